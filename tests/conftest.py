@@ -1,0 +1,33 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _isolated(tmp_path_factory):
+    """No test reaches the network or the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ADSG_BENCH_OFFLINE", "1")
+        patch.setenv("ADSG_BENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("ADSG_BENCH_MIRROR", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of real data sets, which are not part of the project."""
+    folder = os.environ.get("ADSG_BENCH_TEST_DATA")
+    if not folder:
+        pytest.skip("ADSG_BENCH_TEST_DATA does not name a folder of real data sets")
+    return Path(folder).resolve()
