@@ -1,0 +1,169 @@
+"""The reader of result folders."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from .spec import Names, Selection, listed
+
+FORMAT_VERSION = 1
+
+
+class ResultsError(ValueError):
+    """A folder holds no results that this version can read."""
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One problem on one data set."""
+
+    role: str
+    dataset: str
+    data_kind: str
+    problem: str
+    rows: int
+    budget: dict[str, Any]
+    certified: bool
+    solvers: list[str]
+    curves: pd.DataFrame
+    facts: pd.DataFrame
+
+    @property
+    def stand_in(self) -> bool:
+        return "stand-in" in self.data_kind
+
+    @property
+    def caveat(self) -> str:
+        """What a reader must know about the data; empty when it is what the config names."""
+        if self.stand_in and self.role != self.dataset:
+            return f"{self.data_kind} for {self.role}"
+        return "" if self.data_kind == "real" else f"{self.data_kind} data"
+
+    @property
+    def data_used(self) -> str:
+        return f"{self.dataset} ({self.caveat})" if self.caveat else self.dataset
+
+    @property
+    def is_path(self) -> bool:
+        return bool(self.curves["path_index"].gt(0).any())
+
+    def labels(self, wanted: Names) -> list[str]:
+        return _pick(self.solvers, wanted)
+
+    def rows_of(self, *labels: str) -> pd.DataFrame:
+        return self.curves[self.curves["solver"].isin(labels)]
+
+    def fact(self, name: str) -> pd.Series:
+        """A fact, or a ratio `a/b` of facts, on each instance for which it was measured."""
+        first, *others = (
+            self.facts[self.facts["fact"] == part.strip()].set_index("instance")["value"]
+            for part in name.split("/")
+        )
+        for other in others:
+            first = first / other
+        return first.dropna().astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    folder: Path
+    curves: pd.DataFrame
+    metadata: dict[str, Any]
+    facts: pd.DataFrame
+    tuning: pd.DataFrame
+
+    @property
+    def config(self) -> dict[str, Any]:
+        return self.metadata["config"]
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        return [self._case(entry) for entry in self.metadata["cases"]]
+
+    def select(self, selection: Selection) -> list[Case]:
+        """The cases that a figure, table or claim names, in the order in which it names them."""
+        roles = _pick([case.role for case in self.cases], selection.data)
+        problems = _pick([case.problem for case in self.cases], selection.problem)
+        cases = [case for case in self.cases if case.role in roles and case.problem in problems]
+        return sorted(
+            cases, key=lambda case: (roles.index(case.role), problems.index(case.problem))
+        )
+
+    def _case(self, entry: dict[str, Any]) -> Case:
+        curves, facts = (
+            frame[(frame["role"] == entry["role"]) & (frame["problem"] == entry["problem"])]
+            for frame in (self.curves, self.facts)
+        )
+        present = set(curves["solver"])
+        return Case(
+            **{key: entry[key] for key in ("role", "dataset", "data_kind", "problem", "rows")},
+            budget=entry["budget"] or {},
+            certified=bool(entry["certified"]),
+            solvers=[label for label in entry["solvers"] if label in present],
+            curves=curves,
+            facts=facts,
+        )
+
+
+def read(folder: str | Path) -> Results:
+    """Open a result folder, or the `curves.parquet` in one."""
+    folder = Path(folder)
+    file = folder if folder.is_file() else folder / "curves.parquet"
+    if not file.is_file():
+        raise ResultsError(f"{folder} holds no curves.parquet: is it the output of a run?")
+    table = _open(file)
+    metadata = _metadata(table, file)
+    tables = file.parent / "tables"
+    facts = _optional(tables / "facts.parquet", ["role", "problem", "instance", "fact", "value"])
+    tuning = _optional(tables / "tuning.parquet", ["chosen"])
+    return Results(file.parent, table.to_pandas(), metadata, facts, tuning)
+
+
+def _open(file: Path) -> pa.Table:
+    try:
+        with file.open("rb") as stream:
+            return pq.ParquetFile(stream).read()
+    except (OSError, pa.ArrowException) as error:
+        raise ResultsError(f"{file} cannot be read as Parquet: {error}") from None
+
+
+def _optional(file: Path, columns: list[str]) -> pd.DataFrame:
+    return _open(file).to_pandas() if file.is_file() else pd.DataFrame(columns=columns)
+
+
+def _metadata(table: pa.Table, file: Path) -> dict[str, Any]:
+    stored = table.schema.metadata or {}
+    try:
+        metadata = {
+            key.decode(): json.loads(value)
+            for key, value in stored.items()
+            if key != b"pandas" and not key.startswith(b"ARROW:")
+        }
+    except ValueError:
+        metadata = {}
+    version = metadata.get("format_version")
+    if version is not None and version != FORMAT_VERSION:
+        raise ResultsError(
+            f"{file} has format version {version}, and this adsg-bench reads version "
+            f"{FORMAT_VERSION}: upgrade it"
+        )
+    if not {"format_version", "config", "cases"} <= metadata.keys():
+        raise ResultsError(f"{file} was not written by adsg-bench, or has lost its metadata")
+    return metadata
+
+
+def _pick(present: Sequence[str], wanted: Names) -> list[str]:
+    """Those of `wanted` that are present, in any letter case; all, if none is asked for."""
+    spellings = {name.casefold(): name for name in present}
+    picked = (
+        name if name in present else spellings.get(name.casefold())
+        for name in listed(wanted) or present
+    )
+    return list(dict.fromkeys(name for name in picked if name is not None))
