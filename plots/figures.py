@@ -18,8 +18,10 @@ from .traces import BAND
 _PAGE_WIDTH = 7.2
 _PANEL_WIDTH = (1.8, 3.6)
 _CHARACTER = 0.066
+_LINE = 0.12
+# In points.
 _NOTE_SIZE = 6.5
-_LINE = 0.125
+_NOTE_PITCH = 8
 
 
 @dataclass(frozen=True)
@@ -103,25 +105,23 @@ def paint(layout: Layout) -> Canvas:
 def _heading(axes: Axes, panel: Panel, width: float) -> int:
     """Name the data and the problem above the panel, then its notes. Returns the lines used."""
     room = int(width / _CHARACTER)
-    parts = [panel.case.dataset, panel.case.problem]
-    if len(together := ", ".join(parts)) <= room:
-        parts = [together]
-    title = "\n".join(drawn(part, room) for part in parts)
-    notes = "\n".join(drawn(note, int(room * 1.4)) for note in panel.notes())
-    count = len(notes.splitlines())
-    axes.set_title(title, pad=4 + 1.25 * _NOTE_SIZE * count)
-    if notes:
+    count = 0
+    for texts, colour in ((panel.notes(), WARNING), ([panel.case.setting], "black")):
+        text = "\n".join(drawn(each, int(room * 1.45)) for each in texts)
         axes.annotate(
-            notes,
+            text,
             (0.5, 1),
-            (0, 3),
+            (0, 3 + _NOTE_PITCH * count),
             xycoords="axes fraction",
             textcoords="offset points",
             ha="center",
             va="bottom",
             fontsize=_NOTE_SIZE,
-            color=WARNING,
+            color=colour,
         )
+        count += len(text.splitlines())
+    title = drawn(panel.case.dataset, room)
+    axes.set_title(title, pad=6 + _NOTE_PITCH * count, y=1)
     return len(title.splitlines()) + count
 
 

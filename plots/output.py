@@ -1,48 +1,107 @@
-"""Everything that a result folder's config describes, and the files that it becomes."""
+"""The figures and tables of a result folder, and the files that they become."""
 
 import io
-import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from uuid import uuid4
 
 import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 
-from .figures import default_figures, lay_out, paint
-from .results import Results, read
-from .spec import Figure
+from .claims import judge
+from .figures import Layout, default_figures, lay_out, paint
+from .results import Results, ResultsError, read
+from .spec import Figure, Table
 from .style import RC
+from .tables import Sheet, tabulate, verdict_sheet
 from .text import file_stem
+from .typeset import as_canvas, as_csv, as_latex
+
+_DOTS_AN_INCH = 200
 
 
 def draw(folder: str | Path) -> list[Path]:
+    """Write the figures, tables and verdicts of a result folder into it, and list the files."""
     results = read(folder)
-    files = {}
+    written = []
     with paper_style():
-        for figure in [Figure(**f) for f in results.config.get("figures") or []] or default_figures(
-            results
-        ):
-            layout = lay_out(results, figure)
-            if layout.cells:
-                canvas = paint(layout)
-                for kind in ("png", "pdf"):
-                    stem = file_stem(figure.name, layout.datasets)
-                    files[results.folder / "figures" / f"{stem}.{kind}"] = picture(canvas, kind)
-    for path, content in files.items():
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(content)
-    return list(files)
+        for name, content in _files(results):
+            written.append(results.folder / name)
+            write(written[-1], content)
+    return written
+
+
+def layouts(results: Results) -> list[Layout]:
+    figures = results.described("figures", Figure) or default_figures(results)
+    return [layout for figure in figures if (layout := lay_out(results, figure)).cells]
+
+
+def sheets(results: Results) -> list[Sheet]:
+    tables = results.described("tables", Table)
+    return [sheet for table in tables if (sheet := tabulate(results, table))]
 
 
 @contextmanager
 def paper_style() -> Iterator[None]:
-    with matplotlib.style.context(["default", RC]):
+    """Our settings in place of the user's matplotlibrc, which could hand labels to LaTeX."""
+    with matplotlib.style.context(["default", RC]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
 
 
 def picture(canvas: Canvas, kind: str) -> bytes:
     stream = io.BytesIO()
-    canvas.savefig(stream, format=kind, dpi=200)
+    undated = {"CreationDate": None} if kind == "pdf" else None
+    canvas.savefig(stream, format=kind, dpi=_DOTS_AN_INCH, metadata=undated)
+    # The layout is half the work, and need not be found again for the next format.
+    canvas.set_layout_engine("none")
     return stream.getvalue()
+
+
+def write(path: Path, content: bytes) -> None:
+    """All or nothing, so that a full disk or a second run leaves no half of a file."""
+    partial = path.with_name(f".{uuid4().hex}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise ResultsError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _files(results: Results) -> Iterator[tuple[str, bytes]]:
+    taken: set[str] = set()
+
+    def free(stem: str) -> str:
+        """Different names can have one safe spelling, and some file systems ignore case."""
+        while stem.casefold() in taken:
+            stem += "+"
+        taken.add(stem.casefold())
+        return stem
+
+    for layout in layouts(results):
+        yield from _pictures(free(file_stem(layout.figure.name, layout.datasets)), paint(layout))
+    for sheet in sheets(results):
+        stem = free(file_stem(sheet.name, sheet.datasets))
+        yield from _tables(stem, sheet)
+        yield from _pictures(stem, as_canvas(sheet))
+    verdicts = judge(results)
+    # A config that has lost its claims must not keep their old verdicts.
+    if len(verdicts) or (results.folder / "tables" / "verdicts.parquet").exists():
+        yield from _tables("verdicts", verdict_sheet(verdicts))
+
+
+def _pictures(stem: str, canvas: Canvas) -> Iterator[tuple[str, bytes]]:
+    for kind in ("png", "pdf"):
+        yield f"figures/{stem}.{kind}", picture(canvas, kind)
+
+
+def _tables(stem: str, sheet: Sheet) -> Iterator[tuple[str, bytes]]:
+    yield f"tables/{stem}.parquet", sheet.numbers.to_parquet(index=False)
+    yield f"tables/{stem}.csv", as_csv(sheet).encode()
+    yield f"tables/{stem}.tex", as_latex(sheet).encode()

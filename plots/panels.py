@@ -110,10 +110,8 @@ class Panel:
     def _marks(self, x: Array, shift: float, right: float) -> list[int]:
         """Where a curve has markers: evenly along the axis, shifted so that curves take turns."""
         along = (np.arange(_MARKERS_A_CURVE) + shift) / _MARKERS_A_CURVE
-        if self.view.log_x and x.size > 1:
-            places = x[1] * (right / x[1]) ** along
-        else:
-            places = right * along
+        log = self.view.log_x and x.size > 1
+        places = x[1] * (right / x[1]) ** along if log else right * along
         return np.unique(np.searchsorted(x, places).clip(max=x.size - 1)).tolist()
 
     def _frame(self, axes: Axes) -> None:

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from pydantic import ValidationError
 
 from .spec import Names, Selection, listed
+from .text import number
 
 FORMAT_VERSION = 1
+
+Item = TypeVar("Item", bound=Selection)
 
 
 class ResultsError(ValueError):
@@ -51,6 +55,16 @@ class Case:
         return f"{self.dataset} ({self.caveat})" if self.caveat else self.dataset
 
     @property
+    def setting(self) -> str:
+        """The problem, with its penalties unless its name gives them."""
+        penalties = [
+            f"{name}={number(values[0])}"
+            for name in ("l1", "l2")
+            if len(values := self.curves[name].unique()) == 1 and values[0] > 0
+        ]
+        return ", ".join([self.problem, *([] if "=" in self.problem else penalties)])
+
+    @property
     def is_path(self) -> bool:
         return bool(self.curves["path_index"].gt(0).any())
 
@@ -86,6 +100,15 @@ class Results:
     @cached_property
     def cases(self) -> list[Case]:
         return [self._case(entry) for entry in self.metadata["cases"]]
+
+    def described(self, key: str, model: type[Item]) -> list[Item]:
+        """The figures, tables or claims of the config."""
+        try:
+            return [model(**item) for item in self.config.get(key) or []]
+        except ValidationError as error:
+            fault = error.errors()[0]
+            where = ".".join(map(str, (key, *fault["loc"])))
+            raise ResultsError(f"{self.folder}: {where}: {fault['msg']}") from None
 
     def select(self, selection: Selection) -> list[Case]:
         """The cases that a figure, table or claim names, in the order in which it names them."""

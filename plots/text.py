@@ -67,4 +67,6 @@ def number(value: float, digits: int = 3) -> str:
         return "inf"
     if 10 ** (digits - 1) <= abs(value) < 1e5 or (value == round(value) and abs(value) < 1e10):
         return f"{value:,.0f}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.{digits}g}")
+    if abs(value) < 1e-3:
+        return re.sub(r"\.?0*e-0?", "e-", f"{value:.{digits - 1}e}")
+    return re.sub(r"e\+0?", "e", f"{value:.{digits}g}")

@@ -1,0 +1,84 @@
+"""A positive figure measured over trials, with its interval, and the verdict that follows."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .spec import Range
+
+CONFIDENCE = 0.95
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    FAILS = "does not hold"
+    INCONCLUSIVE = "inconclusive"
+    UNTESTABLE = "not testable"
+
+
+class Bounds(NamedTuple):
+    """What one trial shows. A value under the floor, or past the budget, is only bounded."""
+
+    low: float
+    value: float
+    high: float
+
+    def over(self, other: "Bounds") -> "Bounds":
+        with np.errstate(divide="ignore", invalid="ignore"):
+            low, value, high = np.divide(self, other[::-1])
+        return Bounds(0.0 if np.isnan(low) else low, value, np.inf if np.isnan(high) else high)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    measured: float
+    low: float
+    high: float
+    trials: int
+
+    def verdict(self, expected: Range) -> Verdict:
+        least, most = expected[0], np.inf if expected[1] is None else expected[1]
+        # "Better than" is strict: a tie is not a win.
+        strict = expected == (1, None)
+        if self.high < least or self.low > most or (strict and self.high == least):
+            return Verdict.FAILS
+        if least <= self.low and self.high <= most and not (strict and self.low == least):
+            return Verdict.HOLDS
+        return Verdict.INCONCLUSIVE
+
+
+def estimate(trials: list[Bounds], exact: bool = False) -> Estimate:
+    """The geometric mean, and Student's interval for it widened by each trial's own bounds.
+
+    One trial gives no interval, unless the figure is `exact`: free of random choices.
+    """
+    low, value, high = np.array(trials, dtype=float).T
+    measured = _geometric(value, 0)
+    if len(trials) == 1 and not exact:
+        return Estimate(measured, 0.0, np.inf, 1)
+    low_end, high_end = _geometric(low, -1), _geometric(high, 1)
+    return Estimate(
+        measured,
+        0.0 if np.isnan(low_end) else low_end,
+        np.inf if np.isnan(high_end) else high_end,
+        len(trials),
+    )
+
+
+def _geometric(values: np.ndarray, side: int) -> float:
+    """The geometric mean (side 0), or the lower (-1) or upper (1) end of its interval."""
+    if (values == values[0]).all():
+        return float(values[0])
+    if side:
+        # A trial that is infinitely far on the other side counts as the farthest finite one.
+        finite = values[(values > 0) & (values < np.inf)]
+        if not finite.size:
+            return np.nan
+        values = np.minimum(values, finite.max()) if side < 0 else np.maximum(values, finite.min())
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        logs = np.log(values)
+        error = stdtrit(len(logs) - 1, (1 + CONFIDENCE) / 2) * logs.std(ddof=1) / len(logs) ** 0.5
+        return float(np.exp(logs.mean() + (side * error if side else 0)))

@@ -1,0 +1,194 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+from adsg_bench.plots import ResultsError, draw, read
+from adsg_bench.plots.figures import lay_out, paint
+from adsg_bench.plots.output import paper_style
+from adsg_bench.plots.spec import Figure
+from adsg_bench.plots.style import styles
+from adsg_bench.solvers import SOLVERS
+
+from .folders import decays, save, trial
+
+
+@pytest.fixture
+def painted(tmp_path):
+    def painted(trials, run=None, **figure):
+        with paper_style():
+            results = save(tmp_path, trials, **(run or {}))
+            canvas = paint(lay_out(results, Figure(name="f", **figure)))
+            canvas.draw_without_rendering()
+        return canvas
+
+    return painted
+
+
+def words(artist):
+    return " ".join(text.get_text() for text in artist.findobj(Text)).replace("\n", " ")
+
+
+def curve(canvas, label):
+    (line,) = (line for line in canvas.axes[0].lines if line.get_label() == label)
+    return line.get_xydata().T
+
+
+def test_the_optimum_is_not_the_best_value_seen(painted):
+    trials = [
+        trial("A", [2, 1, 0.2]),
+        trial("B", [2, 0, -1e-15]),
+        trial("C", [2, 1e30, np.inf], passes=[0, 50, 100], status="diverged"),
+    ]
+    canvas = painted(trials, y="suboptimality")
+    (axes,) = canvas.axes
+    assert curve(canvas, "A")[1, -1] == pytest.approx(0.2)
+    assert curve(canvas, "B")[1].tolist() == pytest.approx([2, 1e-12], abs=0)
+    assert axes.get_ylim()[1] < 10
+    assert axes.get_xlim()[1] < 5
+    assert "C: 1 of 1 diverged" in words(axes)
+    assert [line.get_marker() for line in axes.lines].count("x") == 1
+    assert "certified floor" in words(canvas.legends[0])
+
+
+@pytest.mark.parametrize(("how", "end"), [("median", 0.02), ("mean", 0.11)])
+def test_averages_and_band(painted, how, end):
+    canvas = painted([trial("A", [1, e], i) for i, e in enumerate([0.01, 0.02, 0.3])], average=how)
+    assert curve(canvas, "A")[1, -1] == pytest.approx(end)
+    band = canvas.axes[0].collections[0].get_paths()[0].vertices
+    assert sorted(set(band[band[:, 0] == 2, 1])) == pytest.approx([0.012, 0.244])
+    assert f"{how.capitalize()} of 3 trials" in words(canvas)
+
+
+def test_a_curve_against_time_does_not_outlast_a_trial(painted):
+    trials = [trial("A", [1, 0.1, 0.01], i, speed=speed) for i, speed in enumerate([1, 1, 2])]
+    assert curve(painted(trials, x="time"), "A")[0, -1] == 2
+
+
+def test_units_of_the_papers(painted):
+    canvas = painted([trial("A", [1, 0.1])], y="suboptimality", summed=True, blocks=5)
+    assert curve(canvas, "A")[:, -1] == pytest.approx([2 * 100 * 5, 0.1 * 100])
+
+
+def test_a_path_shows_the_cost_of_each_penalty_and_where_the_budget_ran_out(painted):
+    trials = [
+        trial("A", [1, 0.1], passes=[0, cost], path_index=k, kkt=[1, kkt])
+        for k, (cost, kkt) in enumerate([(0, 0), (4, 1e-9), (50, 1e-3)])
+    ]
+    canvas = painted(trials, {"budget": {"kkt": 1e-7}}, x="path_index", y="passes")
+    assert curve(canvas, "A") == pytest.approx(np.array([[1, 2], [4, 50]]))
+    assert "out of budget at 1 λ" in words(canvas)
+
+
+def test_the_grid_has_data_across_and_says_stand_in_in_every_panel(painted):
+    trials = []
+    for role in ("rcv1", "url"):
+        for problem in ("lasso", "ridge"):
+            where = {"dataset": f"{role}-like", "role": role, "problem": problem}
+            trials += decays("A", 0.2, data_kind="stand-in", **where)
+    canvas = painted(trials, x=["passes", "time"], data=["url", "rcv1"])
+    assert len(canvas.axes) == 8
+    legend = canvas.legends[0].get_window_extent()
+    for axes in canvas.axes:
+        place = axes.get_subplotspec()
+        row, role = place.rowspan.start, ["url", "rcv1"][place.colspan.start]
+        assert axes.get_title() == f"{role}-like"
+        assert f"stand-in for {role}" in words(axes)
+        assert ["lasso", "ridge"][row // 2] + ", l1=1e-4" in words(axes)
+        assert axes.get_xlabel() == ["Passes", "Time (s)"][row % 2]
+        assert not legend.overlaps(axes.get_tightbbox())
+
+
+@pytest.mark.parametrize(
+    ("other", "note"), [({"host": "two"}, "2 hosts"), ({"beside": 3}, "load differs: 0 to 3")]
+)
+def test_only_a_time_plot_says_that_hosts_or_load_differ(painted, other, note):
+    trials = decays("A", 0.2) + decays("B", 0.1, **other)
+    passes, time = painted(trials, x=["passes", "time"]).axes
+    assert note in words(time)
+    assert note not in words(passes)
+    assert note not in words(painted(trials, x="time", solvers="B"))
+
+
+def test_an_uncertified_optimum_is_said(painted):
+    canvas = painted(decays("A", 0.2, optimum_gap=3e-3), {"certified": False})
+    assert "F* only within 3e-03" in words(canvas)
+
+
+@pytest.mark.parametrize(
+    "trials",
+    [
+        [trial("A", [1, np.nan], status="diverged")],
+        [trial("A", [1], status="converged", suboptimality=0.0, relative_suboptimality=0.0)],
+        [trial("A", [1], status="failed"), trial("B", [1, 0.5])],
+        [trial("A", [1, 0.5], optimum_gap=np.nan)],
+    ],
+    ids=["all diverged", "starts at the optimum", "failed", "no certificate"],
+)
+@pytest.mark.parametrize("log_x", [False, True])
+@pytest.mark.filterwarnings("error")
+def test_odd_runs_have_finite_axes(painted, trials, log_x):
+    (axes,) = painted(trials, log_x=log_x).axes
+    assert 1e-40 < axes.get_ylim()[0] < axes.get_ylim()[1] < 1e3
+
+
+def test_every_method_has_a_style_of_its_own_whatever_its_company():
+    together = styles({name: name for name in SOLVERS})
+    assert len({(s.colour, s.marker) for s in together.values()}) == len(SOLVERS)
+    assert all(styles({"x": name})["x"] == together[name] for name in SOLVERS)
+
+
+def test_variants_and_users_methods_are_told_apart():
+    chosen = styles({f"v{i}": "svrg" for i in range(9)} | {"m": "mine", "p": "adsg_plus"})
+    assert len(set(chosen.values())) == 11
+    assert {chosen[f"v{i}"].marker for i in range(9)} == {"^"}
+    assert chosen["m"].colour != chosen["p"].colour
+
+
+def test_default_figures_carry_the_name_of_the_data_used_and_repeat_exactly(tmp_path):
+    save(tmp_path, decays("A", 0.2, dataset="digits-sparse", role="rcv1", data_kind="stand-in"))
+    files = {path.name: path.read_bytes() for path in draw(tmp_path)}
+    assert set(files) == {
+        f"{x}_digits-sparse.{k}" for x in ("passes", "time") for k in ("png", "pdf")
+    }
+    assert files["time_digits-sparse.png"].startswith(b"\x89PNG")
+    assert b"/Type3" not in files["time_digits-sparse.pdf"]
+    assert {path.name: path.read_bytes() for path in draw(tmp_path)} == files
+
+
+def test_what_was_not_run_is_left_out(tmp_path):
+    absent = [
+        {"name": "a", "data": "rcv1"},
+        {"name": "b", "solvers": "Z"},
+        {"name": "c", "y": "gap"},
+    ]
+    save(tmp_path, decays("A", 0.2), figures=absent, tables=absent)
+    assert draw(tmp_path) == []
+
+
+def test_folders_that_cannot_be_read_say_why(tmp_path):
+    with pytest.raises(ResultsError, match=r"holds no curves\.parquet"):
+        read(tmp_path)
+    (tmp_path / "curves.parquet").write_text("half a file")
+    with pytest.raises(ResultsError, match="cannot be read as Parquet"):
+        read(tmp_path)
+    pd.DataFrame({"a": [1]}).to_parquet(tmp_path / "curves.parquet")
+    with pytest.raises(ResultsError, match="not written by adsg-bench"):
+        read(tmp_path)
+    with pytest.raises(ResultsError, match="format version 2"):
+        save(tmp_path, decays("A", 0.2), version=2)
+
+
+def test_a_folder_that_cannot_be_written_says_so(tmp_path):
+    save(tmp_path, decays("A", 0.2))
+    (tmp_path / "figures").write_text("in the way")
+    with pytest.raises(ResultsError, match="cannot write"):
+        draw(tmp_path)
+
+
+def test_checking_a_config_loads_no_heavy_library():
+    code = "import sys, adsg_bench.plots.spec; print({'pandas', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

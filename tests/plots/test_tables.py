@@ -1,0 +1,94 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from adsg_bench.plots import draw
+from adsg_bench.plots.spec import Table
+from adsg_bench.plots.tables import tabulate
+from adsg_bench.plots.text import file_stem, number
+
+from .folders import decays, save, trial
+
+
+def cells(results, **table):
+    frame = tabulate(results, Table(name="t", **table)).cells
+    return [list(frame.columns), *frame.to_numpy().tolist()]
+
+
+def test_work_to_reach_levels(tmp_path):
+    wild = trial("C", [1, np.inf], status="diverged")
+    results = save(tmp_path, [*decays("A", 0.7, noise=0), *decays("B", 0.11, noise=0), wild])
+    assert cells(results, y="suboptimality", summed=True, levels=[1, 1e-3, 1e-11])[1:] == [
+        ["leu", "lasso", "1", "6", "38", "diverged"],
+        ["leu", "lasso", "0.001", "16", ">40", "diverged"],
+        ["leu", "lasso", "1e-11", *["under the floor"] * 3],
+    ]
+
+
+def test_values_after_equal_work(tmp_path):
+    trials = [trial("A", [1, 0.1, 0.01], gap=[4, 2, 1]), trial("B", [1, 0.5], gap=[4, 3])]
+    assert cells(save(tmp_path, trials), y="relative_gap") == [
+        ["data", "problem", "Passes", "A", "B"],
+        ["leu", "lasso", "2", "0.5", "0.75"],
+    ]
+
+
+def test_facts_of_a_data_set_stand_once_and_say_stand_in(tmp_path):
+    where = {"dataset": "like", "role": "news20", "data_kind": "stand-in"}
+    trials = decays("A", 0.1, **where) + decays("A", 0.1, problem="ridge", **where)
+    results = save(tmp_path, trials, facts={"rows": 19996, "columns": 4, "density": 3.36e-4})
+    assert cells(results, facts=["rows", "density", "rows/columns"]) == [
+        ["data", "rows", "density", "rows/columns"],
+        ["like (stand-in for news20)", "19,996", "0.0336%", "4,999"],
+    ]
+
+
+def test_labels_stay_text_in_every_file(tmp_path):
+    labels = [r"=1+1 $\bad{$ 5% a_b & c", "_hidden $x$ 日本", "data"]
+    trials = [t for label in labels for t in decays(label, 0.2, dataset="../$a^$")]
+    names = [{"name": "../../up", "title": r"$\frac$"}, {"name": "UP"}]
+    claim = {"says": "@cmd\nnext", "solvers": labels[0], "than": labels[1]}
+    save(tmp_path, trials, figures=names[:1], tables=names[1:], claims=[claim])
+    files = {path.relative_to(tmp_path).as_posix(): path for path in draw(tmp_path)}
+    assert set(files) == {
+        *(f"figures/{stem}.{kind}" for stem in ("up_a", "UP_a+") for kind in ("png", "pdf")),
+        *(
+            f"tables/{stem}.{k}"
+            for stem in ("UP_a+", "verdicts")
+            for k in ("parquet", "csv", "tex")
+        ),
+    }
+    assert list(pd.read_parquet(files["tables/UP_a+.parquet"])["solver"]) == labels
+    assert pd.read_csv(files["tables/UP_a+.csv"])["solver"][0] == "'" + labels[0]
+    assert pd.read_csv(files["tables/verdicts.csv"])["claim"][0] == "'@cmd\nnext"
+    tex = files["tables/UP_a+.tex"].read_text(encoding="utf-8")
+    assert r"=1+1 \$\textbackslash{}bad\{\$ 5\% a\_b \& c & \_hidden" in tex
+
+
+def test_verdicts_do_not_outlive_their_claims(tmp_path):
+    absent = [{"name": "f", "data": "other"}]
+    for claims in ([{"says": "x", "untestable": "why"}], []):
+        save(tmp_path, decays("A", 0.2), figures=absent, claims=claims)
+        draw(tmp_path)
+        assert len(pd.read_parquet(tmp_path / "tables" / "verdicts.parquet")) == len(claims)
+
+
+def test_long_file_names_are_cut_and_stay_distinct():
+    stems = {file_stem("f", ["é" * 300 + end]) for end in "ab"}
+    assert len(stems) == 2
+    assert all(len(stem.encode()) < 200 for stem in stems)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (0, "0"),
+        (1e-4, "1e-4"),
+        (2.5e-10, "2.5e-10"),
+        (409.6, "410"),
+        (123456.7, "1.23e5"),
+        (1e20, "1e20"),
+    ],
+)
+def test_numbers(value, text):
+    assert number(value) == text
