@@ -16,7 +16,7 @@ DIVERGED = {"marker": "x", "markersize": 6, "markeredgewidth": 1.4, "linestyle":
 FLOOR = {"color": "#777777", "linewidth": 0.7, "linestyle": (0, (1, 2))}
 _MARKERS_A_CURVE = 5
 # A curve that climbs this far above its start leaves the panel rather than flatten the others.
-_HEADROOM = 100
+HEADROOM = 100
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ class Panel:
             axes.set_ylim(low - margin, high + margin)
             return
         if self.x != "path_index":
-            high = max(low, min(high, _HEADROOM * start))
+            high = max(low, min(high, HEADROOM * start))
         decades = np.log10(high / low)
         # At least one decade, so that there is a labelled tick to read from.
         margin = 10 ** max(0.04 * decades, (1.1 - decades) / 2)

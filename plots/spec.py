@@ -56,7 +56,7 @@ class References(NamedTuple):
     facts: set[str]
 
 
-def listed(names: Names) -> list[str]:
+def listed(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
@@ -81,8 +81,8 @@ class Selection(BaseModel):
         return {_LOGGED_AS[self.y]} if self.y in _LOGGED_AS else set()
 
     def references(self) -> References:
-        names = (self.data, self.problem, self.solvers, [])
-        return References(*(set(listed(each)) for each in names))
+        roles, problems, solvers = map(listed, (self.data, self.problem, self.solvers))
+        return References(set(roles), set(problems), set(solvers), set())
 
 
 class View(Selection):

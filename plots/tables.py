@@ -121,7 +121,7 @@ def _levels(case: Case, table: Table) -> Iterator[Record]:
 
 
 def _finals(case: Case, table: Table) -> Iterator[Record]:
-    x = "path_index" if table.y in WORK else table.x
+    x: str = "path_index" if table.y in WORK else table.x
     found = {}
     for label in case.labels(table.solvers):
         trials = traces(case, label, x, table.y, table.summed)

@@ -11,7 +11,7 @@ from .text import drawn, latex, spreadsheet
 # In points.
 _ROW = 13
 _GAP = 12
-_MARGIN = 8
+_MARGIN = 8.0
 _CHARACTER = 4.8
 _TEXT_COLUMNS = ("data", "problem")
 

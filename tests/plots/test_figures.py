@@ -46,7 +46,7 @@ def test_the_optimum_is_not_the_best_value_seen(painted):
     canvas = painted(trials, y="suboptimality")
     (axes,) = canvas.axes
     assert curve(canvas, "A")[1, -1] == pytest.approx(0.2)
-    assert curve(canvas, "B")[1].tolist() == pytest.approx([2, 1e-12], abs=0)
+    assert curve(canvas, "B")[1].tolist() == pytest.approx([2, 1e-12], rel=1e-9, abs=0)
     assert axes.get_ylim()[1] < 10
     assert axes.get_xlim()[1] < 5
     assert "C: 1 of 1 diverged" in words(axes)
