@@ -1,0 +1,177 @@
+"""Parsed data sets on disk, as raw arrays that every process maps into memory.
+
+A set lives in `parsed-v<format>/<key>/<stamp>/`. The key says where it came from, and the stamp
+which state of that origin it holds. Its header is written last, so a folder without one is a
+leftover to be built again.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from filelock import FileLock, Timeout
+from platformdirs import user_cache_path
+
+from .errors import DataError
+from .normalize import MODES, scaled_values
+from .progress import in_units, notice
+from .rows import LIMIT, Rows, checksum
+
+FORMAT_VERSION = 1
+TYPES = {"labels": "<f8", "pointers": "<i4", "indices": "<i4", "values": "<f8"}
+_HEADER, _PARTIAL = "header.json", "partial"
+
+
+def cache_dir() -> Path:
+    """Where downloads and parsed sets are kept."""
+    chosen = os.environ.get("ADSG_BENCH_CACHE")
+    return Path(chosen).expanduser().absolute() if chosen else user_cache_path("adsg-bench")
+
+
+def require_space(name: str, size: int) -> None:
+    free = shutil.disk_usage(cache_dir()).free
+    if size > free:
+        raise DataError(
+            f"{name} needs {in_units(size)} of disk space, and {cache_dir()} has {in_units(free)} "
+            "free; make room, or set ADSG_BENCH_CACHE to another folder"
+        )
+
+
+@contextmanager
+def locked(path: Path, name: str) -> Iterator[None]:
+    """The sole right to write a part of the cache. The system takes it from a killed process."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(path)
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            notice(f"Waiting for another process that is preparing {name}")
+            lock.acquire()
+        try:
+            yield
+        finally:
+            lock.release()
+    except OSError as error:
+        raise DataError(
+            f"cannot write {name} to the cache {cache_dir()}: {error.strerror or error}; "
+            "ADSG_BENCH_CACHE chooses another folder"
+        ) from None
+
+
+class Header(NamedTuple):
+    format_version: int
+    rows: int
+    columns: int
+    nonzeros: int
+    checksum: str
+
+    def length(self, part: str) -> int:
+        return {"labels": self.rows, "pointers": self.rows + 1}.get(part, self.nonzeros)
+
+
+class Slot:
+    """The place of one data set in the cache."""
+
+    def __init__(self, name: str, key: Any, stamp: Any) -> None:
+        self.name = name
+        self.folder = cache_dir() / f"parsed-v{FORMAT_VERSION}" / _digest(key) / _digest(stamp)
+
+    def header(self) -> Header | None:
+        """None unless the set is there, whole."""
+        with suppress(OSError, ValueError, TypeError):
+            header = Header(**json.loads((self.folder / _HEADER).read_bytes()))
+            whole = all(self._holds(part, part, header) for part in TYPES)
+            if whole and header.format_version == FORMAT_VERSION:
+                return header
+        return None
+
+    def fill(self, read: Callable[[], Iterable[Rows]]) -> Header:
+        """Store what `read` yields, unless the set is there or another process gets there first."""
+        if header := self.header():
+            return header
+        with self._lock():
+            if header := self.header():
+                return header
+            for folder in self.folder.parent.glob("*/"):
+                _clear(folder)
+            self.folder.mkdir(parents=True, exist_ok=True)
+            try:
+                header = self._write(read())
+                self._publish(_HEADER, [json.dumps(header._asdict()).encode()])
+            except BaseException:
+                _clear(self.folder)
+                raise
+        return header
+
+    def open(self, header: Header, normalize: str | None = None) -> Rows:
+        arrays = {part: self._map(part, part, header) for part in TYPES}
+        rows = Rows(**arrays, columns=header.columns)  # type: ignore[arg-type]
+        if normalize is None:
+            return rows
+        file = f"values-{normalize}"
+        if not self._holds(file, "values", header):
+            with self._lock():
+                if not self._holds(file, "values", header):
+                    self._publish(file, scaled_values(rows, normalize))
+        return rows._replace(values=self._map(file, "values", header))
+
+    def _lock(self) -> Any:
+        return locked(self.folder.parent.with_suffix(".lock"), self.name)
+
+    def _holds(self, file: str, part: str, header: Header) -> bool:
+        path, size = self.folder / file, header.length(part) * np.dtype(TYPES[part]).itemsize
+        return path.is_file() and path.stat().st_size == size
+
+    def _map(self, file: str, part: str, header: Header) -> np.ndarray:
+        if not header.length(part):
+            return np.frombuffer(b"", TYPES[part])
+        return np.asarray(np.memmap(self.folder / file, TYPES[part], "r"))
+
+    def _write(self, pieces: Iterable[Rows]) -> Header:
+        rows = nonzeros = columns = shift = 0
+        with ExitStack() as stack:
+            files = {part: stack.enter_context((self.folder / part).open("wb")) for part in TYPES}
+            files["pointers"].write(np.zeros(1, TYPES["pointers"]).data)
+            for piece in pieces:
+                ends = piece.pointers[1:].astype(np.int64) + nonzeros
+                rows, nonzeros = rows + len(piece.labels), nonzeros + len(piece.values)
+                if max(rows, nonzeros) > LIMIT:
+                    raise DataError(f"{self.name} has over {LIMIT:,} rows or nonzeros, the limit")
+                for part, file in files.items():
+                    array = ends if part == "pointers" else getattr(piece, part)
+                    file.write(np.ascontiguousarray(array, TYPES[part]).data)
+                columns, shift = piece.columns, piece.shift
+        if shift and nonzeros:
+            np.memmap(self.folder / "indices", TYPES["indices"], "r+")[:] += shift
+        header = Header(FORMAT_VERSION, rows, columns, nonzeros, "")
+        arrays = (self._map(part, part, header) for part in TYPES)
+        return header._replace(checksum=checksum(columns, arrays))
+
+    def _publish(self, name: str, pieces: Iterable[Any]) -> None:
+        partial = self.folder / _PARTIAL
+        try:
+            with partial.open("wb") as file:
+                file.writelines(pieces)
+            partial.replace(self.folder / name)
+        finally:
+            partial.unlink(missing_ok=True)
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:20]
+
+
+def _clear(folder: Path) -> None:
+    """Remove the cache's own files and no others. Windows keeps those that are still mapped."""
+    for name in (_HEADER, _PARTIAL, *TYPES, *(f"values-{mode}" for mode in MODES)):
+        with suppress(OSError):
+            (folder / name).unlink()
+    with suppress(OSError):
+        folder.rmdir()

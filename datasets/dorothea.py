@@ -1,0 +1,31 @@
+"""Dorothea's own format: a zip archive, in which each line lists the columns that hold a 1."""
+
+import re
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import BadZipFile, ZipFile
+
+from . import libsvm
+from .catalogue import CATALOGUE
+from .errors import DataError
+from .rows import Rows
+
+_MEMBER = "DOROTHEA/dorothea_train"
+
+
+def read(path: Path, origin: str) -> Iterator[Rows]:
+    try:
+        with ZipFile(path) as archive:
+            lines = archive.read(f"{_MEMBER}.data").splitlines()
+            labels = archive.read(f"{_MEMBER}.labels").split()
+    except (BadZipFile, KeyError, EOFError, zlib.error) as error:
+        raise DataError(f"{origin} is not Dorothea's archive: {error}") from None
+    if any(map(bytes.strip, lines[len(labels) :])) or len(lines) < len(labels):
+        raise DataError(f"{origin} has {len(lines):,} rows, but {len(labels):,} labels")
+    rows = zip(labels, (re.sub(rb"\S+", rb"\g<0>:1", line) for line in lines), strict=False)
+    with TemporaryDirectory() as folder:
+        text = Path(folder, "dorothea")
+        text.write_bytes(b"\n".join(map(b" ".join, rows)))
+        yield from libsvm.read(text, CATALOGUE["dorothea"].columns, 1, f"{origin}: {_MEMBER}.data")

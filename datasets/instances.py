@@ -1,0 +1,46 @@
+"""The random problems that the papers define. Each trial draws its own instance."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .rows import Rows
+
+
+class Model(NamedTuple):
+    draw: Callable[[np.random.Generator], Rows]
+    shape: tuple[int, int, int]
+    """Rows, columns and nonzeros."""
+    about: str
+
+
+def _correlated_lasso(rng: np.random.Generator) -> Rows:
+    """Section 5 of MRBCD: Gaussian features of correlation ½, 50 of them in the model."""
+    A = (rng.standard_normal((2000, 1000)) + rng.standard_normal((2000, 1))) * np.sqrt(0.5)
+    theta = rng.uniform(1, 2, 50) * rng.choice([-1, 1], 50)
+    # Not a matrix product, whose rounding would make the checksum depend on the processor.
+    return Rows.from_dense((A[:, :50] * theta).sum(axis=1) + rng.standard_normal(2000), A)
+
+
+def _given_row_lengths(omega: np.ndarray, rng: np.random.Generator) -> Rows:
+    """Table 7 of APPROX fixes the nonzeros ωⱼ of each row. Gaussian entries are our choice."""
+    size = len(omega)
+    indices = np.concatenate([np.sort(rng.choice(size, length, replace=False)) for length in omega])
+    labels, values = rng.standard_normal(size), rng.standard_normal(len(indices))
+    return Rows(labels, np.r_[0, omega.cumsum()], indices, values, size)
+
+
+def _table_7(omega: np.ndarray, rows: str) -> Model:
+    shape = len(omega), len(omega), int(omega.sum())
+    return Model(partial(_given_row_lengths, omega), shape, f"APPROX's Table 7: {rows}")
+
+
+_ROW = np.arange(1, 1001)
+MODELS = {
+    "mrbcd-lasso": Model(_correlated_lasso, (2000, 1000, 2_000_000), "MRBCD's correlated Lasso"),
+    "approx-uniform": _table_7(np.full(1000, 30), "30 nonzeros a row"),
+    "approx-intermediate": _table_7(1 + 30 * _ROW**2 // 1000**2, "1 to 31 a row"),
+    "approx-extreme": _table_7(np.where(_ROW == 1, 500, 3), "500 in one row, 3 in the rest"),
+}

@@ -1,0 +1,45 @@
+"""Scaling a matrix, a slab at a time, so that it never has to fit in memory."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .rows import Rows
+
+MODES = ("rows", "columns", "max")
+_SLAB = 1 << 20
+
+
+def scaled_values(rows: Rows, mode: str) -> Iterator[np.ndarray]:
+    """The values over their row's or column's length, or over the largest of all, in pieces."""
+    if mode == "max":
+        largest = max(rows.values.max(initial=0), -rows.values.min(initial=0))
+        for start in range(0, len(rows.values), _SLAB):
+            yield rows.values[start : start + _SLAB] / largest
+        return
+    groups = len(rows.labels) if mode == "rows" else rows.columns
+    peaks, squares = np.zeros(groups), np.zeros(groups)
+    for group, values in _slabs(rows, mode):
+        np.maximum.at(peaks, group, np.abs(values))
+
+    def near_one(group: np.ndarray, values: np.ndarray) -> np.ndarray:
+        # Dividing by a power of two is exact, and keeps the squares from overflowing.
+        return np.ldexp(values, -np.frexp(peaks[group])[1])
+
+    for group, values in _slabs(rows, mode):
+        np.add.at(squares, group, near_one(group, values) ** 2)
+    for group, values in _slabs(rows, mode):
+        yield near_one(group, values) / np.sqrt(squares[group])
+
+
+def _slabs(rows: Rows, mode: str) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Values, with the row or the column of each."""
+    for start in range(0, len(rows.values), _SLAB):
+        stop = min(start + _SLAB, len(rows.values))
+        if mode == "columns":
+            group = rows.indices[start:stop]
+        else:
+            first, last = np.searchsorted(rows.pointers, np.int32([start, stop - 1]), "right")
+            bounds = rows.pointers[first - 1 : last + 1].clip(start, stop)
+            group = np.repeat(np.arange(first - 1, last), np.diff(bounds))
+        yield group, rows.values[start:stop]

@@ -1,0 +1,172 @@
+"""Seeded imitations of the published sets: their width, density and column skew, at any height.
+
+Columns are ranked by popularity, and the ranks scattered over the width. The labels are those of
+a sparse linear model with noise.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from .catalogue import CATALOGUE, Entry
+from .errors import DataError
+from .rows import Rows
+
+_USUAL_NONZEROS = 500_000
+_SLAB_NONZEROS = 1_000_000
+_SCATTER = 2_654_435_761
+"""A prime above any width, so that multiplying by it permutes the columns."""
+
+Pattern = Callable[[int, Generator], tuple[np.ndarray, np.ndarray]]
+"""Draws so many rows, as the row and the column's rank of each nonzero."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    pattern: Literal["power law", "fields", "dense"]
+    values: Literal["ones", "tf-idf", "fractions", "gaussian"] = "ones"
+    exponent: float = 1.1
+    offset: float = 1
+    """The column of rank r is drawn at a rate proportional to (r + offset)^−exponent."""
+    spread: float = 0
+    """The standard deviation of the logarithm of a row's draws."""
+    unit_rows: bool = False
+    labels: tuple[int, ...] = (-1, 1)
+
+
+_REUTERS = Recipe("power law", "tf-idf", 1.9, 500, 0.8, unit_rows=True)
+RECIPES = {
+    "rcv1": _REUTERS,
+    "rcv1-test": _REUTERS,
+    "news20": Recipe("power law", "tf-idf", 1.05, 5, 0.8, unit_rows=True),
+    "real-sim": Recipe("power law", "tf-idf", 1.2, 100, 0.9, unit_rows=True),
+    "kdd2010": Recipe("fields", labels=(0, 1)),
+    "kddb": Recipe("power law", spread=0.3, labels=(0, 1)),
+    "avazu": Recipe("fields", labels=(0, 1)),
+    "url": Recipe("power law", "ones", 1.5, 10, 0.2),
+    "url-normalized": Recipe("power law", "ones", 1.5, 10, 0.2, unit_rows=True),
+    "leukemia": Recipe("dense", "gaussian"),
+    "gisette": Recipe("dense", "gaussian"),
+    "mnist": Recipe("power law", "fractions", 8, 1000, 0.3, labels=tuple(range(10))),
+    "covtype": Recipe("fields", "fractions", labels=(1, 2)),
+    "a9a": Recipe("power law", "ones", 3, 20),
+    "w8a": Recipe("power law", "ones", 1.1, 20, 1),
+    "dorothea": Recipe("power law", "ones", 0.5, 1000, 0.3),
+}
+ORIGINALS = {f"synthetic-{name}": CATALOGUE[name] for name in RECIPES}
+
+
+class Shape(NamedTuple):
+    rows: int
+    columns: int
+    per_row: float
+
+
+def shape_of(entry: Entry, rows: int | Literal["full"] | None, columns: int | None) -> Shape:
+    """A sparse stand-in keeps the length of its rows at any width."""
+    per_row = entry.nonzeros / entry.rows
+    if RECIPES[entry.name].pattern == "dense":
+        per_row = columns or entry.columns
+    elif columns and columns < (least := min(entry.columns, round(10 * per_row))):
+        raise DataError(f"a stand-in for {entry.name} needs at least {least:,} columns")
+    usual = min(entry.rows, int(_USUAL_NONZEROS / per_row) or 1)
+    return Shape(entry.rows if rows == "full" else rows or usual, columns or entry.columns, per_row)
+
+
+def generate(entry: Entry, shape: Shape, seed: int) -> Iterator[Rows]:
+    recipe, (rows, width, per_row) = RECIPES[entry.name], shape
+    rng = np.random.default_rng([seed, *entry.file.encode()])
+    pattern = _PATTERNS[recipe.pattern](recipe, width, per_row)
+    # The model uses a third of the most popular columns. The last weight is for all the rest.
+    modelled = min(width, 5000)
+    weights = np.append(rng.standard_normal(modelled) * (rng.random(modelled) < 1 / 3), 0)
+    slab, thresholds = int(_SLAB_NONZEROS / per_row) or 1, None
+    for start in range(0, rows, slab):
+        count = min(slab, rows - start)
+        row, rank = pattern(count, rng)
+        values = _values(recipe, row, rank, rng)
+        scores = np.bincount(row, values * weights[np.minimum(rank, modelled)], count)
+        scores = scores + rng.logistic(0, 0.2 * scores.std(), count)
+        if thresholds is None:
+            thresholds = np.quantile(scores, np.linspace(0, 1, len(recipe.labels) + 1)[1:-1])
+        labels = np.array(recipe.labels, float)[np.searchsorted(thresholds, scores)]
+        column = rank * _SCATTER % width
+        order = np.argsort(row * width + column)
+        pointers = np.searchsorted(row, np.arange(count + 1))
+        yield Rows(labels, pointers, column[order], values[order], width)
+
+
+def _ranks(recipe: Recipe, width: int | np.ndarray, uniform: np.ndarray) -> np.ndarray:
+    """The power law's inverse distribution function."""
+    power = 1 - recipe.exponent
+    share = 1 + uniform * ((1 + width / recipe.offset) ** power - 1)
+    return np.minimum((recipe.offset * (share ** (1 / power) - 1)).astype(np.int64), width - 1)
+
+
+def _power_law(recipe: Recipe, width: int, per_row: float) -> Pattern:
+    """Like words in documents: a column drawn twice for a row counts once."""
+    draws = _draws_for(recipe, width, per_row)
+
+    def draw(rows: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+        row = np.repeat(np.arange(rows), rng.poisson(draws * rng.lognormal(0, recipe.spread, rows)))
+        cells = np.sort(row * width + _ranks(recipe, width, rng.random(len(row))))
+        return np.divmod(cells[np.diff(cells, prepend=-1) > 0], width)
+
+    return draw
+
+
+def _draws_for(recipe: Recipe, width: int, per_row: float) -> float:
+    """The median draws of a row that leave `per_row` distinct columns on average."""
+    from scipy import optimize, special
+
+    edges = np.unique(np.geomspace(1, width + 1, 2000).round()) - 1
+    below = (1 + edges / recipe.offset) ** (1 - recipe.exponent)
+    chances = np.diff(below) / (below[-1] - 1) / np.diff(edges)
+    lengths = np.exp(recipe.spread * special.ndtri(np.arange(0.5, 400) / 400))
+
+    def excess(draws: float) -> float:
+        present = -np.expm1(-draws * np.outer(lengths, chances))
+        return (present.mean(axis=0) * np.diff(edges)).sum() - per_row
+
+    return round(optimize.brentq(excess, 0, 1e3 * per_row), 3)
+
+
+def _fields(recipe: Recipe, width: int, per_row: float) -> Pattern:
+    """Like one-hot codes: a row has one column of each field, and fields grow geometrically."""
+    fields = round(per_row)
+    ends = np.geomspace(2, width - fields + 1, fields).round().astype(np.int64) + np.arange(fields)
+    sizes = np.diff(ends, prepend=0)
+
+    def draw(rows: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
+        rank = ends - sizes + _ranks(recipe, sizes, rng.random((rows, fields)))
+        return np.repeat(np.arange(rows), fields), rank.ravel()
+
+    return draw
+
+
+def _dense(recipe: Recipe, width: int, per_row: float) -> Pattern:
+    return lambda rows, rng: np.divmod(np.arange(rows * width), width)
+
+
+_PATTERNS = {"power law": _power_law, "fields": _fields, "dense": _dense}
+
+
+def _values(recipe: Recipe, row: np.ndarray, rank: np.ndarray, rng: Generator) -> np.ndarray:
+    match recipe.values:
+        case "ones":
+            values = np.ones(len(row))
+        case "tf-idf":
+            values = (1 + np.log(rng.geometric(0.7, len(row)))) * np.log(rank + 3)
+        case "fractions":
+            values = rng.integers(1, 256, len(row)) / 255
+        case "gaussian":
+            # A factor common to the row correlates the columns, as in real dense data.
+            values = 0.8 * rng.standard_normal(len(row))
+            values += 0.6 * rng.standard_normal(row[-1] + 1)[row]
+    if recipe.unit_rows:
+        values /= np.sqrt(np.bincount(row, values**2))[row]
+    # Single precision hides the last digits, in which processors' logarithms differ.
+    return values.astype(np.float32).astype(np.float64)

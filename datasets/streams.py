@@ -1,0 +1,112 @@
+"""A file as blocks of whole lines in UTF-8, however it was compressed and encoded."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import zlib
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from io import BufferedReader
+from itertools import chain
+from typing import Any
+
+BLOCK = 1 << 20
+LONGEST_LINE = 128 << 20
+XZ = b"\xfd7zXZ\0"
+
+_DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
+    b"BZh": bz2.BZ2Decompressor,
+    XZ: lzma.LZMADecompressor,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class Unreadable(Exception):
+    """The bytes cannot be turned into lines. The message is the cause."""
+
+
+def line_blocks(file: BufferedReader) -> Iterator[bytes]:
+    """Each block ends with a line break."""
+    pending: list[bytes | memoryview] = []
+    length = 0
+    for block in _in_utf8(_read_ahead(unpacked(file))):
+        # A CR at the very end may be the first half of a CRLF.
+        cut = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
+        if cut:
+            yield b"".join([*pending, memoryview(block)[:cut]])
+            pending, length = [], 0
+        pending.append(block[cut:])
+        length += len(block) - cut
+        if length > LONGEST_LINE:
+            raise Unreadable(f"the line is longer than the limit of {LONGEST_LINE >> 20} MiB")
+    if length:
+        yield b"".join([*pending, b"\n"])
+
+
+def unpacked(file: BufferedReader) -> Iterator[bytes]:
+    """The first bytes tell the compression; the name may not."""
+    head = file.peek(len(XZ))
+    new = next((new for magic, new in _DECOMPRESSORS.items() if head.startswith(magic)), None)
+    try:
+        if new:
+            yield from _streams(file, new)
+        else:
+            plain = gzip.GzipFile(fileobj=file) if head.startswith(b"\x1f\x8b") else file
+            yield from iter(partial(plain.read, BLOCK), b"")
+    except EOFError:
+        raise Unreadable("the compressed data is cut short; fetch or copy it again") from None
+    except (OSError, lzma.LZMAError, zlib.error) as error:
+        raise Unreadable(f"the file is damaged ({error})") from None
+
+
+def _streams(file: BufferedReader, new: Callable[[], Any]) -> Iterator[bytes]:
+    """bz2.open and lzma.open would take a damaged second stream for the end of the file."""
+    data = b""
+    while data := data or file.read(BLOCK):
+        if not (data := data.lstrip(b"\0")):
+            continue
+        decompressor = new()
+        while not decompressor.eof:
+            if decompressor.needs_input and not (data := data or file.read(BLOCK)):
+                raise EOFError
+            if block := decompressor.decompress(data, BLOCK):
+                yield block
+            data = b""
+        data = decompressor.unused_data
+
+
+def _read_ahead(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Decompress the next block while this one is parsed."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(next, blocks, b"")
+        while block := coming.result():
+            coming = pool.submit(next, blocks, b"")
+            yield block
+
+
+def _in_utf8(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    head = b""
+    while len(head) < 4 and (block := next(blocks, b"")):
+        head += block
+    if not (encoding := _wide_encoding(head)):
+        yield from chain([head], blocks)
+        return
+    # What cannot be decoded becomes U+FFFD, which the parser then reports with its line.
+    for text in codecs.iterdecode(chain([head], blocks), encoding, "replace"):
+        yield text.encode()
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero halves of its first two characters.
+    zeros = tuple(byte == 0 for byte in head[:4])
+    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
