@@ -8,12 +8,14 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
+LANE_NUMBERS = np.arange(WIDTH, dtype=np.float64)
 DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 FLAGS = ir.VectorType(ir.IntType(1), WIDTH)
 
@@ -174,9 +176,18 @@ def copysign(builder: ir.IRBuilder, size: ir.Value, sign: ir.Value) -> ir.Value:
 @primitive(types.float64)
 def total(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:
     """The sum of the lanes."""
+    return _reduce(builder, a, builder.fadd)
+
+
+@primitive(types.float64)
+def largest(builder: ir.IRBuilder, a: ir.Value) -> ir.Value:
+    return _reduce(builder, a, lambda x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
+
+
+def _reduce(builder: ir.IRBuilder, a: ir.Value, combine: Callable[..., ir.Value]) -> ir.Value:
     for half in 4, 2, 1:
         low, high = list(range(half)), list(range(half, 2 * half))
-        a = builder.fadd(shuffle(builder, a, low), shuffle(builder, a, high))
+        a = combine(shuffle(builder, a, low), shuffle(builder, a, high))
     return builder.extract_element(a, cgutils.int32_t(0))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .jit import inline, kernel
-from .lanes import WIDTH, count, spread, total
+from .lanes import WIDTH, at_least, count, largest, spread, total
 from .memory import load, prefetch
 
 _DENSE = 0.5
@@ -40,10 +40,10 @@ def compress(A: sparse.csr_array) -> Matrix:
     return wrap(A.indptr, A.indices, A.data, d)
 
 
-def times(A: Matrix, x: np.ndarray) -> np.ndarray:
-    """A @ x."""
+def times(A: Matrix, x: np.ndarray, squared: bool = False) -> np.ndarray:
+    """A @ x, or the same with every entry of A squared."""
     product = np.empty(len(A.indptr) - 1)
-    _times(A, x, product)
+    (_squares_times if squared else _times)(A, x, product)
     return product
 
 
@@ -59,6 +59,13 @@ def squared_norms(A: Matrix) -> np.ndarray:
     norms = np.empty(len(A.indptr) - 1)
     _squared_norms(A, norms)
     return norms
+
+
+def largest_squares(A: Matrix) -> np.ndarray:
+    """The largest squared entry of each row."""
+    squares = np.zeros(len(A.indptr) - 1)
+    _largest_squares(A, squares)
+    return squares
 
 
 @inline
@@ -140,6 +147,15 @@ def _transpose_times(A: Matrix, u: np.ndarray, product: np.ndarray) -> None:
 
 
 @kernel
+def _squares_times(A: Matrix, x: np.ndarray, product: np.ndarray) -> None:
+    for i in range(len(product)):
+        value = 0.0
+        for k in range(A.indptr[i], A.indptr[i + 1]):
+            value += x[A.indices[k]] * A.data[k] ** 2
+        product[i] = value
+
+
+@kernel
 def _squares_transpose_times(A: Matrix, u: np.ndarray, product: np.ndarray) -> None:
     for i in range(len(u)):
         for k in range(A.indptr[i], A.indptr[i + 1]):
@@ -155,3 +171,14 @@ def _squared_norms(A: Matrix, norms: np.ndarray) -> None:
             entries = load(A.data, k, stop, 0.0)
             sums += entries * entries
         norms[i] = total(sums)
+
+
+@kernel
+def _largest_squares(A: Matrix, squares: np.ndarray) -> None:
+    for i in range(len(squares)):
+        start, stop = extent(A, i)
+        tops = spread(0.0)
+        for k in range(start, stop, WIDTH):
+            entries = load(A.data, k, stop, 0.0)
+            tops = at_least(entries * entries, tops)
+        squares[i] = largest(tops)

@@ -6,9 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from .gradient import Linearisation, fill_linearisation
 from .inputs import ProblemError, canonical_matrix, coded_labels
 from .losses import LOSSES, fill_slopes
-from .matrix import Matrix, compress, squared_norms, times, transpose_times
+from .matrix import Matrix, compress, largest_squares, squared_norms, times, transpose_times
 from .penalty import least_subgradient, penalty, soft_threshold
 from .smoothness import block_eigenvalues
 
@@ -91,7 +92,13 @@ class Problem:
 
     def gradient(self, x: np.ndarray) -> np.ndarray:
         """The gradient of the mean loss alone: both penalties belong to `prox`."""
-        return self.mean_row(self.slopes(self.margins(x)))
+        return self.linearise(x).gradient
+
+    def linearise(self, x: np.ndarray) -> Linearisation:
+        """The margins, the slopes and the gradient at x, in one sweep over the data."""
+        at = Linearisation(_vector(x, self.d), np.empty(self.n), np.empty(self.n), self.zeros())
+        fill_linearisation(self.rows, LOSSES[self.loss].code, self.y, self._steepness, at)
+        return at
 
     def prox(self, x: np.ndarray, step: float) -> np.ndarray:
         """The proximal map of `step` times the penalty."""
@@ -134,6 +141,10 @@ class Problem:
     def sample_smoothness(self) -> float:
         """L: the largest smoothness constant of one sample's loss."""
         return positive_constant((self.curvatures() * squared_norms(self.rows)).max())
+
+    def entry_smoothness(self) -> float:
+        """L₁: the same in the l1 norm."""
+        return positive_constant((self.curvatures() * largest_squares(self.rows)).max())
 
     def block_smoothness(self, width: int, tolerance: float = 1e-9) -> np.ndarray:
         """The smoothness constant of the mean loss on each run of `width` columns."""

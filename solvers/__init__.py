@@ -1,0 +1,27 @@
+"""The methods, one to a file. A new one is a file and an entry below."""
+
+from .adsg import Adsg
+from .afg import Afg
+from .apcg import Apcg
+from .apg import Apg
+from .approx import Approx
+from .asbcd import Asbcd
+from .asgcd import Asgcd
+from .avrbcd import Avrbcd
+from .base import Solver, Step
+from .cgd import Cgd
+from .katyusha import Katyusha
+from .mrbcd import Mrbcd
+from .pcdm import Pcdm
+from .pg import Pg
+from .rbcd import Rbcd
+from .saga import Saga
+from .sdca import Sdca
+from .svrg import Svrg
+
+_PAPERS = [Adsg, Avrbcd, Mrbcd, Asgcd, Approx]
+_BASELINES = [Katyusha, Svrg, Saga, Asbcd, Apcg, Rbcd, Pcdm, Sdca, Cgd, Afg, Apg, Pg]
+
+SOLVERS: dict[str, type[Solver]] = {method.name: method for method in _PAPERS + _BASELINES}
+
+__all__ = ["SOLVERS", "Solver", "Step"]

@@ -27,11 +27,7 @@ class Hessian:
         if by_rows and 0 < np.count_nonzero(weights) < len(weights) / 2:
             A, weights = compress(as_scipy(A)[weights > 0]), weights[weights > 0]
         self.A, self.weights, self.l2, self.by_rows = A, weights, l2, by_rows
-        if by_rows:
-            self.diagonal = transpose_times(A, weights, squared=True)
-        else:
-            self.diagonal = np.empty(len(A.indptr) - 1)
-            _weighted_norms(A, weights, self.diagonal)
+        self.diagonal = (transpose_times if by_rows else times)(A, weights, squared=True)
 
     def margins(self, v: np.ndarray) -> np.ndarray:
         return times(self.A, v) if self.by_rows else transpose_times(self.A, v)
@@ -141,14 +137,6 @@ def _projected_descent(
         if change @ (slope + (hessian @ change) / 2) < 0:
             return x + change
     return x
-
-
-@kernel
-def _weighted_norms(A: Matrix, weights: np.ndarray, norms: np.ndarray) -> None:
-    for j in range(len(norms)):
-        norms[j] = 0.0
-        for k in range(A.indptr[j], A.indptr[j + 1]):
-            norms[j] += weights[A.indices[k]] * A.data[k] ** 2
 
 
 @kernel

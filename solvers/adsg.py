@@ -1,0 +1,56 @@
+"""ADSG: accelerated doubly stochastic gradient (Shen, Qian, Mu and Zhang, IJCAI 2017)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+from pydantic import NonNegativeFloat
+
+from ..problems import Problem
+from .base import Step
+from .kernels.inner import InnerLoop
+from .parameters import ROUGH, Blockwise
+from .sampling import geometric_index
+
+
+class Adsg(Blockwise):
+    name = "adsg"
+    paper = "Shen, Qian, Mu and Zhang 2017, Algorithm 1"
+    cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+
+    schedule: Literal["auto", "strongly_convex", "convex", "smooth"] = "auto"
+    """α₂ and α₃ of Theorem 1, 2 or 3. `auto` takes the larger α₂ of the first two."""
+    perturbation: NonNegativeFloat = 0.0
+    """ε/D of the indirect method: added to l2 in the steps, but not in the reported objective."""
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        if self.schedule == "strongly_convex" and l2 + self.perturbation == 0:
+            return "its schedule strongly_convex needs l2 > 0 or a perturbation"
+        return super().refusal(loss, l1, l2)
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        problem = problem.with_penalty(l2=problem.l2 + self.perturbation)
+        (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        L, L_B = problem.sample_smoothness(), problem.smoothness(width, ROUGH)
+        loop = InnerLoop(problem, x, width, self.kernel)
+        for s in itertools.count():
+            alpha2, alpha3, mu = self._weights(s, B, problem.l2, problem.n / (L + L_B))
+            L_bar = (L / (b * B * alpha3) + L_B) / self.step_scale
+            log_theta = math.log1p(mu / (L_bar * B**2 * alpha2 + (B - 1) * mu))
+            loop.set_step(1 / (L_bar * alpha2 * B))
+            loop.set_momentum(alpha2, alpha3, x)
+            loop.set_snapshot(problem.linearise(x))
+            sigma = geometric_index(rng, m, log_theta)
+            x = loop.iterate_at(sigma, self.samples(problem, rng))
+            yield Step(x, 1 + self.passes(problem, m * b), kernel=loop.kernel)
+
+    def _weights(self, s: int, B: int, mu: float, n_over_L: float) -> tuple[float, float, float]:
+        """α₂, α₃, and the μ that goes with them."""
+        if self.schedule == "smooth":
+            return 2 / (s + 4), 1 / 2, 0.0
+        strong, plain = min(1, math.sqrt(n_over_L * mu)) / (2 * B), 2 / (s + 4 * B)
+        if self.schedule == "strongly_convex" or (self.schedule == "auto" and strong >= plain):
+            return strong, 1 / (2 * B), mu
+        return plain, 1 / (2 * B), 0.0

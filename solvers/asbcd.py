@@ -1,0 +1,35 @@
+"""ASBCD: SAGA's estimate on one block, with optimal sampling (Zhang and Gu, KDD 2016)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..problems import Problem
+from ..problems.matrix import squared_norms
+from .base import Step
+from .kernels.inner import InnerLoop
+from .parameters import Blockwise
+from .sampling import batches, weighted_rows
+
+
+class Asbcd(Blockwise):
+    name = "asbcd"
+    paper = "Zhang and Gu 2016"
+    cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        importance = problem.n * problem.l2 + problem.curvatures() * squared_norms(problem.rows)
+        if not importance.any():
+            importance += 1
+        draw_rows = weighted_rows(rng, importance)
+
+        loop = InnerLoop(problem, x, width, self.kernel, refresh=True)
+        loop.set_step(self.step_scale / (2 * importance.mean()))
+        loop.weigh_rows(importance.mean() / np.where(importance > 0, importance, np.inf))
+        loop.set_snapshot(problem.linearise(x))
+        table = 1
+        while True:
+            x = loop.last(batches(rng, problem, m, b, np.arange(B), draw_rows))
+            yield Step(x, table + self.passes(problem, m * b))
+            table = 0

@@ -1,0 +1,102 @@
+"""ASGCD: accelerated stochastic greedy coordinate descent (Song, Cui, Jiang and Xia, NIPS 2017)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import PositiveInt
+
+from ..problems import Problem
+from ..problems.jit import kernel
+from .base import Step
+from .kernels.comid import mirror_image, pcomid
+from .kernels.estimate import Estimator, estimate, estimator
+from .kernels.sotopo import sotopo
+from .parameters import Scaled
+from .sampling import subsets
+
+_TAU2 = 1 / 2
+
+
+class _Epoch(NamedTuple):
+    lam: float
+    eta: float
+    q: float
+    tau1: float
+    alpha: float
+
+
+class _Vectors(NamedTuple):
+    y: np.ndarray
+    z: np.ndarray
+    theta: np.ndarray
+    gradient: np.ndarray
+    scores: np.ndarray
+    Q: np.ndarray
+
+
+class Asgcd(Scaled):
+    name = "asgcd"
+    paper = "Song, Cui, Jiang and Xia 2017, Algorithms 1 to 3"
+    cost = "the nonzeros of b rows, plus d + |Q| log |Q|"
+
+    batch: PositiveInt | Literal["full"] = 1
+    """b: the rows of a step, drawn without replacement. With all of them nothing is random."""
+
+    @property
+    def random(self) -> bool:
+        return self.batch != "full"
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        if l2 > 0:
+            return "SOTOPO is for the l1 penalty alone, so it needs l2 = 0"
+        return super().refusal(loss, l1, l2)
+
+    def resolve(self, problem: Problem) -> Self:
+        return self if self.batch != "full" and self.batch < problem.n else self.but(batch="full")
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        n, d = problem.n, problem.d
+        delta, C = norm_constants(d)
+        b = n if self.batch == "full" else self.batch
+        m = math.ceil(n / b)
+        if b == n:
+            eta = self.step_scale / problem.smoothness(width=1)
+        else:
+            eta = self.step_scale / ((1 + 2 * (n - b) / (b * (n - 1))) * problem.entry_smoothness())
+        room = problem.zeros(), problem.zeros(), np.zeros(d + 1, np.int64)
+        vectors = _Vectors(x.copy(), x.copy(), mirror_image(x, 1 + delta), *room)
+        every_row = [np.arange(n, dtype=np.int32)[None]]
+        for s in itertools.count():
+            tau1 = 2 / (s + 4)
+            epoch = _Epoch(problem.l1, eta, 1 + 1 / delta, tau1, eta / (tau1 * C))
+            # The full batch needs no gradient at the snapshot: it would cancel.
+            source, total = estimator(problem, x, reduced=b < n), problem.zeros()
+            for rows in subsets(rng, n, m, b) if b < n else every_row:
+                _steps(source, epoch, rows, vectors, total)
+            x = total / m
+            yield Step(x, 1 + m * b / n if b < n else 1)
+
+
+def norm_constants(d: int) -> tuple[float, float]:
+    """δ = p - 1, and C. The paper's δ is real only from d = 8 on."""
+    delta = 1.0 if d < 8 else math.log(d) - 1 - math.sqrt((math.log(d) - 1) ** 2 - 1)
+    return delta, d ** (2 * delta / (1 + delta)) / delta
+
+
+@kernel
+def _steps(
+    source: Estimator, epoch: _Epoch, rows: np.ndarray, vectors: _Vectors, total: np.ndarray
+) -> None:
+    (lam, eta, q, tau1, alpha), (y, z, theta, gradient, scores, Q) = epoch, vectors
+    snapshot = source.snapshot.x
+    for k in range(len(rows)):
+        for j in range(len(y)):  # y holds the paper's x until SOTOPO moves it
+            y[j] = tau1 * z[j] + _TAU2 * snapshot[j] + (1 - tau1 - _TAU2) * y[j]
+        estimate(source, rows, k, y, gradient)
+        sotopo(gradient, y, lam, eta, scores, Q)
+        pcomid(gradient, theta, q, lam, alpha, z)
+        for j in range(len(y)):
+            total[j] += y[j]

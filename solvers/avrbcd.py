@@ -1,0 +1,72 @@
+"""AVRBCD: accelerated variance reduced block coordinate descent (Shen et al. 2016)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from ..problems import Problem
+from .base import Step
+from .kernels.inner import InnerLoop
+from .parameters import ROUGH, Blockwise, occupied_blocks
+from .sampling import Samples, geometric_index
+
+
+class Avrbcd(Blockwise):
+    name = "avrbcd"
+    paper = "Shen et al. 2016, Accelerated variance reduced block coordinate descent"
+    cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+
+    schedule: Literal["proximal", "smooth", "fixed"] = "proximal"
+    """The printed recursion from Theorem 2's start or Theorem 1's (ν = 4), or ours: α₃ = ½."""
+    step_rule: Literal["theory", "experiment"] = "theory"
+    """The paper's step: 1/(L̄α₂B) as in its algorithm, or 4/(Lα₂) as in its experiments."""
+    active_set: bool = False
+    """Take a proximal step from each snapshot, and skip the blocks that it leaves at zero."""
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        L, theory = problem.sample_smoothness(), self.step_rule == "theory"
+        L_B = problem.smoothness(width, ROUGH) if theory else 0.0
+        loop = InnerLoop(problem, x, width, self.kernel)
+        for alpha2, alpha3 in self._weights(B):
+            L_bar = L / (b * B * alpha3) + L_B
+            eta = 1 / (L_bar * alpha2 * B) if theory else 4 / (L * alpha2)
+            snapshot = problem.linearise(x)
+            sigma, steps, epoch = geometric_index(rng, m, 0.0), m, self.samples(problem, rng)
+            if self.active_set:
+                x = problem.prox(x - snapshot.gradient / L, 1 / L)
+                # The stored slopes stay those of the gradient, or the estimate would be biased.
+                snapshot = snapshot._replace(margins=problem.margins(x))
+                sigma, steps, epoch = _skip_inactive(sigma, epoch, occupied_blocks(x, width))
+            loop.set_step(self.step_scale * eta)
+            loop.set_momentum(alpha2, alpha3, x)
+            loop.set_snapshot(snapshot)
+            x = loop.iterate_at(sigma, epoch)
+            yield Step(x, 1 + self.passes(problem, steps * b), kernel=loop.kernel)
+
+    def _weights(self, B: int) -> Iterator[tuple[float, float]]:
+        """α₂ and α₃ for each epoch."""
+        if self.schedule == "fixed":
+            yield from ((2 / (s + 4), 1 / 2) for s in itertools.count())
+        alpha2 = 1 / (2 * B) if self.schedule == "proximal" else 1 / 2
+        alpha1 = 1 - 2 * alpha2
+        while True:
+            yield alpha2, 1 - alpha1 - alpha2
+            alpha2 = (math.sqrt(alpha2**4 + 4 * alpha2**2) - alpha2**2) / 2
+            alpha1 *= 1 - alpha2
+
+
+def _skip_inactive(
+    sigma: int, epoch: Iterator[Samples], active: np.ndarray
+) -> tuple[int, int, Iterator[Samples]]:
+    """The steps on active blocks: how many of them are among the first σ, how many in all."""
+    kept, before = [], 0
+    for draws in epoch:
+        taken = np.isin(draws.blocks, active)
+        before += int(taken[: max(sigma, 0)].sum())
+        sigma -= len(taken)
+        kept.append(draws.take(taken))
+    return before, sum(len(draws.rows) for draws in kept), iter(kept)

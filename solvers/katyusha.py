@@ -1,0 +1,123 @@
+"""Katyusha (Allen-Zhu, arXiv 1603.05953)."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ..problems import Problem
+from ..problems.jit import kernel
+from ..problems.penalty import soft
+from .base import Step
+from .kernels.estimate import Estimator, estimate, estimator
+from .kernels.inner import InnerLoop
+from .parameters import ROUGH, Steps, VarianceReduced, count_steps
+
+
+class _Epoch(NamedTuple):
+    tau1: float
+    tau2: float
+    alpha: float
+    log_ratio: float
+    """Of the weights of two successive y's in the next snapshot."""
+
+
+class Katyusha(VarianceReduced):
+    name = "katyusha"
+    paper = "Allen-Zhu 2017, Algorithms 1 and 2"
+    cost = "the nonzeros of b rows (lazy, Option II only), plus d (dense)"
+
+    steps: Steps | None = None
+    """m: the steps of an epoch, a number or such as `n`. By default 2n, and n/b with a batch."""
+    option: Literal[1, 2] = 2
+    """How y moves: by a proximal step of its own (1), or along with z (2)."""
+    schedule: Literal["auto", "strongly_convex", "convex"] = "auto"
+    """τ₁ with or without strong convexity. `auto` takes the larger."""
+
+    @model_validator(mode="after")
+    def _option_1_is_dense(self) -> Self:
+        if self.option == 1 and self.kernel == "lazy":
+            raise ValueError("option 1 has no lazy kernel; use option 2, or kernel: dense")
+        return self
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        if self.schedule == "strongly_convex" and l2 == 0:
+            return "its schedule strongly_convex needs l2 > 0"
+        return super().refusal(loss, l1, l2)
+
+    def epoch_length(self, problem: Problem) -> int:
+        default = 2 * problem.n if self.batch == 1 else problem.n / self.batch
+        return count_steps(self.steps, problem, default)
+
+    def resolve(self, problem: Problem) -> Self:
+        resolved = super().resolve(problem)
+        return resolved.but(kernel="dense") if self.option == 1 else resolved
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        return (self._option_1 if self.option == 1 else self._option_2)(problem, x, rng)
+
+    def _epochs(self, problem: Problem) -> Iterator[_Epoch]:
+        m, b, sigma = self.epoch_length(problem), self.batch, problem.l2
+        L = problem.sample_smoothness()
+        tau2 = 1 / 2 if b == 1 else min(1 / 2, L / (2 * b * problem.smoothness(tolerance=ROUGH)))
+        L /= 2 * b * tau2
+        strong = min(math.sqrt(m * sigma / (3 * L)), 1 / 2)
+        for s in itertools.count():
+            plain = 2 / (s + 4)
+            weighted = strong >= plain if self.schedule == "auto" else self.schedule != "convex"
+            tau1 = strong if weighted else plain
+            alpha = self.step_scale / (3 * tau1 * L)
+            yield _Epoch(tau1, tau2, alpha, math.log1p(alpha * sigma) if weighted else 0.0)
+
+    def _option_2(
+        self, problem: Problem, w: np.ndarray, rng: np.random.Generator
+    ) -> Iterator[Step]:
+        """ADSG's step with one block: its x and y are Katyusha's y and x."""
+        m = self.epoch_length(problem)
+        loop = InnerLoop(problem, w, problem.d, self.kernel)
+        for tau1, tau2, alpha, log_ratio in self._epochs(problem):
+            loop.set_step(alpha)
+            loop.set_momentum(tau1, tau2, w)
+            loop.set_snapshot(problem.linearise(w))
+            w = loop.mean(m, self.samples(problem, rng), log_ratio)
+            yield Step(w, 1 + self.passes(problem, m * self.batch), kernel=loop.kernel)
+
+    def _option_1(
+        self, problem: Problem, w: np.ndarray, rng: np.random.Generator
+    ) -> Iterator[Step]:
+        m, penalty = self.epoch_length(problem), (problem.l1, problem.l2)
+        x, y, z, G = w.copy(), w.copy(), w.copy(), problem.zeros()
+        for epoch in self._epochs(problem):
+            source, w, weight = estimator(problem, w), problem.zeros(), 0.0
+            for draws in self.samples(problem, rng):
+                weight = _steps(source, epoch, penalty, draws.rows, (x, y, z, G, w), weight)
+            yield Step(w, 1 + self.passes(problem, m * self.batch))
+
+
+@kernel
+def _steps(
+    source: Estimator,
+    epoch: _Epoch,
+    penalty: tuple[float, float],
+    rows: np.ndarray,
+    vectors: tuple[np.ndarray, ...],
+    weight: float,
+) -> float:
+    """Option I. `weight` is that of the running mean so far, in units of its last term's."""
+    (tau1, tau2, alpha, log_ratio), (l1, l2), (x, y, z, G, mean) = epoch, penalty, vectors
+    w, step = source.snapshot.x, alpha * tau1
+    z_shrink, y_shrink, fade = 1 / (1 + alpha * l2), 1 / (1 + step * l2), math.exp(-log_ratio)
+    for k in range(len(rows)):
+        for j in range(len(x)):
+            x[j] = tau1 * z[j] + tau2 * w[j] + (1 - tau1 - tau2) * y[j]
+        estimate(source, rows, k, x, G)
+        weight = fade * weight + 1
+        share = 1 / weight
+        for j in range(len(x)):
+            z[j] = z_shrink * soft(z[j] - alpha * G[j], alpha * l1)
+            y[j] = y_shrink * soft(x[j] - step * G[j], step * l1)
+            mean[j] += share * (y[j] - mean[j])
+    return weight

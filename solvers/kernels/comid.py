@@ -1,0 +1,52 @@
+"""pCOMID, ASGCD's Algorithm 3: a mirror step in the p-norm."""
+
+import numpy as np
+
+from ...problems.elementary import exp, log1p
+from ...problems.jit import inline
+from ...problems.lanes import (
+    WIDTH,
+    at_least,
+    at_most,
+    copysign,
+    count,
+    largest,
+    spread,
+    total,
+    where,
+)
+from ...problems.memory import load, store
+from ...problems.penalty import soft
+
+
+@inline
+def pcomid(
+    g: np.ndarray, theta: np.ndarray, q: float, lam: float, alpha: float, z: np.ndarray
+) -> None:
+    """Move ϑ, and set z to its image. Powers are taken of ϑ over its largest entry."""
+    d, tops = len(z), spread(0.0)
+    for i in range(0, d, WIDTH):
+        new = soft(load(theta, i, d, 0.0) - alpha * load(g, i, d, 0.0), alpha * lam)
+        store(theta, i, d, new)
+        tops = at_least(copysign(new, 1.0), tops)
+    top, sums = largest(tops), spread(0.0)
+    # Below this the power is under e⁻⁶⁰: lost in rounding, and on the way to slow denormals.
+    least = top * np.exp(-60 / (q - 1))
+    for i in range(0, d, WIDTH):
+        entries, power = load(theta, i, d, 0.0), spread(0.0)
+        sizes = copysign(entries, 1.0)
+        if count(sizes > least):
+            logs = log1p(at_most(top / sizes - 1, 1e300))
+            power = where(sizes > least, exp((1 - q) * logs), 0.0)
+            sums += power * sizes
+        store(z, i, d, copysign(power, entries))
+    scale = top / (total(sums) / top) ** (1 - 2 / q) if top else 0.0
+    for i in range(d):
+        z[i] *= scale
+
+
+def mirror_image(z: np.ndarray, p: float) -> np.ndarray:
+    """The ϑ whose image is z: the gradient of ½‖z‖ₚ²."""
+    if not z.any():
+        return np.zeros_like(z)
+    return np.sign(z) * np.abs(z) ** (p - 1) * np.linalg.norm(z, p) ** (2 - p)

@@ -1,0 +1,90 @@
+"""The inner step as the papers cost it: every step sweeps its whole block."""
+
+import numpy as np
+
+from ...problems.jit import inline, kernel
+from ...problems.losses import slope
+from ...problems.matrix import Matrix, add, dot, extent, window
+from ...problems.penalty import soft
+from ..sampling import Samples
+from .step import LABEL, MARGIN, SLOPE, Batch, Rule, State, corrections, prefetch_samples
+
+_TINY = 1e-100
+
+
+@kernel
+def dense_steps(
+    A: Matrix, rule: Rule, state: State, draws: Samples, omega: np.ndarray, batch: Batch
+) -> None:
+    """Take the steps. ξ is held as β·xi, so that its decay is one multiplication."""
+    z, xi, g, mean, samples = state
+    steps, size = draws.rows.shape
+    rows = draws.rows.reshape(steps * size)
+    beta = 1.0
+    for k in range(steps):
+        beta *= rule.alpha1
+        if rule.momentum and beta < _TINY:
+            _fold(beta, xi)
+            beta = 1.0
+        first = draws.blocks[k] * rule.width
+        last = min(first + rule.width, A.width)
+        for t in range(size):
+            prefetch_samples(A, samples, rows, k * size + t)
+            i = rows[k * size + t]
+            start, stop = extent(A, i)
+            batch.start[t], batch.stop[t] = window(A, start, stop, first, last)
+            if batch.start[t] < batch.stop[t] or rule.refresh:
+                margin = dot(A, start, stop, z)
+                if rule.momentum:
+                    margin = rule.gamma * margin + (1 - rule.gamma) * samples[i, MARGIN]
+                    margin += beta * dot(A, start, stop, xi)
+                batch.slope[t] = slope(rule.loss, margin, samples[i, LABEL], 0.0)
+        to_xi = rule.c / beta if rule.momentum else 0.0
+        to_mean = omega[k] if len(omega) else 0.0
+        for t in range(size):
+            to_z, _ = corrections(rule, samples, rows[k * size + t], batch.slope[t], size)
+            add(A, batch.start[t], batch.stop[t], to_z, z)
+            if to_xi:
+                add(A, batch.start[t], batch.stop[t], to_xi * to_z, xi)
+            if to_mean:
+                add(A, batch.start[t], batch.stop[t], to_mean * to_z, mean)
+        block = slice(first, last)
+        _sweep(rule, z[block], g[block], xi[block], to_xi, mean[block], to_mean)
+        for t in range(size if rule.refresh else 0):
+            i = rows[k * size + t]
+            _, to_g = corrections(rule, samples, i, batch.slope[t], size)
+            start, stop = extent(A, i)
+            add(A, start, stop, to_g, g)
+            samples[i, SLOPE] = batch.slope[t]
+    if rule.momentum:
+        _fold(beta, xi)
+
+
+@inline
+def _sweep(
+    rule: Rule,
+    z: np.ndarray,
+    g: np.ndarray,
+    xi: np.ndarray,
+    to_xi: float,
+    mean: np.ndarray,
+    to_mean: float,
+) -> None:
+    eta, threshold, q = rule.eta, rule.eta * rule.l1, 1 / (1 + rule.eta * rule.l2)
+    # LLVM makes a vector loop for each outcome of the two tests.
+    for j in range(len(z)):
+        old = z[j]
+        new = q * soft(old - eta * g[j], threshold)
+        z[j] = new
+        if to_xi:
+            xi[j] += to_xi * (new - old)
+        if to_mean:
+            mean[j] += to_mean * (new - old)
+
+
+@inline
+def _fold(beta: float, xi: np.ndarray) -> None:
+    """Multiply β in before it underflows, and flush what would decay into slow denormals."""
+    for j in range(len(xi)):
+        value = beta * xi[j]
+        xi[j] = 0.0 if abs(value) < _TINY else value

@@ -1,0 +1,97 @@
+"""Coordinate descent as the methods see it: draws in, iterates out."""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from ...problems import LOSSES
+from ...problems.jit import kernel
+from ...problems.losses import LOGISTIC, SQUARED
+from ...problems.memory import records
+from ..base import Step
+from ..separable import Separable
+from .coordinate import CONSTANT, LABEL, NONE, STEP, Pace, Rule, State, U, Z, shared_steps, steps
+
+
+class Descent:
+    """The state of one run of the step in coordinate.py. `v` has a constant for each block."""
+
+    def __init__(
+        self, form: Separable, v: np.ndarray, width: int = 1, momentum: int = NONE, tau: int = 1
+    ) -> None:
+        self._form, problem, M = form, form.problem, form.columns
+        loss = SQUARED if form.dual else LOSSES[problem.loss].code
+        self._rule = Rule(
+            loss, form.scale, problem.l1, problem.l2, form.dual, width, momentum, len(v) / tau
+        )
+        coordinates = records(form.size)
+        # An empty column has v = 0, and any long step takes it to the minimum of its penalty.
+        coordinates[:, STEP] = np.repeat(1 / np.maximum(v, 1e-30 * (v.max() or 1)), width)[
+            : form.size
+        ]
+        coordinates[:, LABEL] = problem.y if form.dual else 0.0
+        if momentum == NONE:
+            stride, offset = 1, 0
+        else:
+            stride, offset = (1, M.width) if len(M.data) == M.width * form.size else (2, 1)
+        shapes = np.array(problem.y if loss == LOGISTIC else problem.curvatures())
+        residuals = np.zeros(M.width * (1 if momentum == NONE else 2))
+        self._state = State(coordinates, residuals, stride, offset, shapes)
+        self._r_z = residuals[::stride][: M.width]
+        self._r_u = residuals[offset::stride][: M.width if offset else 0]
+        self._pace = Pace(self._rule.ratio, 0.0)
+
+    def start(self, x: np.ndarray, theta: float | None = None) -> None:
+        """Begin at x, or for the SVM at the dual point 0. θ is τ/n unless given."""
+        problem = self._form.problem
+        if not self._form.dual:
+            self._state.coordinates[:, Z] = x
+            self._r_z[:] = problem.margins(x) if x.any() else 0.0
+            self._r_z -= 0.0 if self._rule.loss == LOGISTIC else problem.y
+        weight = float(self._rule.momentum == CONSTANT)
+        self._pace = Pace(self._rule.ratio if theta is None else 1 / theta, weight)
+
+    def restart(self, where: "Descent | None" = None) -> None:
+        """Begin again, without momentum, from the iterate of this run or of another."""
+        where = where or self
+        iterate, residual = where._iterate(), where._residual()
+        self._state.coordinates[:, Z], self._state.coordinates[:, U] = iterate, 0.0
+        self._r_z[:], self._r_u[:] = residual, 0.0
+        self._pace = Pace(self._rule.ratio, 0.0)
+
+    def advance(self, draws: Iterable[np.ndarray], threads: int = 1) -> None:
+        M, rule, state = self._form.columns, self._rule, self._state
+        for sets in draws:
+            if threads == 1:
+                moves = np.empty(sets.shape[1] * rule.width)
+                self._pace = steps(M, rule, state, self._pace, sets, moves)
+            else:
+                work = M, rule, state, self._pace, sets, np.zeros(1)
+                with ThreadPoolExecutor(threads) as pool:
+                    running = [pool.submit(shared_steps, *work) for _ in range(threads)]
+                self._pace = [thread.result() for thread in running][-1]
+            if rule.momentum == CONSTANT:  # before the weight underflows
+                state.coordinates[:, U] *= self._pace.weight
+                self._r_u *= self._pace.weight
+                self._pace = self._pace._replace(weight=1.0)
+
+    def point(self, passes: float) -> Step:
+        if not self._form.dual:
+            return Step(self._iterate(), passes)
+        problem = self._form.problem
+        return Step(self._residual() / (problem.l2 * problem.n), passes, dual=-self._iterate())
+
+    def _iterate(self) -> np.ndarray:
+        x = np.empty(self._form.size)
+        _combine(self._state.coordinates, self._pace.weight, x)
+        return x
+
+    def _residual(self) -> np.ndarray:
+        return self._r_z + (self._pace.weight * self._r_u if len(self._r_u) else 0.0)
+
+
+@kernel
+def _combine(coordinates: np.ndarray, weight: float, x: np.ndarray) -> None:
+    for i in range(len(x)):
+        x[i] = weight * coordinates[i, U] + coordinates[i, Z]

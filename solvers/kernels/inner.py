@@ -1,0 +1,150 @@
+"""The inner loop as the methods see it: iterates in, iterates out, whichever kernel runs."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from ...problems import LOSSES, Problem
+from ...problems.gradient import Linearisation
+from ...problems.jit import kernel
+from ...problems.memory import records
+from ..sampling import Samples
+from .dense import dense_steps
+from .hits import is_stable, tabulate
+from .idle import shrinkage
+from .lazy import SPARE, Ledger, lazy_steps
+from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Rule, State
+
+_NOTHING = np.empty(0)
+
+
+class InnerLoop:
+    """The state of one run of the shared step, which step.py describes."""
+
+    def __init__(
+        self, problem: Problem, x: np.ndarray, width: int, kernel: str, refresh: bool = False
+    ) -> None:
+        self._problem, self._asked = problem, kernel
+        self._blocks = -(-problem.d // width)
+        samples = records(problem.n)
+        samples[:, LABEL], samples[:, WEIGHT] = problem.y, 1.0
+        mean = np.zeros(problem.d + SPARE)
+        self._state = State(x.copy(), problem.zeros(), problem.zeros(), mean, samples)
+        self._anchor = self._state.z
+        loss = LOSSES[problem.loss].code
+        self._rule = Rule(loss, problem.l1, problem.l2, width, 0.0, 0.0, 1.0, 0.0, False, refresh)
+
+    @property
+    def kernel(self) -> str:
+        """The kernel in use: dense, whatever was asked, while the lazy form would lose digits."""
+        return "lazy" if self._asked == "lazy" and is_stable(self._rule) else "dense"
+
+    @property
+    def x(self) -> np.ndarray:
+        x = self._problem.zeros()
+        self._add_iterate(x, 1.0, 1.0)
+        return x
+
+    def move_to(self, x: np.ndarray) -> None:
+        """Go on from x. For methods without momentum."""
+        self._state.z[:] = x
+
+    def weigh_rows(self, weights: np.ndarray) -> None:
+        """Make up for rows that are drawn with probability 1/(n·weight)."""
+        self._state.samples[:, WEIGHT] = weights
+
+    def set_snapshot(self, snapshot: Linearisation) -> None:
+        self._state.samples[:, MARGIN] = snapshot.margins
+        self._state.samples[:, SLOPE] = snapshot.slopes
+        self._state = self._state._replace(g=snapshot.gradient)
+
+    def set_step(self, eta: float) -> None:
+        self._rule = self._rule._replace(eta=float(eta))
+
+    def set_momentum(self, alpha2: float, alpha3: float, anchor: np.ndarray) -> None:
+        """Couple with these weights, toward the snapshot `anchor`. x and z stay as they are."""
+        old, gamma = self._rule.gamma, alpha2 / (alpha2 + alpha3)
+        z, xi = self._state.z, self._state.xi
+        _accumulate(xi, old - gamma, z, 1 - old, self._anchor, gamma - 1, anchor)
+        self._anchor = anchor
+        self._rule = self._rule._replace(
+            alpha1=max(1.0 - alpha2 - alpha3, 0.0),
+            gamma=gamma,
+            c=alpha2 * self._blocks - gamma,
+            momentum=True,
+        )
+
+    def last(self, epoch: Iterable[Samples]) -> np.ndarray:
+        """Take the steps and return the last x."""
+        for draws in epoch:
+            self._advance(draws)
+        return self.x
+
+    def iterate_at(self, sigma: int, epoch: Iterable[Samples]) -> np.ndarray:
+        """Take the steps and return x as it was after `sigma` of them."""
+        chosen = None
+        for draws in epoch:
+            if chosen is None and sigma <= len(draws.rows):
+                chosen = self.last([draws.take(slice(sigma))])
+                draws = draws.take(slice(sigma, None))
+            sigma -= len(draws.rows)
+            self._advance(draws)
+        return self.x if chosen is None else chosen
+
+    def mean(self, m: int, epoch: Iterable[Samples], log_ratio: float = 0.0) -> np.ndarray:
+        """Take m steps and return the mean of the x's, each weighing exp(log_ratio) times the last."""
+        mean, rule = self._state.mean[:-SPARE], self._rule
+        mean[:] = total = done = 0
+        for draws in epoch:
+            # Counted back from the last step, the weights cannot overflow.
+            omega = np.exp(log_ratio * np.arange(done + 1.0 - m, done + 1 - m + len(draws.rows)))
+            weight, decayed = _influences(omega, rule.alpha1, rule.gamma, rule.c)
+            self._add_iterate(mean, weight, decayed)
+            self._advance(draws, omega)
+            total, done = total + weight, done + len(draws.rows)
+        return mean / total
+
+    def _add_iterate(self, target: np.ndarray, weight: float, xi_weight: float) -> None:
+        gamma, (z, xi, *_) = self._rule.gamma, self._state
+        _accumulate(target, xi_weight, xi, weight * gamma, z, weight * (1 - gamma), self._anchor)
+
+    @cached_property
+    def _coordinates(self) -> np.ndarray:
+        return records(self._problem.d + SPARE)
+
+    def _advance(self, draws: Samples, omega: np.ndarray = _NOTHING) -> None:
+        steps, size = draws.rows.shape
+        if not steps:
+            return
+        A, rule, state = self._problem.rows, self._rule, self._state
+        batch = Batch(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
+        if self.kernel == "dense":
+            dense_steps(A, rule, state, draws, omega, batch)
+        else:
+            idle = shrinkage(rule.eta, rule.l1, rule.l2, steps)
+            hits = tabulate(rule, draws.blocks, self._blocks, omega, idle.q)
+            ledger = Ledger(self._coordinates, state.mean if len(omega) else _NOTHING, hits, idle)
+            lazy_steps(A, rule, state, draws, omega, batch, ledger)
+
+
+@kernel
+def _accumulate(
+    target: np.ndarray, a: float, u: np.ndarray, b: float, v: np.ndarray, c: float, w: np.ndarray
+) -> None:
+    for j in range(len(target)):
+        target[j] += a * u[j] + b * v[j] + c * w[j]
+
+
+@kernel
+def _influences(weights: np.ndarray, alpha1: float, gamma: float, c: float) -> tuple[float, float]:
+    """Replace the weights of the x's by ω, those of the changes in z.
+
+    Returns the weights of the z and of the ξ from which the steps start.
+    """
+    plain = decayed = 0.0
+    for k in range(len(weights) - 1, -1, -1):
+        plain += weights[k]
+        decayed = weights[k] + alpha1 * decayed
+        weights[k] = gamma * plain + c * decayed
+    return plain, alpha1 * decayed

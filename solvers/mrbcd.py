@@ -1,0 +1,90 @@
+"""MRBCD I, II and III (Zhao, Yu, Wang, Arora and Liu, NIPS 2014)."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import NonNegativeFloat, PositiveInt, model_validator
+
+from ..problems import Problem
+from .base import Step
+from .kernels.inner import InnerLoop
+from .parameters import Blockwise, Unaccelerated, count_steps, occupied_blocks
+from .sampling import batches
+
+
+class Mrbcd(Blockwise, Unaccelerated):
+    name = "mrbcd"
+    paper = "Zhao, Yu, Wang, Arora and Liu 2014, Algorithms 1 to 3"
+    cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+
+    snapshot: Literal["average", "last"] = "average"
+    """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
+    active_set: bool = False
+    """MRBCD III: draw only the blocks that a proximal gradient step leaves nonzero."""
+    active_batch: bool | None = None
+    """With `active_set`, take as many rows as there are active blocks. So unless `batch` is set."""
+    variance_reduction: bool = True
+    """Without it this is MRBCD I, whose epoch is by default a quarter of a pass."""
+    decay: PositiveInt = 8000
+    """MRBCD I divides its step t by ⌈t/decay⌉."""
+    perturbation: NonNegativeFloat = 0.0
+    """2γ of section 4.2: added to l2 in the steps, but not in the objective that is reported."""
+
+    @model_validator(mode="after")
+    def _active_set_has_a_gradient(self) -> Self:
+        if self.active_set and not self.variance_reduction:
+            raise ValueError("active_set needs the full gradient of variance_reduction")
+        return self
+
+    def epoch_length(self, problem: Problem) -> int:
+        if self.variance_reduction:
+            return super().epoch_length(problem)
+        k, _ = self.layout(problem)
+        return count_steps(self.steps, problem, k * problem.n / (4 * self.batch))
+
+    def resolve(self, problem: Problem) -> Self:
+        wanted = self.active_batch
+        if wanted is None:
+            wanted = "batch" not in self.model_fields_set
+        return super().resolve(problem).but(active_batch=self.active_set and wanted)
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        problem = problem.with_penalty(l2=problem.l2 + self.perturbation)
+        variant = self._reduced if self.variance_reduction else self._naive
+        return variant(problem, x, rng)
+
+    def _naive(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        """Algorithm 1."""
+        (k, width), m, eta = self.layout(problem), self.epoch_length(problem), self.step(problem)
+        loop = InnerLoop(problem, x, width, self.kernel)
+        t = 0
+        while True:
+            end = t + m
+            while t < end:
+                steps = min(end - t, self.decay - t % self.decay)
+                loop.set_step(eta / (t // self.decay + 1))
+                x = loop.last(batches(rng, problem, steps, self.batch, np.arange(k)))
+                t += steps
+            yield Step(x, self.passes(problem, m * self.batch))
+
+    def _reduced(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        """Algorithms 2 and 3."""
+        (k, width), m, eta = self.layout(problem), self.epoch_length(problem), self.step(problem)
+        loop = InnerLoop(problem, x, width, self.kernel)
+        loop.set_step(eta)
+        active = np.arange(k)
+        while True:
+            snapshot = problem.linearise(x)
+            if self.active_set:
+                x = problem.prox(x - eta / k * snapshot.gradient, eta / k)
+                active = occupied_blocks(x, width)
+            steps = math.ceil(m * len(active) / k)
+            batch = len(active) if self.active_batch else self.batch
+            if steps:
+                loop.set_snapshot(snapshot)
+                loop.move_to(x)
+                epoch = batches(rng, problem, steps, batch, active)
+                x = loop.mean(steps, epoch) if self.snapshot == "average" else loop.last(epoch)
+            yield Step(x, 1 + self.passes(problem, steps * batch))

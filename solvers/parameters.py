@@ -1,0 +1,154 @@
+"""Parameters that several methods share, and their meaning on given data."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import PositiveFloat, PositiveInt, StringConstraints
+
+from ..problems import Problem
+from .base import Solver
+from .kernels.choice import faster_kernel
+from .sampling import Samples, batches
+
+Steps = PositiveInt | Annotated[str, StringConstraints(pattern=r"^(\d*\.?\d+)?n$")]
+"""A number of steps, or a multiple of the number of samples: n, 2n, 0.5n."""
+
+
+ROUGH = 1e-2
+"""The tolerance of a constant of the mean loss that is only added to a far larger one."""
+
+
+def count_steps(steps: int | str | None, problem: Problem, default: float) -> int:
+    if isinstance(steps, str):
+        return max(math.ceil(float(steps[:-1] or 1) * problem.n), 1)
+    return steps or math.ceil(default)
+
+
+def partition(d: int, blocks: int) -> tuple[int, int]:
+    """The number and the width of equal runs of columns, the last one short but not empty."""
+    width = -(-d // blocks)
+    return -(-d // width), width
+
+
+def occupied_blocks(x: np.ndarray, width: int) -> np.ndarray:
+    """The blocks in which x is not all zeros."""
+    return np.flatnonzero(np.logical_or.reduceat(x != 0, np.arange(0, len(x), width)))
+
+
+def svm_refusal(loss: str, l1: float, l2: float) -> str | None:
+    if loss == "hinge" and (l1 > 0 or l2 == 0):
+        return "it solves the SVM through its dual, which needs l1 = 0 and l2 > 0"
+    return None
+
+
+class Scaled(Solver):
+    """A method whose step can be tuned."""
+
+    step_scale: PositiveFloat = 1.0
+    """The step, in units of the paper's own."""
+
+    def but(self, **values: Any) -> Self:
+        return self.model_copy(update=values)
+
+
+class Smoothing(Scaled):
+    """A method that can also minimise the absolute loss, through its smoothing."""
+
+    losses = ("logistic", "squared", "absolute")
+
+    smoothing: PositiveFloat = 1e-4
+    """The accuracy ε in F for which the absolute loss is smoothed. Other losses ignore it."""
+
+
+class FullGradient(Smoothing):
+    """A method whose step takes the whole gradient, with the mean loss's constant."""
+
+    cost = "all nonzeros, plus d"
+
+    @property
+    def random(self) -> bool:
+        return False
+
+
+class Coordinatewise(Scaled):
+    """A method whose step takes exact derivatives in a few coordinates."""
+
+    epoch: PositiveFloat = 1.0
+    """The passes from one point of the curve to the next."""
+
+
+class BlockCoordinatewise(Coordinatewise):
+    """The same, where the coordinates are one block."""
+
+    blocks: PositiveInt | None = None
+    """B: how many runs of adjacent columns. By default each column is a block."""
+
+    def layout(self, problem: Problem) -> tuple[int, int]:
+        return partition(problem.d, self.blocks or problem.d)
+
+    def resolve(self, problem: Problem) -> Self:
+        return self.but(blocks=self.layout(problem)[0])
+
+
+class VarianceReduced(Scaled):
+    """A method that runs on the shared inner step."""
+
+    batch: PositiveInt = 1
+    """b: the rows of a step, drawn with replacement."""
+    steps: Steps | None = None
+    """m: the steps of an epoch, a number or such as `2n`. By default one pass of work."""
+    kernel: Literal["auto", "dense", "lazy"] = "auto"
+    """How a step is computed. It changes the time, and the iterates only by rounding."""
+
+    def layout(self, problem: Problem) -> tuple[int, int]:
+        """B and the width of a block."""
+        return 1, problem.d
+
+    def epoch_length(self, problem: Problem) -> int:
+        B, _ = self.layout(problem)
+        return count_steps(self.steps, problem, B * problem.n / self.batch)
+
+    def samples(self, problem: Problem, rng: np.random.Generator) -> Iterator[Samples]:
+        """An epoch's uniform draws."""
+        B, _ = self.layout(problem)
+        return batches(rng, problem, self.epoch_length(problem), self.batch, np.arange(B))
+
+    def passes(self, problem: Problem, rows: int) -> float:
+        """The work of differentiating that many rows, each on one block."""
+        B, _ = self.layout(problem)
+        return rows / (problem.n * B)
+
+    def resolve(self, problem: Problem) -> Self:
+        _, width = self.layout(problem)
+        kernel = faster_kernel(problem, width, self.batch) if self.kernel == "auto" else self.kernel
+        return self.but(steps=self.epoch_length(problem), kernel=kernel)
+
+
+class Blockwise(VarianceReduced):
+    """A method whose step changes one block of coordinates."""
+
+    blocks: PositiveInt = 10
+    """B: how many runs of adjacent columns. Fewer are used where the last would be empty."""
+
+    def layout(self, problem: Problem) -> tuple[int, int]:
+        return partition(problem.d, self.blocks)
+
+    def resolve(self, problem: Problem) -> Self:
+        return super().resolve(problem).but(blocks=self.layout(problem)[0])
+
+
+class Unaccelerated(VarianceReduced):
+    """A method with a constant step, a multiple of 1/L."""
+
+    step_scale: PositiveFloat = 0.5
+    """The step, in units of 1/L."""
+    step_unit: Literal["sample", "block", "full"] = "sample"
+    """L: the largest constant of one sample, of one block of the mean loss, or of the mean loss."""
+
+    def step(self, problem: Problem) -> float:
+        if self.step_unit == "sample":
+            return self.step_scale / problem.sample_smoothness()
+        width = self.layout(problem)[1] if self.step_unit == "block" else problem.d
+        return self.step_scale / problem.smoothness(width)

@@ -1,0 +1,21 @@
+"""Proximal gradient descent. BPG in the MRBCD paper."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..problems import Problem
+from .base import Step
+from .parameters import FullGradient
+
+
+class Pg(FullGradient):
+    name = "pg"
+    paper = "Nesterov 2013, Gradient methods for minimizing composite functions"
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        problem = problem.smoothed(self.smoothing)
+        eta = self.step_scale / problem.smoothness()
+        while True:
+            x = problem.prox(x - eta * problem.gradient(x), eta)
+            yield Step(x, 1)

@@ -1,0 +1,61 @@
+"""A problem as coordinate methods see it, and the step sizes of APPROX's Table 5."""
+
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from ..problems import Problem
+from ..problems.matrix import Matrix, times
+
+Eso = Literal["fr", "rt", "nc"]
+
+
+class Separable:
+    """f(x) = Σⱼφⱼ((Mx)ⱼ), over the features or, in the SVM's dual, over the samples.
+
+    The dual's variables are w = yβ, with 0 ≤ β ≤ 1. It minimises ‖Aᵀw‖²/(2·l2·n²) - mean β.
+    """
+
+    def __init__(self, problem: Problem, dual: bool | None = None) -> None:
+        self.problem = problem
+        self.dual = problem.loss == "hinge" if dual is None else dual
+        self.size = problem.n if self.dual else problem.d
+
+    @property
+    def columns(self) -> Matrix:
+        return self.problem.rows if self.dual else self.problem.columns
+
+    @property
+    def scale(self) -> float:
+        n = self.problem.n
+        return 1 / (self.problem.l2 * n * n) if self.dual else 1 / n
+
+    def curvatures(self) -> np.ndarray:
+        """The smoothness constant of each φⱼ."""
+        return self.scale * (np.ones(self.problem.d) if self.dual else self.problem.curvatures())
+
+    def omegas(self) -> np.ndarray:
+        """ωⱼ: the nonzeros of each row of M."""
+        return self._matrix().count_nonzero(axis=1)
+
+    def omega_bar(self) -> float:
+        """ω̄: the mean of the ωⱼ, each weighing its row's squared norm."""
+        weights = self._squared_norms()
+        return float(self.omegas() @ weights / (weights.sum() or 1.0))
+
+    def eso(self, tau: int, rule: Eso = "fr") -> np.ndarray:
+        """v, such that the τ-nice sampling has an expected separable overapproximation."""
+        L = self.curvatures()
+        if rule == "nc":
+            return (self._matrix() != 0).T @ (L * self._squared_norms())
+        if tau > 1:
+            omega = self.omegas() if rule == "fr" else self.omegas().max()
+            L *= 1 + np.maximum(omega - 1, 0) * (tau - 1) / max(1, self.size - 1)
+        return times(self.columns, L, squared=True)
+
+    def _matrix(self) -> sparse.sparray:
+        return self.problem.A.T if self.dual else self.problem.A
+
+    def _squared_norms(self) -> np.ndarray:
+        return self._matrix().power(2).sum(axis=1)

@@ -1,0 +1,31 @@
+"""Prox-SVRG (Xiao and Zhang, SIAM J. Optim. 2014)."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from ..problems import Problem
+from .base import Step
+from .kernels.inner import InnerLoop
+from .parameters import Unaccelerated
+
+
+class Svrg(Unaccelerated):
+    name = "svrg"
+    paper = "Xiao and Zhang 2014, Prox-SVRG"
+    cost = "the nonzeros of b rows (lazy), plus d (dense)"
+
+    snapshot: Literal["average", "last"] = "average"
+    """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        m = self.epoch_length(problem)
+        loop = InnerLoop(problem, x, problem.d, self.kernel)
+        loop.set_step(self.step(problem))
+        while True:
+            loop.set_snapshot(problem.linearise(x))
+            loop.move_to(x)
+            epoch = self.samples(problem, rng)
+            x = loop.mean(m, epoch) if self.snapshot == "average" else loop.last(epoch)
+            yield Step(x, 1 + self.passes(problem, m * self.batch))
