@@ -1,0 +1,135 @@
+"""The methods that sample coordinates."""
+
+import math
+
+import numpy as np
+
+from adsg_bench.solvers import sampling
+
+from .plain import Plain, soft
+
+
+class Dual:
+    """The SVM's dual as APPROX's section 7.4 has it, in β."""
+
+    def __init__(self, problem):
+        self.lam, self.d = problem.l2, problem.n
+        self.A = problem.A.toarray().T * problem.y
+        self.n = len(self.A)
+        self.curvature = np.full(self.n, self.n / (self.lam * self.d**2))
+
+    def gradient(self, beta):
+        return self.A.T @ (self.A @ beta) / (self.lam * self.d**2) - 1 / self.d
+
+    def prox(self, v, step):
+        return np.clip(v, 0, 1)
+
+    def primal(self, beta):
+        return self.A @ beta / (self.lam * self.d)
+
+
+def eso(f, tau, rule):
+    """APPROX's Table 5."""
+    squares = f.curvature[:, None] * f.A**2 / f.n
+    omega = np.count_nonzero(f.A, axis=1)
+    if rule == "nc":
+        return squares.sum(axis=1) @ (f.A != 0)
+    omega = np.maximum(omega if rule == "fr" else np.full(f.n, omega.max()), 1)
+    return (1 + (omega - 1) * (tau - 1) / max(1, f.d - 1)) @ squares
+
+
+def descend(f, z, gradient, v, chosen):
+    """The proximal step of some coordinates. One that is chosen twice moves twice."""
+    step = 1 / np.maximum(v, 1e-200)
+    return z + np.bincount(chosen, minlength=len(z)) * (f.prox(z - step * gradient, step) - z)
+
+
+def _set_up(p, problem, x):
+    if problem.loss == "hinge":
+        f = Dual(problem)
+        return f, np.zeros(f.d), f.primal
+    return Plain(problem, epsilon=p.smoothing), x, lambda x: x
+
+
+def _sets(p, rng, n):
+    draw = sampling.subsets if p.sampling == "nice" else sampling.independent
+    return np.concatenate(list(draw(rng, n, math.ceil(p.epoch * n / p.tau), p.tau)))
+
+
+def pcdm(p, problem, x, rng):
+    f, x, primal = _set_up(p, problem, x)
+    v = eso(f, p.tau, p.eso) / p.step_scale
+    while True:
+        sets = _sets(p, rng, f.d)
+        for S in sets:
+            x = descend(f, x, f.gradient(x), v, S)
+        yield primal(x), sets.size / f.d
+
+
+def approx(p, problem, x, rng):
+    """Algorithm 1, which forms every vector."""
+    f, x, primal = _set_up(p, problem, x)
+    n, v = f.d, eso(f, p.tau, p.eso) / p.step_scale
+    for period in [1, 2, 1, 4, 1, 2, 1, 8]:
+        z, theta = x, p.tau / n
+        for _ in range(period * (p.restart or 10**9)):
+            sets = _sets(p, rng, n)
+            for S in sets:
+                y = (1 - theta) * x + theta * z
+                last, z = z, descend(f, z, f.gradient(y), n * theta * v / p.tau, S)
+                x = y + n / p.tau * theta * (z - last)
+                theta = (math.sqrt(theta**4 + 4 * theta**2) - theta**2) / 2
+            sparse = x
+            for i in list(range(n)) * p.polish:
+                sparse = descend(f, sparse, f.gradient(sparse), eso(f, 1, "fr"), [i])
+            yield primal(sparse), sets.size / n + p.polish
+
+
+def _indices(rng, n, steps):
+    return [i for chunk in sampling.independent(rng, n, steps, 1) for i in chunk[:, 0]]
+
+
+def sdca(p, problem, x, rng):
+    A, y, n, lam = problem.A.toarray(), problem.y, problem.n, problem.l2
+    beta, steps = np.zeros(n), math.ceil(p.epoch * n)
+    while True:
+        for i in _indices(rng, n, steps):
+            x = A.T @ (beta * y) / (lam * n)
+            move = (1 - y[i] * A[i] @ x) * lam * n / max(A[i] @ A[i], 1e-200)
+            beta[i] = np.clip(beta[i] + p.step_scale * move, 0, 1)
+        yield A.T @ (beta * y) / (lam * n), steps / n
+
+
+def rbcd(p, problem, x, rng):
+    f = Plain(problem)
+    blocks = f.blocks(p.blocks)
+    B, L = len(blocks), f.block_smoothness(len(blocks[0])) / p.step_scale
+    L, steps = np.full(B, L.max()) if p.constants == "largest" else L, math.ceil(p.epoch * B)
+    while True:
+        for j in range(B * p.active_set):
+            x = descend(f, x, f.gradient(x), L[j], blocks[j])
+        active = [j for j, G in enumerate(blocks) if x[G].any() or not p.active_set]
+        chosen = [active[i] for i in _indices(rng, len(active), steps if active else 0)]
+        for j in chosen:
+            x = descend(f, x, f.gradient(x), L[j], blocks[j])
+        yield x, p.active_set + len(chosen) / B
+
+
+def apcg(p, problem, x, rng):
+    """Its Algorithm 2 with l2, and its Algorithm 3 without."""
+    f = Plain(problem)
+    blocks, z = f.blocks(p.blocks), x
+    B, L = len(blocks), (f.block_smoothness(len(blocks[0])) + f.l2) / p.step_scale
+    a, steps = math.sqrt(min(f.l2 / L.max(), 0.99)) / B if f.l2 else 1 / B, math.ceil(p.epoch * B)
+    while True:
+        for j in _indices(rng, B, steps):
+            y = (x + a * z) / (1 + a) if f.l2 else (1 - a) * x + a * z
+            new = (1 - a) * z + a * y if f.l2 else z.copy()
+            G, step = blocks[j], 1 / max(B * a * L[j], 1e-200)
+            new[G] = soft(new - step * (f.gradient(y) + f.l2 * y), step * f.l1)[G]
+            x, z = y + B * a * (new - z) + (f.l2 > 0) * B * a**2 * (z - y), new
+            a = a if f.l2 else (math.sqrt(a**4 + 4 * a**2) - a**2) / 2
+        yield x, steps / B
+
+
+METHODS = [pcdm, approx, sdca, rbcd, apcg]
