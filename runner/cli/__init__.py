@@ -1,0 +1,72 @@
+"""The command line. Commands import what they need when they run, so that help is instant."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from ..errors import ConfigError
+from . import data, results, run, study
+
+BAD_INPUT = 2
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command()(run.run)
+app.command()(results.plot)
+app.command()(results.report)
+app.command()(study.solvers)
+app.command()(study.init)
+app.command()(study.schema)
+app.add_typer(data.app, name="data")
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"adsg-bench {version('adsg-bench')}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compare stochastic and coordinate descent methods against certified optima.
+
+    \b
+    Example:
+      adsg-bench run configs/l1_logreg.yaml
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace", line_buffering=True)
+    try:
+        app(arguments, prog_name="adsg-bench")
+    except (ValueError, OSError, MemoryError) as error:
+        if (cause := _cause(error)) is None:
+            raise
+        print(f"error: {cause}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+
+
+def _cause(error: Exception) -> str | None:
+    """The message for what is the input's or the machine's fault; None for what is ours."""
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    if isinstance(error, MemoryError):
+        return f"out of memory. {error}".strip()
+    if isinstance(error, ConfigError | OSError):
+        return str(error)
+    from ...datasets import DataError
+    from ...plots import ResultsError
+    from ...problems import ProblemError
+
+    return str(error) if isinstance(error, DataError | ProblemError | ResultsError) else None

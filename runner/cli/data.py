@@ -1,0 +1,94 @@
+"""`adsg-bench data`: the catalogue and the cache."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="List, fetch and inspect data sets.\n\n\b\nExample:\n  adsg-bench data list",
+)
+
+Offline = Annotated[bool, typer.Option("--offline", help="Download nothing.")]
+
+
+@app.command("list")
+def list_all() -> None:
+    """List the data sets that have a name.
+
+    \b
+    Example:
+      adsg-bench data list
+    """
+    from ...datasets import Source, cache_dir, describe, names
+    from ..console import show_table, size
+
+    lines = []
+    for known in (describe(Source(name=name)) for name in names()):
+        download = "?" if known.download_bytes is None else size(known.download_bytes)
+        state = "cached" if known.cached else download if known.download_bytes != 0 else "none"
+        counts = (f"{count:,}" for count in (known.rows, known.columns, known.nonzeros))
+        lines.append([known.name, known.kind, *counts, state])
+    show_table(["name", "kind", "rows", "columns", "nonzeros", "download"], lines, left=2)
+    print(f"Nonzeros are estimates until a set is cached. The cache is {cache_dir()}")
+
+
+@app.command()
+def fetch(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="One of `data list`.")],
+    file: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FILE", help="Use this copy of the download."),
+    ] = None,
+    offline: Offline = False,
+) -> None:
+    """Download a data set into the cache.
+
+    \b
+    Examples:
+      adsg-bench data fetch rcv1
+      adsg-bench data fetch leukemia --from leu.bz2
+    """
+    from ... import datasets
+
+    data = datasets.fetch(name, file, offline)
+    print(f"{data.name} is cached: {data.A.shape[0]:,} rows, {data.A.shape[1]:,} columns")
+
+
+@app.command()
+def info(
+    data: Annotated[str, typer.Argument(metavar="NAME_OR_PATH", help="A name or a LIBSVM file.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    offline: Offline = False,
+) -> None:
+    """Read a data set and print its figures.
+
+    \b
+    Example:
+      adsg-bench data info digits-sparse --json
+    """
+    from ...datasets import Source, load
+
+    figures = load(Source.parse(data), offline=offline).summary()
+    if as_json:
+        print(json.dumps(figures, indent=2))
+        return
+    for name, value in figures.items():
+        if value is not None:
+            print(f"{name.replace('_', ' '):14} {_text(value)}")
+
+
+def _text(value: Any) -> str:
+    match value:
+        case dict():
+            return ", ".join(f"{label} ({count:,})" for label, count in value.items())
+        case list():
+            return " to ".join(map(_text, value))
+        case int():
+            return f"{value:,}"
+        case float():
+            return f"{value:.6g}"
+    return str(value)

@@ -1,0 +1,99 @@
+"""`adsg-bench run`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..shipped import shipped_configs
+
+FAILED, INTERRUPTED = 1, 130
+
+
+def _flag(name: str, text: str, value: str | None = None) -> Any:
+    return typer.Option(name, help=text, metavar=value, show_default=False)
+
+
+def _complete(incomplete: str) -> list[str]:
+    nearby = Path(incomplete + "_").parent.glob("*.y*ml")
+    return [name for name in (*map(str, nearby), *shipped_configs()) if name.startswith(incomplete)]
+
+
+def run(
+    configs: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="CONFIG...",
+            help="Paths, or names of shipped configs.",
+            autocompletion=_complete,
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        _flag("--out", "Default: results/<name>. Several configs go to DIR/<name>.", "DIR"),
+    ] = None,
+    dataset: Annotated[
+        list[str] | None,
+        _flag("--dataset", "In place of all the config's data; OLD=NEW replaces one.", "DATA"),
+    ] = None,
+    only: Annotated[list[str] | None, _flag("--only", "Only these data sets.", "ROLE")] = None,
+    solver: Annotated[list[str] | None, _flag("--solver", "Only these solvers.", "LABEL")] = None,
+    trials: Annotated[int | None, _flag("--trials", "Trials of each solver.", "N")] = None,
+    passes: Annotated[float | None, _flag("--passes", "Passes for each trial.", "N")] = None,
+    seconds: Annotated[float | None, _flag("--seconds", "Seconds for each trial.", "N")] = None,
+    seed: Annotated[int | None, _flag("--seed", "The seed of the trials.", "N")] = None,
+    profile: Annotated[str | None, _flag("--profile", "A profile of the config.", "NAME")] = None,
+    jobs: Annotated[int | None, _flag("--jobs", "Run trials in N processes.", "N")] = None,
+    scheduler: Annotated[
+        str | None, _flag("--scheduler", "Run trials on this Dask cluster.", "ADDRESS")
+    ] = None,
+    offline: Annotated[bool, _flag("--offline", "Download nothing.")] = False,
+    no_fallback: Annotated[bool, _flag("--no-fallback", "Fail if the data is missing.")] = False,
+    no_plot: Annotated[bool, _flag("--no-plot", "Draw no figures.")] = False,
+    force: Annotated[bool, _flag("--force", "Redo what is done, F* included.")] = False,
+    dry_run: Annotated[
+        bool, _flag("--dry-run", "Only tell the downloads, memory and rough time.")
+    ] = False,
+) -> None:
+    """Run what is not yet done, then write results and figures.
+
+    A flag beats the file. --dataset, --only and --solver can be repeated. After an interruption,
+    the same command goes on where it stopped.
+
+    \b
+    Examples:
+      adsg-bench run configs/l1_logreg.yaml
+      adsg-bench run l1_logreg --dataset digits-sparse --trials 2 --jobs 2
+    """
+    flags = dict(locals(), fallback=not no_fallback, plot=not no_plot)
+    try:
+        failed = _run(configs, flags, dry_run)
+    except KeyboardInterrupt:
+        typer.echo("Interrupted. Finished trials are kept; the same command goes on.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
+    if failed:
+        raise typer.Exit(FAILED)
+
+
+def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
+    from ..config.load import load_plans
+    from ..config.options import Options
+
+    options = Options.of({name: flags[name] for name in Options.model_fields}, prefix="--")
+    plans = load_plans(configs, options)
+    if dry_run:
+        from ..forecast import show
+
+        show(plans, options)
+        return False
+
+    from .. import summary
+    from ..session import carry_out
+
+    failed = False
+    for outcome in carry_out(plans, options, several=len(configs) > 1):
+        summary.show(outcome.experiment, outcome.curves)
+        summary.show_files(outcome.experiment.store.folder, outcome.drawn)
+        outcome.close()
+        failed |= bool(outcome.experiment.errors)
+    return failed

@@ -1,0 +1,189 @@
+"""YAML text as a tree in which every value knows its file and line."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import ConfigError
+
+MAX_BYTES = 1 << 18
+MAX_VALUES = 100_000
+MAX_DEPTH = 32
+
+# UTF-32 comes first because its mark starts like UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TAG = "tag:yaml.org,2002:"
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
+_FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_DECIMAL_COMMA = re.compile(r"[0-9]+([eE][-+]?[0-9]+)?")
+
+
+@dataclass(frozen=True)
+class Node:
+    """A scalar, a list of nodes or a dict of nodes."""
+
+    value: Any
+    place: str
+    text: str | None = None
+    """A scalar as it was typed, so that the label 1.10 does not become 1.1."""
+
+    @classmethod
+    def of(cls, data: Any, place: str) -> Node:
+        """The tree of plain Python data."""
+        if isinstance(data, Mapping):
+            return cls({str(k): cls.of(v, f"{place}[{k!r}]") for k, v in data.items()}, place)
+        if hasattr(data, "tolist"):  # NumPy arrays and scalars
+            data = data.tolist()
+        if isinstance(data, list | tuple | range):
+            return cls([cls.of(item, f"{place}[{i}]") for i, item in enumerate(data)], place)
+        return cls(os.fspath(data) if isinstance(data, os.PathLike) else data, place)
+
+    def at(self, *path: str | int) -> Node:
+        """The node at a path of keys (in any letter case), or the last one on the way to it."""
+        node = self
+        for step in path:
+            if isinstance(node.value, dict):
+                folded = {key.lower(): child for key, child in node.value.items()}
+                node = node.value.get(step) or folded.get(str(step).lower(), node)
+            elif isinstance(node.value, list) and isinstance(step, int) and step < len(node.value):
+                node = node.value[step]
+        return node
+
+    def plain(self) -> Any:
+        if isinstance(self.value, dict):
+            return {key: child.plain() for key, child in self.value.items()}
+        if isinstance(self.value, list):
+            return [child.plain() for child in self.value]
+        return self.value
+
+    def error(self, cause: str) -> ConfigError:
+        return ConfigError(f"{self.place}: {cause}")
+
+
+def read_document(path: Path) -> Node:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    if len(content) > MAX_BYTES:
+        size = max(path.stat().st_size, len(content))
+        raise ConfigError(f"{path}: {size:,} bytes is over a config's limit of {MAX_BYTES:,}")
+    return _Tree(path).read(_decode(content, path))
+
+
+def _decode(content: bytes, path: Path) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ConfigError(
+            f"{path}, line {line}: the byte 0x{content[error.start]:02x} is not "
+            f"{encoding.upper()} text; save the file as UTF-8"
+        ) from None
+    text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    # Text pasted from a web page has no-break spaces. PyYAML refuses even the tabs that YAML
+    # allows, which are those that do not indent.
+    text = re.sub(r"(?m)(?<![ \t])[ \t]+$", "", text.replace("\xa0", " "))
+    return re.sub(r"(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
+
+
+class _Tree:
+    """Builds nodes with YAML 1.2's scalars: in PyYAML's 1.1, `1e-5` is text and `no` is false."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.values = 0
+
+    def read(self, text: str) -> Node:
+        try:
+            root = yaml.compose(text, yaml.BaseLoader)
+        except yaml.MarkedYAMLError as error:
+            raise self._syntax_error(error) from None
+        except yaml.reader.ReaderError as error:
+            line = text.count("\n", 0, error.position)
+            raise self._error(line, "a control character; is this a text file?") from None
+        except RecursionError:
+            raise self._error(0, f"nested deeper than the limit of {MAX_DEPTH}") from None
+        if root is None:
+            raise self._error(0, "the config is empty")
+        return self._node(root, depth=0)
+
+    def _node(self, source: yaml.Node, depth: int) -> Node:
+        line = source.start_mark.line
+        self.values += 1
+        if self.values > MAX_VALUES:
+            raise self._error(line, f"aliases expand past the limit of {MAX_VALUES:,} values")
+        if depth > MAX_DEPTH:
+            raise self._error(line, f"nested deeper than the limit of {MAX_DEPTH}")
+        if source.tag.removeprefix(_TAG) not in ("str", "seq", "map", "int", "float", "bool"):
+            raise self._error(line, f"the tag {source.tag} has no meaning in a config")
+        if isinstance(source, yaml.ScalarNode):
+            value = source.value if source.style else _scalar(source.value)
+            return Node(value, self._place(line), source.value)
+        if isinstance(source, yaml.SequenceNode):
+            return Node([self._node(item, depth + 1) for item in source.value], self._place(line))
+        return Node(self._mapping(source, depth), self._place(line))
+
+    def _mapping(self, source: yaml.Node, depth: int) -> dict[str, Node]:
+        own: dict[str, Node] = {}
+        merged: dict[str, Node] = {}
+        for key, value in source.value:
+            line = key.start_mark.line
+            if not isinstance(key, yaml.ScalarNode):
+                raise self._error(line, "a key must be a word, not a list or a mapping")
+            # A value is reported at its key, which is where a reader looks.
+            child = replace(self._node(value, depth + 1), place=self._place(line))
+            if key.value == "<<":
+                for base in child.value if isinstance(child.value, list) else [child]:
+                    if not isinstance(base.value, dict):
+                        raise child.error("only mappings can be merged with <<")
+                    merged = base.value | merged
+            elif key.value in own:
+                first = own[key.value].place.rpartition(", ")[2]
+                raise child.error(f"the key {key.value!r} is repeated (first on {first})")
+            elif child.text == "" and _DECIMAL_COMMA.fullmatch(key.value):
+                raise child.error(f"a comma before {key.value}; write numbers as 0.5 and 1000")
+            else:
+                own[key.value] = child
+        return merged | own
+
+    def _syntax_error(self, error: yaml.MarkedYAMLError) -> ConfigError:
+        cause = error.problem or "not YAML"
+        if "'\\t'" in cause:
+            cause = "indented with a tab; YAML needs spaces"
+        elif error.context and error.context_mark:
+            cause = f"{error.context} from line {error.context_mark.line + 1}, {cause}"
+        return self._error(error.problem_mark.line if error.problem_mark else 0, cause)
+
+    def _place(self, line: int) -> str:
+        return f"{self.path}, line {line + 1}"
+
+    def _error(self, line: int, cause: str) -> ConfigError:
+        return ConfigError(f"{self._place(line)}: {cause}")
+
+
+def _scalar(text: str) -> Any:
+    number = text.replace("\N{MINUS SIGN}", "-")
+    if _INTEGER.fullmatch(number):
+        return int(number)
+    if _FLOAT.fullmatch(number):
+        return float(number)
+    return _WORDS.get(text.lower(), text)

@@ -1,0 +1,85 @@
+"""Finds a config, and turns it and the flags into a plan."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import ConfigError, nearest
+from ..shipped import shipped_configs
+from .document import Node, read_document
+from .model import Config, Profile
+from .options import Options
+from .plan import Plan, Planner
+from .references import check_references
+from .roles import cast, replacements
+from .validation import spell, validate
+
+ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load_plans(configs: Sequence[ConfigLike], options: Options) -> list[Plan]:
+    plans = [_load(config, options) for config in configs]
+    # With several configs, a flag that names a part of one need not fit the others.
+    names = [name for plan in plans for name in plan.known.roles]
+    for flag, wanted, known in [
+        ("--dataset", replacements(options.dataset), names),
+        ("--only", options.only, names),
+        ("--solver", options.solver, [name for plan in plans for name in plan.known.solvers]),
+    ]:
+        for name in wanted:
+            if spell(name, known) not in known:
+                raise ConfigError(f"{flag}: the config has no {name!r}; {nearest(name, known)}")
+    if not (plans := [plan for plan in plans if plan.data]):
+        raise ConfigError("--only and --solver leave nothing to run")
+    folders = [plan.name.lower() for plan in plans]
+    if repeated := [name for name in folders if folders.count(name) > 1]:
+        raise ConfigError(f"two configs are named {repeated[0]!r}, and would share a folder")
+    return plans
+
+
+def locate(config: str | os.PathLike[str]) -> Path:
+    """The file at this path, or else the shipped config of this name."""
+    path = Path(config).expanduser()
+    if path.exists() and not path.is_dir():
+        return path
+    shipped = shipped_configs()
+    name = spell(path.name.lower().removesuffix(".yaml"), shipped)
+    if name in shipped and path.parent.as_posix() in (".", "configs"):
+        return shipped[name]
+    if path.is_dir():
+        raise ConfigError(f"{path} is a folder, not a config")
+    nearby = [str(file) for file in sorted(path.parent.glob("*.y*ml"))]
+    hint = nearest(str(path), [*nearby, *sorted(shipped)])
+    raise ConfigError(f"{path}: no such file or shipped config; {hint}")
+
+
+def _load(source: ConfigLike, options: Options) -> Plan:
+    if isinstance(source, Mapping):
+        document, folder, name = Node.of(source, "config"), Path(), "experiment"
+    else:
+        path = locate(source)
+        document, folder, name = read_document(path), path.parent, path.stem
+    written = validate(Config, document)
+    profile = _profile(written, options.profile)
+    changes = {key: value for key, value in profile.given().items() if key != "replace"}
+    config = written.model_copy(update={"name": written.name or name, **changes})
+    if options.seed is not None:
+        config = config.model_copy(update={"seed": options.seed})
+
+    as_written = Planner(written, folder, Options()).names()
+    planner = Planner(config, folder, options)
+    known = as_written | planner.names()
+    check_references(config, profile, known)
+    return planner.plan(cast(config, profile, folder, options), known)
+
+
+def _profile(config: Config, name: str | None) -> Profile:
+    choices = {"paper": Profile(), "quick": Profile()}
+    choices = {k: v for k, v in choices.items() if spell(k, config.profiles) not in config.profiles}
+    choices |= config.profiles
+    if name is None:
+        return Profile()
+    if (name := spell(name, choices)) not in choices:
+        raise config.node.at("profiles").error(f"no profile {name!r}; {nearest(name, choices)}")
+    return choices[name]

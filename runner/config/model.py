@@ -1,0 +1,203 @@
+"""What a config can say. The docstrings here are the descriptions in the JSON Schema."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
+
+from ...datasets import Source
+from ...plots.spec import Claim, Figure, Table
+from ...problems import LOSSES
+from ..errors import nearest
+from .validation import Section, spell
+from .weights import Fraction, LambdaPath, PerSample
+
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Overrides = dict[str, dict[str, Any] | None]
+NotEmpty = Field(min_length=1)
+
+
+class Budget(Section):
+    """When a trial stops: at the first of these to be met. On a path, for each λ."""
+
+    passes: PositiveFloat | None = None
+    """Passes over the data."""
+    seconds: PositiveFloat | None = None
+    """Seconds in the solver."""
+    tol: PositiveFloat | None = None
+    """The relative suboptimality to reach."""
+    kkt: PositiveFloat | None = None
+    """The KKT residual to reach."""
+    gap: PositiveFloat | None = None
+    """The duality gap to reach."""
+
+    def needs(self) -> set[str]:
+        """The optional columns that the rules read."""
+        return {name for name in ("gap", "kkt") if getattr(self, name)}
+
+
+class ProblemEntry(Section):
+    """F(x) = mean loss + l1·‖x‖₁ + (l2/2)·‖x‖²."""
+
+    name: Name | None = None
+    """What results, figures and claims call it. Default: the loss and the penalty."""
+    loss: str = Field("logistic", json_schema_extra={"enum": list(LOSSES)})
+    """The loss of one sample."""
+    l1: Annotated[list[NonNegativeFloat | Fraction | PerSample | LambdaPath], NotEmpty] = [0.0]
+    """The weight of ‖x‖₁. Several values make several problems."""
+    l2: Annotated[list[NonNegativeFloat | PerSample], NotEmpty] = [0.0]
+    """The weight of ‖x‖²/2. Several values make several problems."""
+    budget: Budget = Budget()
+    """Beats the data set's and the config's, key by key."""
+    solvers: Overrides = {}
+    """By label: parameters for this problem, or null to leave the solver out."""
+
+    @field_validator("loss")
+    @classmethod
+    def _known(cls, loss: str) -> str:
+        if (name := spell(loss, LOSSES)) not in LOSSES:
+            raise ValueError(f"unknown loss {loss!r}; {nearest(loss, LOSSES)}")
+        return name
+
+
+class DataEntry(Section, Source):
+    """A data set, with the settings that are its own."""
+
+    role: Name | None = None
+    """What figures and claims call it, whichever data fills the role. Default: its name."""
+    stand_in: bool = False
+    """Say on every result that this is not the data that the role names."""
+    positive: Annotated[list[float], NotEmpty] | None = None
+    """The label values that count as +1. Default: the larger of two."""
+    problem: ProblemEntry | Annotated[list[ProblemEntry], NotEmpty] | None = None
+    """A mapping changes each of the config's problems, key by key; a list replaces them."""
+    budget: Budget = Budget()
+    """Beats the config's, key by key."""
+    trials: PositiveInt | None = None
+    """Beats the config's."""
+    solvers: Overrides = {}
+    """By label: parameters for this data, or null to leave the solver out."""
+    fallback: "DataEntry | None" = None
+    """The data to use when this set is not cached and the network is off or unreachable."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, entry: Any) -> Any:
+        if isinstance(entry, dict | cls):
+            return entry
+        return Source.parse(str(entry)).model_dump(exclude_defaults=True)
+
+
+class Sweep(Section):
+    """Several values of one parameter."""
+
+    tune: Annotated[list[Any], NotEmpty] | None = None
+    """Try each on other seeds, and report the best."""
+    grid: Annotated[list[Any], NotEmpty] | None = None
+    """Report a curve for each."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.tune is None) == (self.grid is None):
+            raise ValueError("a sweep is either {tune: [...]} or {grid: [...]}")
+        return self
+
+
+class SolverEntry(Section):
+    """A method. Its parameters go beside these keys."""
+
+    model_config = ConfigDict(extra="allow")
+
+    name: Name | None = None
+    """One of `adsg-bench solvers`."""
+    label: Name | None = None
+    """What results, figures and claims call it. Default: the name."""
+    file: Path | None = None
+    """A Python file with a method of your own. It is run."""
+    class_name: Name | None = Field(None, alias="class")
+    """The class in that file. Default: its only solver."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, entry: Any) -> Any:
+        return {"name": entry} if isinstance(entry, str) else entry
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if (self.name is None) == (self.file is None) or (self.name and self.class_name):
+            raise ValueError("a solver has either a name, or a file and a class")
+        return self
+
+
+class Tuning(Section):
+    """How the values under `tune` are tried. The same for every method."""
+
+    trials: PositiveInt = 1
+    """Trials of each candidate."""
+    budget: Budget = Budget()
+    """Beats the budget of the reported trials, key by key."""
+
+
+class Reference(Section):
+    """The search for F*."""
+
+    seconds: PositiveFloat | None = None
+    """Give up certifying after this long. Default: a bound that grows with the data."""
+
+
+class Settings(Section):
+    title: str | None = None
+    """The heading in the report."""
+    dataset: list[DataEntry] = []
+    """The data: a name, a LIBSVM file, a mapping, or a list of these."""
+    problem: list[ProblemEntry] = []
+    """The objective, or a list of them."""
+    budget: Budget = Budget()
+    """When a trial stops."""
+    trials: PositiveInt = 1
+    """Runs of each solver, each with its own random stream."""
+    seed: NonNegativeInt = Field(0, lt=2**63)
+    """With a trial's number, it fixes the trial's random stream."""
+    solvers: list[SolverEntry] = []
+    """The methods to compare."""
+    tuning: Tuning = Tuning()
+    """How the values under `tune` are tried."""
+    reference: Reference = Reference()
+    """The search for F*."""
+    log: list[Literal["gap", "kkt"]] = []
+    """Columns to fill beyond those that the budget and the figures need."""
+    facts: list[str] = []
+    """Figures about the data and the optimum, for tables/facts.parquet."""
+    save_solutions: bool = False
+    """Keep each trial's final x, and x*."""
+    figures: list[Figure] = []
+    """Default: suboptimality against passes and against time."""
+    tables: list[Table] = []
+    """Written as Parquet, CSV and LaTeX."""
+    claims: list[Claim] = []
+    """Statements that the run judges."""
+
+
+class Profile(Settings):
+    """Keys that take the place of the config's under --profile."""
+
+    replace: dict[str, DataEntry] = {}
+    """By role: the data that stands in."""
+
+
+class Config(Settings):
+    """An experiment for adsg-bench."""
+
+    name: Name | None = None
+    """The folder under results/. Default: the file's name."""
+    profiles: dict[str, Profile] = {}
+    """Variants of the experiment, chosen with --profile."""

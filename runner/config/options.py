@@ -1,0 +1,34 @@
+"""The flags of `adsg-bench run`, which are also the keywords of `run()`."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+
+from .document import Node
+from .validation import Section, validate
+
+
+class Options(Section):
+    out: Path | None = None
+    dataset: list[str] = []
+    only: list[str] = []
+    solver: list[str] = []
+    trials: PositiveInt | None = None
+    passes: PositiveFloat | None = None
+    seconds: PositiveFloat | None = None
+    seed: NonNegativeInt | None = Field(None, lt=2**63)
+    profile: str | None = None
+    jobs: PositiveInt | None = Field(None, le=1024)
+    scheduler: str | None = None
+    offline: bool = False
+    fallback: bool = True
+    plot: bool = True
+    force: bool = False
+
+    @classmethod
+    def of(cls, flags: dict[str, Any], prefix: str = "") -> "Options":
+        nodes = {
+            key: Node.of(value, prefix + key) for key, value in flags.items() if value is not None
+        }
+        return validate(cls, Node(nodes, "options"))

@@ -1,0 +1,69 @@
+"""Checks that every name which one part of a config takes from another exists."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ...solvers.facts import is_fact
+from ..errors import nearest
+from .document import Node
+from .model import Config, DataEntry, ProblemEntry, Profile
+from .validation import spell
+
+
+@dataclass(frozen=True)
+class Names:
+    roles: tuple[str, ...]
+    problems: tuple[str, ...]
+    solvers: tuple[str, ...]
+
+    def __or__(self, other: "Names") -> "Names":
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Names(*(tuple(dict.fromkeys(ours + theirs)) for ours, theirs in pairs))
+
+
+def check_references(config: Config, profile: Profile, known: Names) -> None:
+    def written(*path: str | int) -> Node:
+        return (profile if path[0] in profile.model_fields_set else config).node.at(*path)
+
+    for key in ("figures", "tables", "claims"):
+        for index, item in enumerate(getattr(config, key)):
+            names, node = item.references(), written(key, index)
+            _check(node, "data set", names.roles, known.roles)
+            _check(node, "problem", names.problems, known.problems)
+            _check(node, "solver", names.solvers, known.solvers)
+            _check_facts(node, names.facts)
+    _check_facts(written("facts"), config.facts)
+    _check(profile.node.at("replace"), "data set", profile.replace, known.roles)
+    for section in _overriders([*config.dataset, *profile.replace.values(), *config.problem]):
+        _check(section.node.at("solvers"), "solver", section.solvers, known.solvers)
+
+
+def _overriders(sections: Iterable[DataEntry | ProblemEntry]) -> Iterator[DataEntry | ProblemEntry]:
+    for section in sections:
+        yield section
+        if isinstance(section, DataEntry):
+            problems = section.problem if isinstance(section.problem, list) else [section.problem]
+            yield from _overriders(filter(None, [*problems, section.fallback]))
+
+
+def _check(node: Node, kind: str, names: Iterable[str], known: tuple[str, ...]) -> None:
+    for name in sorted(names):
+        if spell(name, known) not in known:
+            cause = f"the config has no {kind} {name!r}; {nearest(name, known)}"
+            raise (_mention(node, name) or node).error(cause)
+
+
+def _check_facts(node: Node, names: Iterable[str]) -> None:
+    for name in sorted(names):
+        if not is_fact(name.lower()):
+            cause = f"unknown fact {name!r}; docs/config.md lists them"
+            raise (_mention(node, name) or node).error(cause)
+
+
+def _mention(node: Node, name: str) -> Node | None:
+    """Where inside a node the name is written."""
+    if isinstance(node.value, dict):
+        return node.value.get(name) or _mention(Node(list(node.value.values()), ""), name)
+    if isinstance(node.value, list):
+        return next(filter(None, (_mention(child, name) for child in node.value)), None)
+    return node if name in (node.value, node.text) else None

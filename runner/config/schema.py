@@ -1,0 +1,64 @@
+"""The JSON Schema of configs, from the models, widened by the short forms that a config allows."""
+
+import json
+from typing import Any
+
+from ...solvers import SOLVERS
+from .model import Config, Sweep
+
+Schema = dict[str, Any]
+
+# Editors that follow YAML 1.1 read 1e-5 as text.
+_EXPONENT = {"type": "string", "pattern": r"^[-+]?[0-9.]+[eE][-+]?[0-9]+$"}
+
+
+def schema_text() -> str:
+    schema = Config.model_json_schema()
+    parts = schema["$defs"]
+    parts["Sweep"] = Sweep.model_json_schema()
+    parts["SolverEntry"] = _solver_entry(parts["SolverEntry"])
+    parts["DataEntry"] = {"anyOf": [{"type": "string"}, parts["DataEntry"]]}
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json.dumps(dialect | _lenient(schema), indent=1) + "\n"
+
+
+def _solver_entry(entry: Schema) -> Schema:
+    name = {"type": "string", "examples": list(SOLVERS)}
+    entry["properties"]["name"] |= {"examples": list(SOLVERS)}
+    entry["allOf"] = [
+        {
+            "if": {"properties": {"name": {"const": key}}, "required": ["name"]},
+            "then": {
+                "properties": {"name": True, "label": True} | _parameters(solver),
+                "additionalProperties": False,
+            },
+        }
+        for key, solver in SOLVERS.items()
+    ]
+    return {"anyOf": [name, entry]}
+
+
+def _parameters(solver: Any) -> Schema:
+    return {
+        key: _either(described, {"$ref": "#/$defs/Sweep"})
+        for key, described in solver.model_json_schema()["properties"].items()
+    }
+
+
+def _either(described: Schema, other: Schema) -> Schema:
+    notes = {key: described[key] for key in ("description", "default") if key in described}
+    rest = {key: value for key, value in described.items() if key not in notes}
+    return notes | {"anyOf": [rest, other]}
+
+
+def _lenient(part: Any) -> Any:
+    """One item stands for a list of one."""
+    if isinstance(part, list):
+        return [_lenient(item) for item in part]
+    if not isinstance(part, dict):
+        return part
+    # A property can be called `title` too, but then it is a schema and not a text.
+    part = {k: _lenient(v) for k, v in part.items() if k != "title" or isinstance(v, dict)}
+    if part.get("type") == "array" and "items" in part:
+        return _either(part, part["items"])
+    return _either(part, _EXPONENT) if part.get("type") == "number" else part

@@ -1,0 +1,136 @@
+"""What a run will need, from the shape of its data: downloads, memory and time."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from ..datasets import DataError, Description, describe
+from .config.model import Budget
+from .config.options import Options
+from .config.plan import Data, Plan
+from .console import plural, show_table, size
+
+# A worker's bytes: the interpreter, vectors of each length, and the data again by columns.
+_BASE, _PER_ROW, _PER_COLUMN, _PER_NONZERO = 4e8, 100, 120, 12
+# Of a pass with its logging, on one core.
+_SECONDS_PER_NONZERO, _SECONDS_PER_COLUMN = 8e-9, 2e-8
+_PASSES_TO_CERTIFY = 200
+
+
+def memory(rows: int, columns: int, nonzeros: int, options: Options) -> float:
+    """Bytes on this machine. Workers share one mapped copy of the data."""
+    workers = 1 if options.scheduler else options.jobs or 1
+    own = _BASE + _PER_ROW * rows + _PER_COLUMN * columns + _PER_NONZERO * nonzeros
+    return _PER_NONZERO * (nonzeros + rows) + workers * own
+
+
+def machine_memory() -> int:
+    """Less than the hardware's inside a container."""
+    total = psutil.virtual_memory().total
+    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path("/sys/fs/cgroup", limit).read_text()))
+    return total
+
+
+def check_memory(data: Data, shape: tuple[int, int, int], options: Options) -> None:
+    """`shape` is rows, columns and nonzeros."""
+    if (needed := memory(*shape, options)) > (there := machine_memory()):
+        rows, columns, nonzeros = shape
+        fewer = f" with --jobs {options.jobs}" if (options.jobs or 1) > 1 else ""
+        raise data.node.error(
+            f"{data.casting.source.label} ({rows:,} × {columns:,}, {nonzeros:,} nonzeros) needs "
+            f"about {size(needed)} of memory{fewer}, and this machine has {size(there)}"
+        )
+
+
+def check_memory_ahead(data: Data, options: Options) -> None:
+    """Before hours go into a download. An unread file's size is too rough a guess to refuse on."""
+    data, known = expected(data, options)
+    if known.rows and known.columns:
+        check_memory(data, (known.rows, known.columns, known.nonzeros), options)
+
+
+def expected(data: Data, options: Options) -> tuple[Data, Description]:
+    """The data or its fallback, as far as can be told without trying the network."""
+    try:
+        known = describe(data.casting.source)
+    except DataError as error:
+        raise data.node.error(str(error)) from None
+    if known.download_bytes != 0 and _offline(options) and data.fallback and options.fallback:
+        return expected(data.fallback, options)
+    return data, known
+
+
+def show(plans: Sequence[Plan], options: Options) -> None:
+    """The dry run."""
+    lines, downloads, peak, total = [], {}, 0.0, 0.0
+    for plan in plans:
+        for data, known in (expected(each, options) for each in plan.data):
+            rows, columns = known.rows or known.nonzeros // 20, known.columns or 0
+            needed = memory(rows, columns, known.nonzeros, options)
+            runs = list(_runs(data, known))
+            seconds = sum(count * each for count, each in runs) + _certifying(plan, data, known)
+            peak, total = max(peak, needed), total + seconds
+            if known.download_bytes != 0:
+                downloads[known.name] = known.download_bytes
+            shape = f"{known.rows:,} x {known.columns:,}" if known.rows else "not read yet"
+            trials = f"{sum(count for count, _ in runs):,}"
+            figures = shape, download(known), trials, size(needed), _duration(seconds)
+            lines.append([plan.name, known.name, *figures])
+    heads = ["config", "data", "shape", "download", "trials", "memory", "rough time"]
+    show_table(heads, lines, left=2)
+    unknown = sum(each is None for each in downloads.values())
+    amounts = [size(sum(filter(None, downloads.values())))] * (unknown < len(downloads))
+    amounts += [f"{plural(unknown, 'file')} of unknown size"] * bool(unknown)
+    off = " (but the network is off)" if downloads and _offline(options) else ""
+    print(f"Downloads: {' and '.join(amounts) or 'none'}{off}")
+    short = ", which is too little" if peak > machine_memory() else ""
+    print(f"Memory: about {size(peak)}; this machine has {size(machine_memory())}{short}")
+    workers = options.jobs or 1
+    print(f"Time: roughly {_duration(total / workers)} on {plural(workers, 'core')}", end=", ")
+    print("if no trial is done already or stops early")
+
+
+def download(known: Description) -> str:
+    if known.download_bytes is None:
+        return "size unknown"
+    return size(known.download_bytes) if known.download_bytes else "none"
+
+
+def _offline(options: Options) -> bool:
+    return options.offline or os.environ.get("ADSG_BENCH_OFFLINE") == "1"
+
+
+def _pass(known: Description) -> float:
+    return _SECONDS_PER_NONZERO * known.nonzeros + _SECONDS_PER_COLUMN * (known.columns or 0)
+
+
+def _runs(data: Data, known: Description) -> Iterator[tuple[int, float]]:
+    """Numbers of trials, each with the seconds of one."""
+
+    def seconds(budget: Budget) -> float:
+        return min((budget.passes or math.inf) * _pass(known), budget.seconds or math.inf)
+
+    for task in data.tasks:
+        legs = getattr(task.l1, "path", 1)
+        candidates = sum(len(method.candidates) for method in task.methods if method.tuned)
+        yield len(task.methods) * data.trials, legs * seconds(task.budget)
+        yield candidates * task.tuning_trials, legs * seconds(task.tuning_budget)
+
+
+def _certifying(plan: Plan, data: Data, known: Description) -> float:
+    instances = data.trials if data.casting.source.per_trial else 1
+    passes = _PASSES_TO_CERTIFY if plan.config.solvers else 1
+    return instances * len(data.tasks) * passes * _pass(known)
+
+
+def _duration(seconds: float) -> str:
+    for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{math.ceil(seconds)} s"

@@ -1,0 +1,146 @@
+"""The files that an experiment ends with: its curves, tables and solutions."""
+
+import sys
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+import pyarrow as pa
+
+from .cases import Case
+from .config.resolved import resolved
+from .experiment import Experiment, Trial
+from .files import FORMAT_VERSION, writing
+from .provenance import provenance
+from .store import write_table
+
+_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+_CASE = dict.fromkeys(["dataset", "role", "data_kind", "problem"], _TEXT)
+CURVES = {
+    **_CASE,
+    **dict.fromkeys(["solver", "algorithm", "params", "kernel"], _TEXT),
+    **dict.fromkeys(["trial", "seed", "epoch"], _WHOLE),
+    **dict.fromkeys(["passes", "time", "objective", "suboptimality"], _REAL),
+    **dict.fromkeys(["relative_suboptimality", "optimum", "optimum_gap"], _REAL),
+    **dict.fromkeys(["gap", "kkt", "dual_objective", "l1", "l2"], _REAL),
+    **dict.fromkeys(["path_index", "instance", "nnz"], _WHOLE),
+    **dict.fromkeys(["status", "host"], _TEXT),
+    **dict.fromkeys(["beside", "threads"], _WHOLE),
+}
+FACTS = {**_CASE, "instance": _WHOLE, "fact": _TEXT, "value": _REAL}
+TUNING = {
+    **_CASE,
+    "solver": _TEXT, "params": _TEXT, "trials": _WHOLE, "suboptimality": _REAL, "work": _REAL,
+    "chosen": pa.bool_(), "at_edge": _TEXT,
+}
+_OURS = b"adsg-bench"
+
+
+def curves(experiment: Experiment) -> pa.Table:
+    tables = [pa.table(_columns(experiment, each), pa.schema(CURVES)) for each in experiment.trials]
+    return pa.concat_tables(tables or [pa.schema(CURVES).empty_table()]).combine_chunks()
+
+
+def write(experiment: Experiment, table: pa.Table) -> None:
+    """The curves come last: once they are there, so is the rest."""
+    folder = experiment.store.folder
+    for name, rows, columns in (
+        ("facts", experiment.facts, FACTS),
+        ("tuning", experiment.tuning, TUNING),
+    ):
+        # A config that has lost a table must not keep the old one.
+        if (file := folder / "tables" / f"{name}.parquet").exists() or rows:
+            rows_as_table = pa.Table.from_pylist(rows, pa.schema(columns))
+            write_table(file, rows_as_table, format_version=FORMAT_VERSION)
+    _write_solutions(experiment, folder / "solutions.npz")
+    cases = [_describe(experiment, case) for case in experiment.cases]
+    write_table(
+        folder / "curves.parquet",
+        table,
+        format_version=FORMAT_VERSION,
+        config=resolved(experiment.plan),
+        cases=cases,
+        checksums={case["dataset"]: case["checksum"] for case in cases},
+        errors=experiment.errors,
+        command=[Path(sys.argv[0]).name, *sys.argv[1:]],
+        **provenance(),
+    )
+
+
+def _columns(experiment: Experiment, trial: Trial) -> dict[str, Any]:
+    case, method, number, record = trial
+    objective = case.objective(number)
+    optima, points = experiment.optima[objective], record.points
+    leg = points["path_index"].to_numpy()
+    varying = {name: points[name].to_numpy() for name in points} | {
+        "optimum": optima.value[leg],
+        "optimum_gap": optima.gap[leg],
+        "l1": np.array(objective.l1)[leg],
+        "gap": (points["objective"] - points["dual_objective"]).to_numpy(),
+        **errors(points["objective"].to_numpy(), optima.at_zero, optima.value[leg]),
+    }
+    constant = case.names | record.about
+    constant |= {"solver": method.label, "algorithm": method.algorithm, "l2": objective.l2}
+    constant |= {"trial": number, "seed": experiment.plan.config.seed}
+    constant |= {"instance": objective.data.instance}
+    return varying | {k: pa.repeat(pa.scalar(v, CURVES[k]), len(leg)) for k, v in constant.items()}
+
+
+def errors(objective: np.ndarray, at_zero: float, optimum: np.ndarray) -> dict[str, np.ndarray]:
+    error, start = objective - optimum, at_zero - optimum
+    relative = np.divide(error, start, out=np.zeros_like(error), where=start > 0)
+    return {"suboptimality": error, "relative_suboptimality": relative}
+
+
+def _describe(experiment: Experiment, case: Case) -> dict[str, Any]:
+    objectives = [case.objective(instance) for instance in case.instances]
+    optima = [experiment.optima[each] for each in objectives if each in experiment.optima]
+    solvers = {method.label: method.candidates[0].build() for method in case.task.methods}
+    return case.names | {
+        "rows": case.shape[0],
+        "columns": case.shape[1],
+        "checksum": objectives[0].data.checksum,
+        "objective_key": objectives[0].key,
+        "loss": case.task.loss,
+        "budget": case.task.budget.model_dump(exclude_none=True),
+        "trials": len(case.trials),
+        "per_trial": case.per_trial,
+        "certified": all(each.certified.all() for each in optima),
+        "solvers": list(solvers),
+        "deterministic": [label for label, solver in solvers.items() if not solver.random],
+        "unrepeatable": [label for label, solver in solvers.items() if not solver.repeatable],
+    }
+
+
+def _write_solutions(experiment: Experiment, path: Path) -> None:
+    if not experiment.plan.config.save_solutions:
+        with suppress(OSError, zipfile.BadZipFile):
+            with zipfile.ZipFile(path) as archive:
+                stale = archive.comment == _OURS
+            if stale:
+                path.unlink()
+        return
+    # np.savez would need them all in memory at once.
+    with writing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.comment = _OURS
+        for parts, x in _solutions(experiment):
+            name = "/".join(
+                quote(str(part), safe=" =*+,()").replace("..", "%2E%2E") for part in parts
+            )
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, x.toarray()[0] if x.shape[0] == 1 else x.toarray())
+
+
+def _solutions(experiment: Experiment) -> Iterator[tuple[tuple, Any]]:
+    for case in experiment.cases:
+        for instance in case.instances:
+            if optima := experiment.optima.get(case.objective(instance)):
+                last = f"optimum-{instance}" if case.per_trial else "optimum"
+                yield (case.dataset, case.task.name, last), optima.x
+    for case, method, number, record in experiment.trials:
+        if record.x is not None:
+            yield (case.dataset, case.task.name, method.label, number), record.x

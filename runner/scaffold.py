@@ -1,0 +1,26 @@
+"""The files of `adsg-bench init`."""
+
+from pathlib import Path
+
+from .config.schema import schema_text
+from .errors import ConfigError
+from .files import writing
+
+_TEMPLATES = Path(__file__).with_name("template")
+
+
+def create(folder: Path) -> list[Path]:
+    """Write them, the config first, unless that would replace a file."""
+    texts = {
+        folder / name: (_TEMPLATES / f"{name}.txt").read_text(encoding="utf-8")
+        for name in ("study.yaml", "my_solver.py")
+    }
+    texts[folder / "schema.json"] = schema_text()
+    if folder.is_file():
+        raise ConfigError(f"{folder} is a file, not a folder")
+    if taken := next(filter(Path.exists, texts), None):
+        raise ConfigError(f"{taken} exists already; nothing was written")
+    for path, text in texts.items():
+        with writing(path) as file:
+            file.write(text.encode())
+    return list(texts)

@@ -1,0 +1,65 @@
+"""A whole run: plans are checked, carried out, written and drawn."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..plots import draw
+from . import output, summary
+from .cases import prepare
+from .config.options import Options
+from .config.plan import Plan
+from .console import notice, warn
+from .data import release
+from .experiment import Experiment
+from .pools import open_pool
+from .store import Store
+
+
+class Outcome(NamedTuple):
+    experiment: Experiment
+    curves: pd.DataFrame
+    drawn: list[Path]
+    fallbacks: list[str]
+
+    def close(self) -> None:
+        """Say, last of all, whatever a reader of the results must not miss."""
+        for text in summary.warnings(self.experiment):
+            warn(text)
+        for text in self.fallbacks:
+            notice(text)
+        for text in self.experiment.errors:
+            notice(f"error: {text}")
+
+
+def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterator[Outcome]:
+    stores = [Store(folder_of(plan, several)) for plan in plans]
+    for store in stores:
+        store.check()
+    prepared = [prepare(plan) for plan in plans]
+    with closing(open_pool(options.jobs, options.scheduler)) as pool:
+        for plan, store, stages in zip(plans, stores, prepared, strict=True):
+            experiment = Experiment(plan, store, pool)
+            with store.locked():
+                try:
+                    for stage in stages:
+                        experiment.carry_out(stage.cases)
+                finally:
+                    release()
+                table = output.curves(experiment)
+                curves = table.to_pandas()
+                experiment.errors += summary.below_optimum(curves)
+                output.write(experiment, table)
+                drawn = draw(store.folder) if options.plot else []
+            fallbacks = [stage.fallback_notice for stage in stages if stage.fallback_notice]
+            yield Outcome(experiment, curves, drawn, fallbacks)
+
+
+def folder_of(plan: Plan, several: bool) -> Path:
+    out = plan.options.out
+    if out and not several:
+        return out.expanduser()
+    return (out or Path("results")).expanduser() / plan.name

@@ -1,0 +1,86 @@
+"""A result folder while a run has it: its lock, and the finished pieces that a run resumes from."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock, Timeout
+from scipy import sparse
+
+from ..plots import read
+from .console import notice
+from .errors import ConfigError
+from .files import PARTIAL, writing
+from .trials import Record, TrialJob
+
+_DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, BadZipFile, pa.ArrowException)
+
+
+class Store:
+    """A piece that is missing or damaged is simply not done yet."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._pieces = folder / "trials"
+
+    def check(self) -> None:
+        """Refuse a folder whose results are not ours to replace."""
+        if file := next(filter(Path.is_file, [self.folder, *self.folder.parents]), None):
+            raise ConfigError(f"{file} is a file, so the results cannot go to {self.folder}")
+        if (self.folder / "curves.parquet").exists() and not self._pieces.is_dir():
+            read(self.folder)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        self._pieces.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self._pieces / ".lock")
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            notice(f"Waiting for another run to finish with {self.folder}")
+            lock.acquire()
+        try:
+            for folder in (self.folder, self._pieces, self.folder / "tables"):
+                for leftover in folder.glob(f".{'[0-9a-f]' * 32}{PARTIAL}"):
+                    leftover.unlink()
+            yield
+        finally:
+            lock.release()
+
+    def trial(self, job: TrialJob) -> Record | None:
+        for key in job.keys:
+            with suppress(*_DAMAGED), (self._pieces / f"{key}.parquet").open("rb") as file:
+                table = pq.ParquetFile(file, page_checksum_verification=True).read()
+                about = json.loads(table.schema.metadata[b"about"])
+                x = sparse.load_npz(self._pieces / f"{key}.npz") if "x" in job.extras else None
+                return Record(table.to_pandas(), about, x)
+        return None
+
+    def save_trial(self, job: TrialJob, record: Record) -> None:
+        key = job.keys[0]
+        if record.x is not None:
+            with writing(self._pieces / f"{key}.npz") as file:
+                sparse.save_npz(file, record.x)
+        table = pa.Table.from_pandas(record.points)
+        write_table(self._pieces / f"{key}.parquet", table, about=record.about, trial=job.identity)
+
+    def fact(self, key: str) -> float | None:
+        with suppress(*_DAMAGED):
+            return float(json.loads((self._pieces / f"{key}.json").read_bytes())["value"])
+        return None
+
+    def save_fact(self, key: str, name: str, value: float) -> None:
+        with writing(self._pieces / f"{key}.json") as file:
+            file.write(json.dumps({"fact": name, "value": value}).encode())
+
+
+def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:
+    """Each value of the metadata is stored as JSON."""
+    table = table.replace_schema_metadata({k: json.dumps(v) for k, v in metadata.items()})
+    with writing(path) as file:
+        pq.write_table(table, file, compression="zstd", write_page_checksum=True)
