@@ -37,24 +37,24 @@ class Recipe:
     labels: tuple[int, ...] = (-1, 1)
 
 
-_REUTERS = Recipe("power law", "tf-idf", 1.9, 500, 0.8, unit_rows=True)
+_REUTERS = Recipe("power law", "tf-idf", 1.45, 100, 0.7, unit_rows=True)
 RECIPES = {
     "rcv1": _REUTERS,
     "rcv1-test": _REUTERS,
-    "news20": Recipe("power law", "tf-idf", 1.05, 5, 0.8, unit_rows=True),
-    "real-sim": Recipe("power law", "tf-idf", 1.2, 100, 0.9, unit_rows=True),
+    "news20": Recipe("power law", "tf-idf", 0.92, 1.6, 1.1, unit_rows=True),
+    "real-sim": Recipe("power law", "tf-idf", 1.1, 40, 1, unit_rows=True),
     "kdd2010": Recipe("fields", labels=(0, 1)),
     "kddb": Recipe("power law", spread=0.3, labels=(0, 1)),
     "avazu": Recipe("fields", labels=(0, 1)),
-    "url": Recipe("power law", "ones", 1.5, 10, 0.2),
-    "url-normalized": Recipe("power law", "ones", 1.5, 10, 0.2, unit_rows=True),
+    "url": Recipe("power law", "ones", 1.75, 0.6, 0.25),
+    "url-normalized": Recipe("power law", "ones", 1.75, 0.6, 0.25, unit_rows=True),
     "leukemia": Recipe("dense", "gaussian"),
     "gisette": Recipe("dense", "gaussian"),
-    "mnist": Recipe("power law", "fractions", 8, 1000, 0.3, labels=tuple(range(10))),
+    "mnist": Recipe("power law", "fractions", 20, 2500, 0.35, labels=tuple(range(10))),
     "covtype": Recipe("fields", "fractions", labels=(1, 2)),
-    "a9a": Recipe("power law", "ones", 3, 20),
-    "w8a": Recipe("power law", "ones", 1.1, 20, 1),
-    "dorothea": Recipe("power law", "ones", 0.5, 1000, 0.3),
+    "a9a": Recipe("power law", "ones", 2.3, 10),
+    "w8a": Recipe("power law", "ones", 2.2, 42, 1),
+    "dorothea": Recipe("power law", "ones", 0.65, 290, 0.4),
 }
 ORIGINALS = {f"synthetic-{name}": CATALOGUE[name] for name in RECIPES}
 
