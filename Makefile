@@ -2,14 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 PARTS := configs datasets plots problems runner solvers
 PROFILE ?= quick
+JOBS ?= 2
+PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 
-.PHONY: run test lint
+.PHONY: run test lint figures
 
 run: .venv/installed
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 $(ARGS)
+
+# PROFILE is quick, medium or paper. ARGS=--dry-run tells the downloads, the memory and the time.
+figures: .venv/installed
+	$(BIN)/adsg-bench run $(PAPERS) --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
+	$(if $(filter --dry-run,$(ARGS)),,$(BIN)/adsg-bench report results/$(PROFILE)/*/ --out results/$(PROFILE)/report.html)
 
 # mypy cannot follow setuptools' package-dir, so it reads the parts through a folder of links.
 lint: .venv/installed
