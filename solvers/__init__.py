@@ -11,6 +11,7 @@ from .avrbcd import Avrbcd
 from .base import Solver, Step
 from .cgd import Cgd
 from .katyusha import Katyusha
+from .libraries import LIBRARIES
 from .mrbcd import Mrbcd
 from .pcdm import Pcdm
 from .pg import Pg
@@ -22,6 +23,8 @@ from .svrg import Svrg
 _PAPERS = [Adsg, Avrbcd, Mrbcd, Asgcd, Approx]
 _BASELINES = [Katyusha, Svrg, Saga, Asbcd, Apcg, Rbcd, Pcdm, Sdca, Cgd, Afg, Apg, Pg]
 
-SOLVERS: dict[str, type[Solver]] = {method.name: method for method in _PAPERS + _BASELINES}
+SOLVERS: dict[str, type[Solver]] = {
+    method.name: method for method in (*_PAPERS, *_BASELINES, *LIBRARIES)
+}
 
 __all__ = ["SOLVERS", "Solver", "Step"]

@@ -1,0 +1,74 @@
+"""A curve from a library that has no callback: each point is a fit of its own, from zero."""
+
+import math
+import time
+import warnings
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field
+from scipy import sparse
+
+from ...problems import Problem, ProblemError
+from ..base import Solver, Step
+
+_SAMPLE = 200
+
+
+class Library(Solver):
+    cost = "a whole fit"
+    module: ClassVar[str] = "sklearn"
+    by_columns: ClassVar[bool] = False
+
+    tighten: float = Field(3.0, ge=1.1)
+    """Each fit's tolerance is the last one's over this."""
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        if find_spec(self.module) is None:
+            return f"{self.module} is not installed; it comes with the extra adsg-bench[peers]"
+        return super().refusal(loss, l1, l2)
+
+    def resolve(self, problem: Problem) -> Self:
+        if problem.loss in ("logistic", "hinge") and np.ptp(problem.y) == 0:
+            raise ProblemError(f"{self.name} needs samples of both classes")
+        return self
+
+    def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        """The library's model of the problem. The tolerance falls from 1."""
+        raise NotImplementedError
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        X, y, seed = self._prepare(problem, rng)
+        tolerance = 1.0
+        while tolerance > 1e-14:
+            x, seconds = timed_fit(self.estimator(problem, tolerance, seed), X, y)
+            yield Step(x, math.nan, seconds=seconds)
+            tolerance /= self.tighten
+
+    def _prepare(self, problem: Problem, rng: np.random.Generator) -> tuple[Any, np.ndarray, int]:
+        """The data as the library likes it, after a small fit that loads and compiles its code."""
+        rows = np.argsort(problem.y)[np.linspace(0, problem.n - 1, _SAMPLE).astype(int)]
+        A = problem.A[rows]
+        columns = np.sort(np.argsort(-A.count_nonzero(axis=0))[:_SAMPLE])
+        dense = problem.A.nnz > problem.n * problem.d / 2
+        small = Problem(A[:, columns], problem.y[rows], problem.loss)
+        weight = small.lambda_max / 10 or 1.0
+        small = small.with_penalty(weight * (problem.l1 > 0), weight * (problem.l2 > 0))
+        timed_fit(self.estimator(small, 1e-4, 0), self._layout(small, dense), small.y.copy())
+        return self._layout(problem, dense), problem.y.copy(), int(rng.integers(2**31))
+
+    def _layout(self, problem: Problem, dense: bool) -> Any:
+        if dense:
+            return problem.A.toarray(order="F" if self.by_columns else "C")
+        return (sparse.csc_matrix if self.by_columns else sparse.csr_matrix)(problem.A, copy=True)
+
+
+def timed_fit(model: Any, X: Any, y: np.ndarray) -> tuple[np.ndarray, float]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # stopping early is the point
+        start = time.perf_counter()
+        model.fit(X, y)
+        seconds = time.perf_counter() - start
+    return np.array(model.coef_, dtype=np.float64).ravel(), seconds

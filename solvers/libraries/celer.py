@@ -1,0 +1,32 @@
+"""celer. Its regressions take alpha beside the mean loss; its classifier takes C beside the sum."""
+
+from typing import Any
+
+from ...problems import Problem
+from .base import Library
+
+
+class Celer(Library):
+    name = "celer"
+    paper = "Massias, Vaiter, Gramfort and Salmon 2020"
+    module = "celer"
+    by_columns = True
+
+    @property
+    def random(self) -> bool:
+        return False
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        if l1 == 0 or (loss == "logistic" and l2 > 0):
+            return "it needs l1 > 0, and with the logistic loss l2 = 0"
+        return super().refusal(loss, l1, l2)
+
+    def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        import celer
+
+        alpha, shared = problem.l1 + problem.l2, {"tol": tolerance, "fit_intercept": False}
+        if problem.loss == "logistic":
+            return celer.LogisticRegression(C=1 / (problem.n * alpha), max_iter=100, **shared)
+        if problem.l2 == 0:
+            return celer.Lasso(alpha, **shared)
+        return celer.ElasticNet(alpha, l1_ratio=problem.l1 / alpha, **shared)

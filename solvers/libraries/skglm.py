@@ -1,0 +1,32 @@
+"""skglm. Its penalty is alpha·(ratio·‖x‖₁ + (1 - ratio)·‖x‖²/2), beside the mean loss."""
+
+from typing import Any
+
+from ...problems import Problem
+from .base import Library
+
+
+class Skglm(Library):
+    name = "skglm"
+    paper = "Bertrand, Klopfenstein, Bannier, Gidel and Massias 2022"
+    module = "skglm"
+    by_columns = True
+
+    @property
+    def random(self) -> bool:
+        return False
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        return "it needs l1 or l2" if l1 + l2 == 0 else super().refusal(loss, l1, l2)
+
+    def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
+        import skglm
+
+        alpha = problem.l1 + problem.l2
+        # Its tolerance bounds the optimality violation, which starts near λ_max.
+        shared = {"tol": tolerance * problem.lambda_max, "fit_intercept": False, "max_iter": 100}
+        if problem.loss == "logistic":
+            return skglm.SparseLogisticRegression(alpha, l1_ratio=problem.l1 / alpha, **shared)
+        if problem.l2 == 0:
+            return skglm.Lasso(alpha, **shared)
+        return skglm.ElasticNet(alpha, l1_ratio=problem.l1 / alpha, **shared)
