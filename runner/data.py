@@ -1,7 +1,8 @@
-"""Data and objectives by reference: small enough to send with every job."""
+"""Jobs, and the data and objectives that they name by reference, so that a job is small to send."""
 
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import Any
 
 from ..datasets import DataError, Dataset, Source, load
 from ..problems import Problem
@@ -49,6 +50,27 @@ class Objective:
     def warmed(self, dataset: Dataset) -> set[str]:
         """The solvers that have taken a step on these very problems in this process."""
         return _held(self, dataset).warmed
+
+
+@dataclass(frozen=True)
+class Job:
+    """Work that any worker can do, given the objective's data."""
+
+    title: str
+    """What it is called if it fails."""
+    objective: Objective
+
+    @property
+    def key(self) -> str:
+        """Jobs with one key have one result."""
+        raise NotImplementedError
+
+    @property
+    def cores(self) -> int:
+        return 1
+
+    def run(self, dataset: Dataset) -> Any:
+        raise NotImplementedError
 
 
 @dataclass

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -58,7 +57,7 @@ class Descent:
         clock, epoch, passes, seconds, idle = Clock(), 0, 0.0, 0.0, 0
         with clock.running():
             steps = iter(solver.iterate(self.problem, x.copy(), rng))
-        with closing(step for step in steps) as steps, np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
             while not status:
                 with clock.running():
                     step = next(steps, None)
@@ -83,9 +82,8 @@ class Descent:
     def _spent(self, epoch: int, passes: float, seconds: float) -> bool:
         # A library that cannot count its passes gets one run for each.
         work = epoch if math.isnan(passes) else passes * (1 + 1e-9)
-        return work >= (self.budget.passes or math.inf) or seconds >= (
-            self.budget.seconds or math.inf
-        )
+        limits = (work, self.budget.passes), (seconds, self.budget.seconds)
+        return any(limit and used >= limit for used, limit in limits)
 
     def _record(self, epoch: int, passes: float, seconds: float) -> str:
         """Log the last step. Returns how the trial ends there, if it does."""
@@ -97,7 +95,8 @@ class Descent:
             dual = problem.dual_objective(x, self.step.dual)
         if sound and "kkt" in self.log:
             kkt = problem.kkt(x)
-        self.points.append(Point(epoch, passes, seconds, objective, dual, kkt, np.count_nonzero(x)))
+        nnz = int(np.count_nonzero(x))
+        self.points.append(Point(epoch, passes, seconds, objective, dual, kkt, nnz))
         if not sound:
             return "diverged"
         optimum = dual if self.optimum is None else self.optimum

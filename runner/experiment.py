@@ -1,7 +1,7 @@
-"""The work of a plan, in order: optima, facts, tuning, trials. What is already done is reused."""
+"""The jobs that a plan needs, in order: optima, facts, tuning, and the reported trials."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any, NamedTuple
 
 from ..solvers.facts import needs_optimum
@@ -10,13 +10,14 @@ from .cases import Case
 from .config.methods import Method, Recipe
 from .config.model import Budget
 from .config.plan import Plan
-from .console import notice, progress
 from .data import Objective
 from .facts import FactJob
-from .optima import Optima, OptimumJob, recall, remember
-from .pools import Failure, Finished, Job, Pool
-from .store import Store
+from .optima import Optima, OptimumJob
 from .trials import Record, TrialJob
+from .work import Work
+
+Chosen = dict[tuple[Case, str], Recipe]
+"""By case and label."""
 
 
 class Trial(NamedTuple):
@@ -31,155 +32,98 @@ class Trial(NamedTuple):
 @dataclass
 class Experiment:
     plan: Plan
-    store: Store
-    pool: Pool
+    work: Work
     cases: list[Case] = field(default_factory=list)
     optima: dict[Objective, Optima] = field(default_factory=dict)
-    trials: list[Trial] = field(default_factory=list)
     facts: list[dict[str, Any]] = field(default_factory=list)
     tuning: list[dict[str, Any]] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)
-    """What went wrong, each in a line."""
-    _causes: set[str] = field(default_factory=set)
+    trials: list[Trial] = field(default_factory=list)
 
     def carry_out(self, cases: list[Case]) -> None:
-        """All of one data set is done together, so that a worker loads it once."""
+        """All the cases of one data set are done together, so that a worker loads it once."""
         name = cases[0].dataset
         if self.plan.config.solvers or any(map(needs_optimum, self.plan.facts)):
-            self._certify(name, cases)
-            cases = [case for case in cases if self.optima.keys() >= {*case.objectives.values()}]
+            cases = self._certify(f"{name}: optima", cases)
         self.cases += cases
-        self._measure(name, cases)
-        self._report(name, cases, self._tune(name, cases))
+        self._measure(f"{name}: facts", cases)
+        chosen = self._tune(f"{name}: tuning", cases)
+        self._report(f"{name}: trials", cases, chosen)
 
-    def _certify(self, name: str, cases: list[Case]) -> None:
-        seconds, jobs = self.plan.config.reference.seconds, []
-        owners = {each: case for case in cases for each in case.objectives.values()}
-        for objective in owners:
-            known = None if self.plan.options.force else recall(objective)
-            if known and known.settles(seconds):
-                self.optima[objective] = known
-            else:
-                jobs.append(OptimumJob(objective, seconds, known))
-        for job, found, *_ in self._run(f"{name}: optima", jobs, len(owners)):
-            if isinstance(found, Failure):
-                self._fail(f"{owners[job.objective]}: the search for F* failed", found)
-            else:
-                self.optima[job.objective] = found
-                remember(job.objective, found)
-
-    def _measure(self, name: str, cases: list[Case]) -> None:
-        wanted = [
-            (case, instance, FactJob(objective, fact, self.optima[objective] if uses else None))
+    def _certify(self, what: str, cases: list[Case]) -> list[Case]:
+        """Returns the cases that have an optimum to be measured from."""
+        jobs = [
+            OptimumJob(f"{case}: the search for F*", objective, self.plan.config.reference.seconds)
             for case in cases
-            for instance in case.instances
-            for objective in [case.objective(instance)]
-            for fact in self.plan.facts
-            for uses in [needs_optimum(fact)]
+            for objective in case.objectives.values()
         ]
-        jobs = {job.key: job for _, _, job in wanted}
-        values = {key: None if self.plan.options.force else self.store.fact(key) for key in jobs}
-        missing = [job for key, job in jobs.items() if values[key] is None]
-        for job, value, *_ in self._run(f"{name}: facts", missing, len(jobs)):
-            if isinstance(value, Failure):
-                self._fail(f"{name}: measuring {job.name} failed", value)
-            else:
-                values[job.key] = value
-                self.store.save_fact(job.key, job.name, value)
+        self.optima |= self.work.optima(what, jobs)
+        return [case for case in cases if self.optima.keys() >= set(case.objectives.values())]
+
+    def _measure(self, what: str, cases: list[Case]) -> None:
+        jobs = {}
+        for case in cases:
+            for instance, fact in product(case.instances, self.plan.facts):
+                objective = case.objective(instance)
+                optima = self.optima[objective] if needs_optimum(fact) else None
+                jobs[case, instance, fact] = FactJob(f"{case}: {fact}", objective, fact, optima)
         self.facts += [
-            case.names | {"instance": instance, "fact": job.name, "value": values[job.key]}
-            for case, instance, job in wanted
+            case.names | {"instance": instance, "fact": fact, "value": value}
+            for (case, instance, fact), value in self.work.facts(what, jobs).items()
         ]
 
-    def _tune(self, name: str, cases: list[Case]) -> dict[tuple[Case, str], Recipe]:
-        """The recipe to report, by case and label."""
+    def _tune(self, what: str, cases: list[Case]) -> Chosen:
         tuned = [(case, method) for case in cases for method in case.task.methods if method.tuned]
-        wanted = {
-            (case, method.label, index, number): self._tuning_job(case, method, recipe, number)
-            for case, method in tuned
-            for index, recipe in enumerate(method.candidates)
-            for number in case.tuning_trials
-        }
-        records = self._trials(f"{name}: tuning", wanted)
+        jobs = {}
+        for case, method in tuned:
+            budget = case.task.tuning_budget
+            for (index, recipe), number in product(
+                enumerate(method.candidates), case.tuning_trials
+            ):
+                if not budget.seconds and "kernel" not in method.tuned:
+                    recipe = recipe.without("kernel")  # the same iterates, the fastest way
+                title = f"{case}: tuning {method.label} at {tuning.values(method, index)}"
+                job = self._job(title, case, recipe, budget, number, extras=set())
+                jobs[case, method.label, index, number] = job
+        records = self.work.trials(what, jobs)
+
         chosen = {}
         for case, method in tuned:
             scores = [
-                tuning.score(
-                    [
-                        (records[case, method.label, index, k], self.optima[case.objective(k)])
-                        for k in case.tuning_trials
-                    ],
-                    case.task.tuning_budget,
-                )
+                tuning.score([(jobs[at], records[at]) for at in places])
                 for index in range(len(method.candidates))
+                for places in [[(case, method.label, index, k) for k in case.tuning_trials]]
             ]
             best = scores.index(min(scores))
             chosen[case, method.label] = method.candidates[best]
             self.tuning += tuning.rows(case, method, scores, best)
         return chosen
 
-    def _report(self, name: str, cases: list[Case], chosen: dict[tuple[Case, str], Recipe]) -> None:
-        wanted = {}
-        for case in cases:
-            extras = self.plan.log | ({"x"} if self.plan.config.save_solutions else set())
-            for method in case.task.methods:
-                recipe = chosen.get((case, method.label), method.candidates[0])
-                timed = self.plan.timed or case.task.budget.seconds
-                once = not (timed or case.per_trial or recipe.build().random)
-                for number in case.trials:
-                    job = self._job(case, recipe, case.task.budget, 0 if once else number, extras)
-                    wanted[case, method.label, number] = job
-        records = self._trials(f"{name}: trials", wanted)
+    def _report(self, what: str, cases: list[Case], chosen: Chosen) -> None:
+        extras = self.plan.log | ({"x"} if self.plan.config.save_solutions else set())
+        methods = [(case, method) for case in cases for method in case.task.methods]
+        jobs = {}
+        for case, method in methods:
+            recipe = chosen.get((case, method.label), method.candidates[0])
+            budget = case.task.budget
+            # Its trials would differ in nothing but their time, which nothing looks at.
+            once = not (
+                recipe.build().random or case.per_trial or self.plan.timed or budget.seconds
+            )
+            for number in case.trials:
+                run_as = 0 if once else number
+                title = f"{case}: trial {run_as} of {method.label}"
+                job = self._job(title, case, recipe, budget, run_as, extras)
+                jobs[case, method.label, number] = job
+        records = self.work.trials(what, jobs)
         self.trials += [
             Trial(case, method, number, records[case, method.label, number])
-            for case in cases
-            for method in case.task.methods
+            for case, method in methods
             for number in case.trials
         ]
 
-    def _tuning_job(self, case: Case, method: Method, recipe: Recipe, number: int) -> TrialJob:
-        budget = case.task.tuning_budget
-        job = self._job(case, recipe, budget, number, set())
-        return job if budget.seconds or "kernel" in method.tuned else job.with_fastest_kernel()
-
     def _job(
-        self, case: Case, recipe: Recipe, budget: Budget, number: int, extras: set[str]
+        self, title: str, case: Case, recipe: Recipe, budget: Budget, number: int, extras: set[str]
     ) -> TrialJob:
-        objective = case.objective(number)
-        optima = tuple(self.optima[objective].value.tolist())
-        kept = frozenset(extras | budget.needs())
-        return TrialJob(objective, recipe, budget, self.plan.config.seed, number, kept, optima)
-
-    def _trials(self, what: str, wanted: dict[Any, TrialJob]) -> dict[Any, Record]:
-        """`wanted` is by case, label and whatever else tells its trials apart."""
-        owners = {job.keys[0]: (place, job) for place, job in wanted.items()}
-        force = self.plan.options.force
-        records = {
-            key: None if force else self.store.trial(job) for key, (_, job) in owners.items()
-        }
-        missing = [job for key, (_, job) in owners.items() if records[key] is None]
-        # Methods take turns, so that a slow spell of the machine falls on all alike.
-        missing.sort(key=lambda job: (job.data.instance, job.objective.loss, job.number))
-        for job, record, host, beside in self._run(what, missing, len(owners)):
-            if isinstance(record, Failure):
-                case, label, *_ = owners[job.keys[0]][0]
-                self._fail(f"{case}: trial {job.number} of {label} failed", record)
-                record = job.failure(self.optima[job.objective].at_zero)
-            record.about.update(host=host, beside=beside)
-            if record.status != "failed":
-                self.store.save_trial(job, record)
-            records[job.keys[0]] = record
-        return {place: records[job.keys[0]] for place, job in wanted.items()}
-
-    def _run(self, what: str, jobs: Sequence[Job], total: int) -> Iterator[Finished]:
-        if jobs:
-            with progress(what, total, total - len(jobs)) as advance:
-                for finished in self.pool.run(jobs):
-                    yield finished
-                    advance()
-
-    def _fail(self, what: str, failure: Failure) -> None:
-        self.errors.append(f"{what}: {failure.cause.splitlines()[-1]}")
-        # A fault in a solver is the same in all its trials.
-        notice(f"{what} likewise" if failure.cause in self._causes else f"{what}:\n{failure.cause}")
-        self._causes.add(failure.cause)
+        objective, seed = case.objective(number), self.plan.config.seed
+        levels, kept = self.optima[objective].levels, frozenset(extras | budget.needs())
+        return TrialJob(title, objective, levels, recipe, budget, seed, number, kept)

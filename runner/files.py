@@ -3,16 +3,21 @@
 import hashlib
 import json
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 from uuid import uuid4
+from zipfile import BadZipFile
 
 FORMAT_VERSION = 1
 """Of results, stored trials and cached optima."""
 
 PARTIAL = ".adsg-partial"
+
+DAMAGED = (OSError, ValueError, LookupError, TypeError, EOFError, BadZipFile, zlib.error)
+"""What reading a missing or damaged file can raise."""
 
 
 def digest(*parts: Any) -> str:

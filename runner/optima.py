@@ -1,11 +1,11 @@
 """F* with its certificate: found by a job, and kept in the cache for every later run."""
 
+import json
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
-from zipfile import BadZipFile
 
 import numpy as np
 from scipy import sparse
@@ -14,77 +14,77 @@ from ..datasets import Dataset, cache_dir
 from ..problems import reference
 from ..problems.sources import fingerprint
 from .console import warn
-from .data import Handle, Objective
-from .files import FORMAT_VERSION, writing
+from .data import Job, Objective
+from .files import DAMAGED, FORMAT_VERSION, writing
+
+
+class Levels(NamedTuple):
+    """What curves are measured from. Each list has an entry for each λ of an objective."""
+
+    at_zero: float
+    """F(0)."""
+    optimum: list[float]
+    gap: list[float]
+    certified: bool
 
 
 class Optima(NamedTuple):
-    """Each array has an entry, and `x` a row, for each λ of an objective."""
-
-    value: np.ndarray
-    gap: np.ndarray
-    certified: np.ndarray
-    at_zero: float
-    """F(0)."""
+    levels: Levels
     x: sparse.csr_array
+    """A row for each λ."""
     code: str
     """The version of the code that found them."""
-    seconds: float
-    """The time that the search was allowed; 0 for the default."""
+    seconds: float | None
+    """The time that the search was allowed."""
 
     def solution(self, index: int = -1) -> np.ndarray:
         return self.x[[index]].toarray()[0]
 
     def settles(self, seconds: float | None) -> bool:
         """Whether a new search would be pointless."""
-        return self.code == _code() and (self.certified.all() or (seconds or 0) == self.seconds)
+        return self.code == _code() and (self.levels.certified or seconds == self.seconds)
 
 
 @dataclass(frozen=True)
-class OptimumJob:
-    objective: Objective
+class OptimumJob(Job):
     seconds: float | None
-    earlier: Optima | None
+    earlier: Optima | None = None
     """What an earlier search found, to go on from."""
-    cores = 1
 
     @property
-    def data(self) -> Handle:
-        return self.objective.data
+    def key(self) -> str:
+        return self.objective.key
 
     def run(self, dataset: Dataset) -> Optima:
         problems = self.objective.problems(dataset)
-        found, rows, start = [], [], None
+        found, rows, x = [], [], None
         for index, problem in enumerate(problems):
-            start = self.earlier.solution(index) if self.earlier else start
-            start, *numbers = reference.certify(problem, self.seconds, start)
-            found.append(numbers)
-            rows.append(sparse.csr_array(start[None]))
-        value, gap, certified = map(np.array, zip(*found, strict=True))
-        at_zero = problems[0].objective(problems[0].zeros())
-        x = sparse.vstack(rows, format="csr")
-        return Optima(value, gap, certified, at_zero, x, _code(), self.seconds or 0)
+            start = self.earlier.solution(index) if self.earlier else x
+            x, value, gap, certified = reference.certify(problem, self.seconds, start)
+            found.append((float(value), float(gap), certified))
+            rows.append(sparse.csr_array(x[None]))
+        values, gaps, proofs = map(list, zip(*found, strict=True))
+        levels = Levels(problems[0].objective(problems[0].zeros()), values, gaps, all(proofs))
+        return Optima(levels, sparse.vstack(rows, format="csr"), _code(), self.seconds)
 
 
 def recall(objective: Objective) -> Optima | None:
     """A missing or damaged file only means that the search is done again."""
-    with (
-        suppress(OSError, ValueError, KeyError, EOFError, BadZipFile),
-        _file(objective).open("rb") as stream,
-        np.load(stream) as file,
-    ):
+    with suppress(*DAMAGED), _file(objective).open("rb") as stream, np.load(stream) as file:
         x = sparse.csr_array((file["data"], file["indices"], file["indptr"]), tuple(file["shape"]))
-        numbers = (file[name][()] for name in ("value", "gap", "certified", "at_zero"))
-        return Optima._make([*numbers, x, str(file["code"]), float(file["seconds"])])
+        levels, code, seconds = json.loads(str(file["about"]))
+        return Optima(Levels(*levels), x, code, seconds)
     return None
 
 
 def remember(objective: Objective, optima: Optima) -> None:
-    arrays = optima._asdict()
-    x = arrays.pop("x")
+    levels, x, code, seconds = optima
+    about = json.dumps([levels, code, seconds])
     try:
         with writing(_file(objective)) as file:
-            np.savez(file, **arrays, data=x.data, indices=x.indices, indptr=x.indptr, shape=x.shape)
+            np.savez(
+                file, about=about, data=x.data, indices=x.indices, indptr=x.indptr, shape=x.shape
+            )
     except OSError as error:
         warn(f"F* could not be cached in {error.filename}: {error.strerror}")
 

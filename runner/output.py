@@ -34,8 +34,13 @@ CURVES = {
 FACTS = {**_CASE, "instance": _WHOLE, "fact": _TEXT, "value": _REAL}
 TUNING = {
     **_CASE,
-    "solver": _TEXT, "params": _TEXT, "trials": _WHOLE, "suboptimality": _REAL, "work": _REAL,
-    "chosen": pa.bool_(), "at_edge": _TEXT,
+    "solver": _TEXT,
+    "params": _TEXT,
+    "trials": _WHOLE,
+    "suboptimality": _REAL,
+    "work": _REAL,
+    "chosen": pa.bool_(),
+    "at_edge": _TEXT,
 }
 _OURS = b"adsg-bench"
 
@@ -47,7 +52,7 @@ def curves(experiment: Experiment) -> pa.Table:
 
 def write(experiment: Experiment, table: pa.Table) -> None:
     """The curves come last: once they are there, so is the rest."""
-    folder = experiment.store.folder
+    folder = experiment.work.store.folder
     for name, rows, columns in (
         ("facts", experiment.facts, FACTS),
         ("tuning", experiment.tuning, TUNING),
@@ -65,7 +70,7 @@ def write(experiment: Experiment, table: pa.Table) -> None:
         config=resolved(experiment.plan),
         cases=cases,
         checksums={case["dataset"]: case["checksum"] for case in cases},
-        errors=experiment.errors,
+        errors=experiment.work.errors,
         command=[Path(sys.argv[0]).name, *sys.argv[1:]],
         **provenance(),
     )
@@ -74,26 +79,24 @@ def write(experiment: Experiment, table: pa.Table) -> None:
 def _columns(experiment: Experiment, trial: Trial) -> dict[str, Any]:
     case, method, number, record = trial
     objective = case.objective(number)
-    optima, points = experiment.optima[objective], record.points
+    levels, points = experiment.optima[objective].levels, record.points
     leg = points["path_index"].to_numpy()
+    optimum = np.array(levels.optimum)[leg]
+    error, start = points["objective"].to_numpy() - optimum, levels.at_zero - optimum
+    relative = np.divide(error, start, out=np.zeros_like(error), where=start > 0)
     varying = {name: points[name].to_numpy() for name in points} | {
-        "optimum": optima.value[leg],
-        "optimum_gap": optima.gap[leg],
-        "l1": np.array(objective.l1)[leg],
+        "suboptimality": error,
+        "relative_suboptimality": relative,
+        "optimum": optimum,
+        "optimum_gap": np.array(levels.gap)[leg],
         "gap": (points["objective"] - points["dual_objective"]).to_numpy(),
-        **errors(points["objective"].to_numpy(), optima.at_zero, optima.value[leg]),
+        "l1": np.array(objective.l1)[leg],
     }
     constant = case.names | record.about
     constant |= {"solver": method.label, "algorithm": method.algorithm, "l2": objective.l2}
     constant |= {"trial": number, "seed": experiment.plan.config.seed}
     constant |= {"instance": objective.data.instance}
     return varying | {k: pa.repeat(pa.scalar(v, CURVES[k]), len(leg)) for k, v in constant.items()}
-
-
-def errors(objective: np.ndarray, at_zero: float, optimum: np.ndarray) -> dict[str, np.ndarray]:
-    error, start = objective - optimum, at_zero - optimum
-    relative = np.divide(error, start, out=np.zeros_like(error), where=start > 0)
-    return {"suboptimality": error, "relative_suboptimality": relative}
 
 
 def _describe(experiment: Experiment, case: Case) -> dict[str, Any]:
@@ -109,7 +112,7 @@ def _describe(experiment: Experiment, case: Case) -> dict[str, Any]:
         "budget": case.task.budget.model_dump(exclude_none=True),
         "trials": len(case.trials),
         "per_trial": case.per_trial,
-        "certified": all(each.certified.all() for each in optima),
+        "certified": all(each.levels.certified for each in optima),
         "solvers": list(solvers),
         "deterministic": [label for label, solver in solvers.items() if not solver.random],
         "unrepeatable": [label for label, solver in solvers.items() if not solver.repeatable],

@@ -17,6 +17,7 @@ from .data import release
 from .experiment import Experiment
 from .pools import open_pool
 from .store import Store
+from .work import Work
 
 
 class Outcome(NamedTuple):
@@ -31,7 +32,7 @@ class Outcome(NamedTuple):
             warn(text)
         for text in self.fallbacks:
             notice(text)
-        for text in self.experiment.errors:
+        for text in self.experiment.work.errors:
             notice(f"error: {text}")
 
 
@@ -42,7 +43,7 @@ def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterato
     prepared = [prepare(plan) for plan in plans]
     with closing(open_pool(options.jobs, options.scheduler)) as pool:
         for plan, store, stages in zip(plans, stores, prepared, strict=True):
-            experiment = Experiment(plan, store, pool)
+            experiment = Experiment(plan, Work(store, pool, options.force))
             with store.locked():
                 try:
                     for stage in stages:
@@ -51,7 +52,7 @@ def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterato
                     release()
                 table = output.curves(experiment)
                 curves = table.to_pandas()
-                experiment.errors += summary.below_optimum(curves)
+                experiment.work.errors += summary.below_optimum(curves)
                 output.write(experiment, table)
                 drawn = draw(store.folder) if options.plot else []
             fallbacks = [stage.fallback_notice for stage in stages if stage.fallback_notice]

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 from scipy import sparse
 
-from ..plots import read
+from ..plots import ResultsError, read
 from .console import notice
 from .errors import ConfigError
-from .files import PARTIAL, writing
+from .facts import FactJob
+from .files import DAMAGED, PARTIAL, writing
 from .trials import Record, TrialJob
 
-_DAMAGED = (OSError, ValueError, KeyError, TypeError, EOFError, BadZipFile, pa.ArrowException)
+_KEY = "[0-9a-f]" * 32
 
 
 class Store:
@@ -32,8 +32,13 @@ class Store:
         """Refuse a folder whose results are not ours to replace."""
         if file := next(filter(Path.is_file, [self.folder, *self.folder.parents]), None):
             raise ConfigError(f"{file} is a file, so the results cannot go to {self.folder}")
-        if (self.folder / "curves.parquet").exists() and not self._pieces.is_dir():
-            read(self.folder)
+        try:
+            if (self.folder / "curves.parquet").exists():
+                read(self.folder)
+        except ResultsError as error:
+            # A damaged file of ours is made again from its pieces.
+            if "format version" in str(error) or not any(self._pieces.glob(f"{_KEY}.*")):
+                raise ConfigError(f"{error}. It is left alone; choose another --out") from None
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -46,15 +51,15 @@ class Store:
             lock.acquire()
         try:
             for folder in (self.folder, self._pieces, self.folder / "tables"):
-                for leftover in folder.glob(f".{'[0-9a-f]' * 32}{PARTIAL}"):
+                for leftover in folder.glob(f".{_KEY}{PARTIAL}"):
                     leftover.unlink()
             yield
         finally:
             lock.release()
 
     def trial(self, job: TrialJob) -> Record | None:
-        for key in job.keys:
-            with suppress(*_DAMAGED), (self._pieces / f"{key}.parquet").open("rb") as file:
+        for key in job.equivalent_keys():
+            with suppress(*DAMAGED), (self._pieces / f"{key}.parquet").open("rb") as file:
                 table = pq.ParquetFile(file, page_checksum_verification=True).read()
                 about = json.loads(table.schema.metadata[b"about"])
                 x = sparse.load_npz(self._pieces / f"{key}.npz") if "x" in job.extras else None
@@ -62,21 +67,21 @@ class Store:
         return None
 
     def save_trial(self, job: TrialJob, record: Record) -> None:
-        key = job.keys[0]
+        key = job.key
         if record.x is not None:
             with writing(self._pieces / f"{key}.npz") as file:
                 sparse.save_npz(file, record.x)
         table = pa.Table.from_pandas(record.points)
         write_table(self._pieces / f"{key}.parquet", table, about=record.about, trial=job.identity)
 
-    def fact(self, key: str) -> float | None:
-        with suppress(*_DAMAGED):
-            return float(json.loads((self._pieces / f"{key}.json").read_bytes())["value"])
+    def fact(self, job: FactJob) -> float | None:
+        with suppress(*DAMAGED):
+            return float(json.loads((self._pieces / f"{job.key}.json").read_bytes())["value"])
         return None
 
-    def save_fact(self, key: str, name: str, value: float) -> None:
-        with writing(self._pieces / f"{key}.json") as file:
-            file.write(json.dumps({"fact": name, "value": value}).encode())
+    def save_fact(self, job: FactJob, value: float) -> None:
+        with writing(self._pieces / f"{job.key}.json") as file:
+            file.write(json.dumps({"fact": job.name, "value": value}).encode())
 
 
 def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:

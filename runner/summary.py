@@ -32,7 +32,7 @@ def below_optimum(curves: pd.DataFrame) -> Iterator[str]:
 def warnings(experiment: Experiment) -> Iterator[str]:
     for case in experiment.cases:
         optima = [experiment.optima.get(case.objective(each)) for each in case.instances]
-        if gaps := [each.gap.max() for each in optima if each and not each.certified.all()]:
+        if gaps := [max(each.levels.gap) for each in optima if each and not each.levels.certified]:
             objective = case.objective(0)
             cause = "Allow more time with `reference: {seconds: ...}`"
             if not (objective.l1[-1] or objective.l2):

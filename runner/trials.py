@@ -1,7 +1,8 @@
 """A trial: one method on one objective with one random stream, and the key that it is kept by."""
 
 import json
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -13,12 +14,14 @@ from scipy import sparse
 from ..datasets import Dataset
 from ..problems import Problem
 from ..solvers import Solver
+from .clock import limited_to
 from .config.methods import Recipe
 from .config.model import Budget
 from .config.origins import source_digest
-from .data import Handle, Objective
+from .data import Job
 from .descent import Descent, Point, warm_up
 from .files import FORMAT_VERSION, digest
+from .optima import Levels
 
 EXTRAS = ("gap", "kkt", "x")
 """What a trial keeps only on request."""
@@ -40,21 +43,15 @@ class Record(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TrialJob:
-    objective: Objective
+class TrialJob(Job):
+    levels: Levels
     recipe: Recipe
     budget: Budget
     seed: int
     number: int
     extras: frozenset[str]
-    optima: tuple[float, ...]
-    """F* for each λ, which `tol` is measured from."""
 
     @property
-    def data(self) -> Handle:
-        return self.objective.data
-
-    @cached_property
     def cores(self) -> int:
         return self.recipe.build().cores
 
@@ -67,27 +64,42 @@ class TrialJob:
             "code": source_digest(self.recipe.origin),
             "params": self.recipe.build().model_dump(mode="json"),
             "budget": self.budget.model_dump(),
+            "optimum": self.budget.tol and [f"{value:.9e}" for value in self.levels.optimum],
             "seed": self.seed,
             "trial": self.number,
         }
 
-    @property
-    def keys(self) -> list[str]:
+    @cached_property
+    def key(self) -> str:
+        return digest(self.identity, sorted(self.extras))
+
+    def equivalent_keys(self) -> Iterator[str]:
         """Its own, then those of the same trial with more kept, which do as well."""
         others = [extra for extra in EXTRAS if extra not in self.extras]
-        more = [each for size in range(len(others) + 1) for each in combinations(others, size)]
-        return [digest(self.identity, sorted([*self.extras, *each])) for each in more]
+        for size in range(len(others) + 1):
+            for more in combinations(others, size):
+                yield digest(self.identity, sorted([*self.extras, *more]))
+
+    @property
+    def turn(self) -> tuple:
+        """Trials run in this order, which keeps those on one problem in memory together."""
+        return self.objective.data.instance, self.objective.loss, self.number
 
     def run(self, dataset: Dataset) -> Record:
-        problems = self.objective.problems(dataset)
-        asked, rng = self.recipe.build(), random_stream(self.seed, self.number)
+        problems, asked = self.objective.problems(dataset), self.recipe.build()
         self._warm_up(asked, problems[-1], self.objective.warmed(dataset))
+        # Again, for the libraries that only the warm-up has loaded.
+        with limited_to(self.cores):
+            return self._follow(asked, problems)
+
+    def _follow(self, asked: Solver, problems: list[Problem]) -> Record:
+        rng = random_stream(self.seed, self.number)
         x = problems[0].zeros()
         points: list[tuple] = []
         statuses, ends, kernel = [], [], None
-        for index, (problem, optimum) in enumerate(zip(problems, self.optima, strict=True)):
+        for index, problem in enumerate(problems):
             solver = asked.resolve(problem)
-            descent = Descent(problem, self.budget, self.extras, optimum)
+            descent = Descent(problem, self.budget, self.extras, self.levels.optimum[index])
             statuses.append(descent.follow(solver, x, rng))
             points += [(*point, index) for point in descent.points]
             x, kernel = np.array(descent.step.x, dtype=float), descent.kernel or kernel
@@ -99,15 +111,10 @@ class TrialJob:
         x_kept = sparse.vstack(ends, format="csr") if ends else None
         return Record(_frame(points), _about(solver, status, kernel), x_kept)
 
-    def failure(self, at_zero: float) -> Record:
+    def failure(self) -> Record:
         """The start alone, so that the trial is in the results."""
-        start = Point(0, 0.0, 0.0, at_zero, np.nan, np.nan, 0)
+        start = Point(0, 0.0, 0.0, self.levels.at_zero, np.nan, np.nan, 0)
         return Record(_frame([(*start, 0)]), _about(self.recipe.build(), "failed", None))
-
-    def with_fastest_kernel(self) -> "TrialJob":
-        """The same iterates, for a trial whose time does not count."""
-        params = {key: value for key, value in self.recipe.params.items() if key != "kernel"}
-        return replace(self, recipe=replace(self.recipe, params=params))
 
     def _warm_up(self, asked: Solver, problem: Problem, warmed: set[str]) -> None:
         solver = asked.resolve(problem)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +10,7 @@ import pandas as pd
 
 from .cases import Case
 from .config.methods import Method
-from .config.model import Budget
-from .optima import Optima
-from .trials import Record
+from .trials import Record, TrialJob
 
 _ROUNDING = 1e-14
 
@@ -26,23 +24,23 @@ class Score(NamedTuple):
     """What it took to get all the way, or else all that was spent."""
 
 
-def score(trials: Sequence[tuple[Record, Optima]], budget: Budget) -> Score:
+def score(trials: Sequence[tuple[TrialJob, Record]]) -> Score:
     """A trial gets all the way when it meets a stopping rule, or comes down to the floor of F*."""
-    if any(record.status in ("diverged", "failed") for record, _ in trials):
+    if any(record.status in ("diverged", "failed") for _, record in trials):
         return Score(math.inf, math.inf)
     legs = [
-        _leg(points, optima.value[index], optima.gap[index] + _ROUNDING * optima.at_zero, budget)
-        for record, optima in trials
+        _leg(points, job, index)
+        for job, record in trials
         for index, points in record.points.groupby("path_index")
     ]
     errors, works, done = zip(*legs, strict=True)
     return Score(-math.inf if all(done) else float(np.mean(errors)), sum(works) / len(trials))
 
 
-def _leg(
-    points: pd.DataFrame, optimum: float, floor: float, budget: Budget
-) -> tuple[float, float, bool]:
+def _leg(points: pd.DataFrame, job: TrialJob, index: int) -> tuple[float, float, bool]:
     """The error, the work, and whether it got all the way, for one λ of one trial."""
+    budget, levels = job.budget, job.levels
+    optimum, floor = levels.optimum[index], levels.gap[index] + _ROUNDING * levels.at_zero
     axis = "time" if budget.passes is None or points["passes"].isna().any() else "passes"
     work, error = points[axis].to_numpy(), points["objective"].to_numpy() - optimum
     floor = max(floor, (budget.tol or 0) * error[0], np.finfo(float).tiny)
@@ -59,25 +57,19 @@ def _leg(
     return np.interp(end, work, np.log10(np.maximum(error, floor))), end, False
 
 
-def tuned_values(method: Method, index: int) -> dict[str, Any]:
-    return {key: method.candidates[index].params[key] for key in method.tuned}
+def values(method: Method, index: int) -> str:
+    """Of the tuned parameters in one candidate, as JSON."""
+    return json.dumps({key: method.candidates[index].params[key] for key in method.tuned})
 
 
-def at_edge(method: Method, index: int) -> list[str]:
+def _at_edge(method: Method, index: int) -> Iterator[str]:
     """The parameters whose chosen value is the least or the greatest tried."""
-    edges = []
-    for key, value in tuned_values(method, index).items():
-        tried = {
-            candidate.params[key] for candidate in method.candidates if _number(candidate, key)
-        }
-        least_possible = isinstance(value, int) and value <= 1
-        if len(tried) > 1 and (value == max(tried) or (value == min(tried) and not least_possible)):
-            edges.append(key)
-    return edges
-
-
-def _number(candidate: Any, key: str) -> bool:
-    return type(candidate.params[key]) in (int, float)
+    for key in method.tuned:
+        value = method.candidates[index].params[key]
+        tried = {v for each in method.candidates if type(v := each.params[key]) in (int, float)}
+        could_be_less = not (isinstance(value, int) and value <= 1)
+        if len(tried) > 1 and (value == max(tried) or (value == min(tried) and could_be_less)):
+            yield key
 
 
 def rows(case: Case, method: Method, scores: list[Score], best: int) -> list[dict[str, Any]]:
@@ -86,12 +78,12 @@ def rows(case: Case, method: Method, scores: list[Score], best: int) -> list[dic
         case.names
         | {
             "solver": method.label,
-            "params": json.dumps(tuned_values(method, index)),
+            "params": values(method, index),
             "trials": len(case.tuning_trials),
             "suboptimality": 10**error,
             "work": work,
             "chosen": index == best,
-            "at_edge": ", ".join(at_edge(method, index)) if index == best else "",
+            "at_edge": ", ".join(_at_edge(method, index)) if index == best else "",
         }
         for index, (error, work) in enumerate(scores)
     ]

@@ -93,7 +93,7 @@ def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
     failed = False
     for outcome in carry_out(plans, options, several=len(configs) > 1):
         summary.show(outcome.experiment, outcome.curves)
-        summary.show_files(outcome.experiment.store.folder, outcome.drawn)
+        summary.show_files(outcome.experiment.work.store.folder, outcome.drawn)
         outcome.close()
-        failed |= bool(outcome.experiment.errors)
+        failed |= bool(outcome.experiment.work.errors)
     return failed

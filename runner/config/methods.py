@@ -29,6 +29,10 @@ class Recipe:
         origin = self.origin
         return (origin.load() if isinstance(origin, SolverFile) else origin)(**self.params)
 
+    def without(self, parameter: str) -> "Recipe":
+        """With the default in its place."""
+        return Recipe(self.origin, {k: v for k, v in self.params.items() if k != parameter})
+
 
 @dataclass(frozen=True)
 class Method:
@@ -66,14 +70,14 @@ class Template:
             raise entry.node.at("file" if entry.file else "name").error(str(error)) from None
         return cls(entry.label or algorithm_name(solver), origin, solver, entry.node)
 
-    def methods(self, overrides: Sequence[Node]) -> Iterator[Method]:
+    def methods(self, overrides: Sequence[Node], stride: int) -> Iterator[Method]:
         """`overrides` are mappings of parameters, each beating those before it."""
         written = self._parameters(self.node, skip=_NOT_PARAMETERS)
         for override in overrides:
             written |= self._parameters(override)
         sweeps = {k: validate(Sweep, v, k) for k, v in written.items() if type(v.value) is dict}
         grid = {k: _values(written[k].at("grid")) for k, v in sweeps.items() if v.grid}
-        tune = {k: _values(written[k].at("tune")) for k, v in sweeps.items() if v.tune}
+        tune = {k: _values(written[k].at("tune"))[::stride] for k, v in sweeps.items() if v.tune}
         if (count := prod(map(len, (grid | tune).values()))) > MAX_CANDIDATES:
             raise self.node.error(f"{count:,} combinations is over the limit of {MAX_CANDIDATES:,}")
         for point in _combinations(grid):

@@ -1,5 +1,7 @@
 """What a config can say. The docstrings here are the descriptions in the JSON Schema."""
 
+# ruff: noqa: RUF012 - pydantic copies mutable defaults
+
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -143,6 +145,8 @@ class Tuning(Section):
 
     trials: PositiveInt = 1
     """Trials of each candidate."""
+    stride: PositiveInt = 1
+    """Try only every so many values of each list, from the first: a coarser grid for all."""
     budget: Budget = Budget()
     """Beats the budget of the reported trials, key by key."""
 

@@ -1,5 +1,7 @@
 """The flags of `adsg-bench run`, which are also the keywords of `run()`."""
 
+# ruff: noqa: RUF012 - pydantic copies mutable defaults
+
 from pathlib import Path
 from typing import Any
 

@@ -121,7 +121,7 @@ class Planner:
             _check_fit(task)
         fallback = entries[-1].fallback
         understudy = casting.understudy(fallback, self.folder) if fallback else None
-        return Data(casting, trials, tasks, understudy and self._data(understudy, check))
+        return Data(casting, trials, tasks, self._data(understudy, check) if understudy else None)
 
     def _problems(self, entries: Sequence[DataEntry], check: bool) -> list[list[ProblemEntry]]:
         """Each problem as its layers, each beating those before it."""
@@ -169,7 +169,7 @@ class Planner:
                 if (label := spell(template.label, section.solvers)) in section.solvers
             ]
             if not overrides or overrides[-1].value is not None:
-                methods += template.methods(overrides)
+                methods += template.methods(overrides, self.config.tuning.stride)
         _refuse_repeats("solver", "label", [(method.label, method.node) for method in methods])
         wanted = {name.lower() for name in self.options.solver}
         return [
@@ -198,7 +198,7 @@ def bounded(limits: dict[str, Any]) -> Budget:
 
 
 def _name(problem: ProblemEntry, l1: Weight, l2: Weight) -> str:
-    weights = [("l1", l1, problem.l1), ("l2", l2, problem.l2)]
+    weights: list[tuple[str, Weight, list]] = [("l1", l1, problem.l1), ("l2", l2, problem.l2)]
     shown = [
         f"{key}={describe(weight)}"
         for key, weight, grid in weights

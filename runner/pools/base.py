@@ -5,25 +5,14 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from time import sleep
-from typing import Any, NamedTuple, Protocol
-
-from threadpoolctl import threadpool_limits
+from typing import Any, NamedTuple
 
 from ...datasets import Dataset
+from ..clock import limited_to
 from ..config.origins import own_traceback
-from ..data import Handle
+from ..data import Job
 
 _SECONDS_BETWEEN_LOOKS = 0.5
-
-
-class Job(Protocol):
-    @property
-    def data(self) -> Handle: ...
-
-    @property
-    def cores(self) -> int: ...
-
-    def run(self, dataset: Dataset) -> Any: ...
 
 
 class Failure(NamedTuple):
@@ -47,8 +36,8 @@ class WorkerLost(Exception):
 def execute(job: Job, dataset: Dataset | None = None) -> Any:
     """What a worker does. It opens the data itself unless it is sent some."""
     try:
-        dataset = dataset or job.data.open()
-        with threadpool_limits(job.cores):
+        dataset = dataset or job.objective.data.open()
+        with limited_to(job.cores):
             return job.run(dataset)
     except (Exception, SystemExit) as error:
         return Failure(own_traceback(error))

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ... import problems, solvers
 from ..console import notice
-from ..data import Handle
+from ..data import Handle, Job
 from ..errors import ConfigError
-from .base import Job, Pool, WorkerLost, execute
+from .base import Pool, WorkerLost, execute
 
 try:
     import distributed
@@ -49,7 +49,7 @@ class ClusterPool(Pool):
             self._greet(new)
         # A job that is bound to a dead worker would wait for it for ever.
         for outcome, (future, worker) in list(self._running.items()):
-            if worker not in present and self._running.pop(outcome, None):
+            if worker not in present and self._claim(outcome):
                 future.cancel()
                 outcome.set_exception(WorkerLost(f"its worker {worker} died"))
         return {worker: host for worker, host in self._hosts.items() if worker in present}
@@ -58,14 +58,14 @@ class ClusterPool(Pool):
         outcome: Future = Future()
 
         def finish(future: distributed.Future) -> None:
-            if self._running.pop(outcome, None):
+            if self._claim(outcome):
                 try:
                     outcome.set_result(future.result())
                 except BaseException as error:
                     outcome.set_exception(WorkerLost(f"its worker {worker} was lost: {error}"))
 
         try:
-            data = self._send(job.data)
+            data = self._send(job.objective.data)
             future = self._client.submit(execute, job, data, workers=[worker], pure=False)
         except (OSError, TimeoutError, distributed.CancelledError) as error:
             outcome.set_exception(WorkerLost(f"the data could not be sent: {error}"))
@@ -77,6 +77,10 @@ class ClusterPool(Pool):
     def close(self) -> None:
         self._running.clear()
         self._client.close()
+
+    def _claim(self, outcome: Future) -> bool:
+        """True only once: Dask's thread and ours can both see that a job has ended."""
+        return self._running.pop(outcome, None) is not None
 
     def _send(self, handle: Handle) -> distributed.Future:
         """Once: workers then copy it from each other, and keep it until the next set is sent."""

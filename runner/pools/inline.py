@@ -1,12 +1,40 @@
 """Jobs in the calling process, where a debugger or a profiler can see them."""
 
+import signal
 import socket
+import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from .base import Finished, Job, Pool, execute
+from ..data import Job
+from .base import Finished, Pool, execute
 
 
 class InlinePool(Pool):
     def run(self, jobs: Iterable[Job]) -> Iterator[Finished]:
         for job in jobs:
-            yield Finished(job, execute(job), socket.gethostname(), beside=0)
+            with _interruptible():
+                result = execute(job)
+            yield Finished(job, result, socket.gethostname(), beside=0)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Compiled code can turn Ctrl-C into another error, which would pass for a failed trial."""
+    ours = threading.current_thread() is threading.main_thread()
+    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    interrupted = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if interrupted.is_set():
+        raise KeyboardInterrupt

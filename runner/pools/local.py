@@ -10,7 +10,8 @@ from concurrent.futures import Future
 import psutil
 from loky import ProcessPoolExecutor
 
-from .base import Job, Pool, WorkerLost, execute
+from ..data import Job
+from .base import Pool, WorkerLost, execute
 
 
 class LocalPool(Pool):
