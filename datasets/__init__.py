@@ -4,6 +4,7 @@ from .cache import cache_dir
 from .dataset import Dataset, Description
 from .errors import DataError, Unavailable
 from .loading import describe, fetch, load
+from .published import network_is_off
 from .source import Source, names
 
 __all__ = [
@@ -17,4 +18,5 @@ __all__ = [
     "fetch",
     "load",
     "names",
+    "network_is_off",
 ]

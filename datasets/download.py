@@ -29,12 +29,14 @@ class _Interrupted(Exception):
 
 
 def download(url: str, target: Path, size: int | None) -> bool:
-    """Complete `target`, which may hold an earlier part. True if it was put together from parts.
+    """Complete `target`, which may hold an earlier part. True unless it all came in one go.
 
     `size` is used where the server does not give one.
     """
     target.parent.mkdir(parents=True, exist_ok=True)
     transfer = _Transfer(url, target, size)
+    if transfer.held and not transfer.version.exists():
+        return True
     furthest, failures = transfer.held, 0
     for _ in range(MOST_ATTEMPTS):
         try:
@@ -59,7 +61,7 @@ class _Transfer:
     def __init__(self, url: str, target: Path, size: int | None) -> None:
         self.url, self.target, self.size = url, target, size
         self.version = target.with_name(f"{target.name}.version")
-        """Holds the server's name for the state of the file that the part is from."""
+        """Exists while the target is incomplete, with the server's name for the file's state."""
         self.answered = False
 
     @property
@@ -78,6 +80,7 @@ class _Transfer:
                 self._note_version(response.headers)
                 while chunk := _guarded(response.read1, _CHUNK):
                     file.write(chunk)
+                    file.flush()
                     show(file.tell())
                     if not total and self.size and file.tell() > self.size:
                         break  # Already the wrong file, and it may never end.
@@ -88,7 +91,7 @@ class _Transfer:
 
     def _request(self) -> Any:
         headers = {"Range": f"bytes={self.held}-"} if self.held else {}
-        if self.held and self.version.is_file() and (version := self.version.read_text("latin-1")):
+        if self.held and (version := self.version.read_text("latin-1")):
             headers["If-Range"] = version
         try:
             response = connect(self.url, headers)

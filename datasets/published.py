@@ -19,6 +19,11 @@ from .rows import Rows
 from .streams import XZ, Unreadable, unpacked
 
 
+def network_is_off() -> bool:
+    """Whether ADSG_BENCH_OFFLINE forbids downloads."""
+    return os.environ.get("ADSG_BENCH_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
 def slot(entry: Entry) -> Slot:
     return Slot(entry.name, entry.name, [entry.file, entry.rows, entry.sha256])
 
@@ -47,7 +52,7 @@ def read(entry: Entry, offline: bool) -> Iterator[Rows]:
         f"download {entry.site}/{entry.file} elsewhere and run "
         f"`adsg-bench data fetch {entry.name} --from FILE`"
     )
-    if offline or os.environ.get("ADSG_BENCH_OFFLINE", "").lower() not in ("", "0", "false", "no"):
+    if offline or network_is_off():
         raise Unavailable(
             f"{entry.name} is not cached and the network is off; go online, or {by_hand}"
         )

@@ -33,6 +33,8 @@ class Recipe:
     """The column of rank r is drawn at a rate proportional to (r + offset)^−exponent."""
     spread: float = 0
     """The standard deviation of the logarithm of a row's draws."""
+    constant: int = 0
+    """How many columns are in every row, ahead of the power law."""
     unit_rows: bool = False
     labels: tuple[int, ...] = (-1, 1)
 
@@ -46,8 +48,8 @@ RECIPES = {
     "kdd2010": Recipe("fields", labels=(0, 1)),
     "kddb": Recipe("power law", spread=0.3, labels=(0, 1)),
     "avazu": Recipe("fields", labels=(0, 1)),
-    "url": Recipe("power law", "ones", 1.75, 0.6, 0.25),
-    "url-normalized": Recipe("power law", "ones", 1.75, 0.6, 0.25, unit_rows=True),
+    "url": Recipe("power law", "ones", 1.3, 8.6, 0.4, constant=70),
+    "url-normalized": Recipe("power law", "ones", 1.3, 8.6, 0.4, constant=70, unit_rows=True),
     "leukemia": Recipe("dense", "gaussian"),
     "gisette": Recipe("dense", "gaussian"),
     "mnist": Recipe("power law", "fractions", 20, 2500, 0.35, labels=tuple(range(10))),
@@ -108,11 +110,13 @@ def _ranks(recipe: Recipe, width: int | np.ndarray, uniform: np.ndarray) -> np.n
 
 def _power_law(recipe: Recipe, width: int, per_row: float) -> Pattern:
     """Like words in documents: a column drawn twice for a row counts once."""
-    draws = _draws_for(recipe, width, per_row)
+    constant, rest = recipe.constant, width - recipe.constant
+    draws = _draws_for(recipe, rest, per_row - constant)
 
     def draw(rows: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
         row = np.repeat(np.arange(rows), rng.poisson(draws * rng.lognormal(0, recipe.spread, rows)))
-        cells = np.sort(row * width + _ranks(recipe, width, rng.random(len(row))))
+        drawn = row * width + constant + _ranks(recipe, rest, rng.random(len(row)))
+        cells = np.sort(np.append(drawn, np.arange(rows)[:, None] * width + np.arange(constant)))
         return np.divmod(cells[np.diff(cells, prepend=-1) > 0], width)
 
     return draw

@@ -1,0 +1,244 @@
+"""The transfer's faults, each played by a server on loopback."""
+
+import os
+import shutil
+import socket
+import ssl
+import subprocess
+import sys
+import time
+from threading import Event
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+import pytest
+
+from adsg_bench.datasets import DataError, Unavailable, connection, fetch, libsvm
+from adsg_bench.datasets.catalogue import LIBSVM_HOST
+
+
+@pytest.fixture(autouse=True)
+def _served(site, tiny):
+    site.files["tiny.bz2"] = tiny.body
+
+
+def assert_arrives():
+    assert fetch("tiny").A.toarray().tolist() == [[1, 0, 0], [0, -4, 0], [2, 0, 3]]
+
+
+@pytest.mark.parametrize(
+    ("faults", "starts"),
+    [
+        ([], [None]),
+        ([{"length": False}], [None]),
+        ([{"redirect": "/moved/tiny.bz2"}], [None, None]),
+        ([{"status": 503}, {"status": 429}], [None] * 3),
+        ([{"hang_up": True}], [None, None]),
+        ([{"cut": 20}], [None, "bytes=20-"]),
+        ([{"cut": 20, "length": False}], [None, "bytes=20-"]),
+        ([{"cut": 5}] * 8, [None, *(f"bytes={5 * k}-" for k in range(1, 9))]),
+        ([{"cut": 20}, {"status": 416}], [None, "bytes=20-", None]),
+        ([{"cut": 20}, {"shift": -3}], [None, "bytes=20-", None]),
+        ([{"cut": 20, "body": bytes(50)}], [None, "bytes=20-", None]),
+    ],
+    ids=str,
+)
+def test_a_passing_fault_is_overcome(site, faults, starts):
+    site.faults = list(faults)
+    assert_arrives()
+    assert site.starts() == starts
+
+
+def test_a_server_without_ranges_starts_over(site):
+    site.faults, site.ranges = [{"cut": 20}], False
+    assert_arrives()
+    assert len(site.requests) == 2
+
+
+def test_a_stalled_transfer_times_out_and_resumes(site, monkeypatch):
+    monkeypatch.setattr(connection, "SILENCE_SECONDS", 1)
+    site.faults = [{"cut": 20, "stall": True}]
+    assert_arrives()
+    assert site.starts() == [None, "bytes=20-"]
+
+
+def test_retries_are_bounded_and_the_next_try_resumes(site, cache):
+    site.faults = [{"cut": 20}, *[{"status": 503}] * 5]
+    with pytest.raises(DataError, match=r"gave up.*503") as refusal:
+        fetch("tiny")
+    assert refusal.type is DataError
+    assert site.pauses == [0, 0.5, 1, 2, 4]
+    assert not (cache / "downloads/tiny.bz2").exists()
+    assert_arrives()
+    assert site.starts()[-1] == "bytes=20-"
+
+
+def test_a_server_that_always_cuts_leaves_nothing_under_the_name(site, cache):
+    site.faults, site.ranges = [{"cut": 20}] * 6, False
+    with pytest.raises(DataError, match="cut short at 20 of"):
+        fetch("tiny")
+    assert not (cache / "downloads/tiny.bz2").exists()
+    assert_arrives()
+
+
+def test_a_whole_download_survives_an_interrupted_reading(site, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(libsvm, "read", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(KeyboardInterrupt):
+            fetch("tiny")
+    assert_arrives()
+    assert len(site.requests) == 1
+
+
+def test_a_part_of_an_older_file_is_not_joined_to_the_new_one(site, tiny):
+    tiny.change(sha256=None)
+    site.files["tiny.bz2"], site.faults = bytes(50), [{"cut": 20}, {"status": 403}]
+    with pytest.raises(DataError, match="403"):
+        fetch("tiny")
+    site.files["tiny.bz2"] = tiny.body
+    assert_arrives()
+    assert len(site.requests) == 3
+
+
+@pytest.mark.parametrize(("status", "requests"), [(403, 1), (404, 2)])
+def test_a_refusal_is_final_and_allows_no_fallback(site, status, requests):
+    site.faults = [{"status": status}] * 9
+    with pytest.raises(DataError, match=f"HTTP {status}") as refusal:
+        fetch("tiny")
+    assert (refusal.type, len(site.requests)) == (DataError, requests)
+
+
+def test_offline_asks_nobody(site, monkeypatch):
+    with pytest.raises(Unavailable, match="data fetch tiny --from FILE"):
+        fetch("tiny", offline=True)
+    monkeypatch.setenv("ADSG_BENCH_OFFLINE", "1")
+    with pytest.raises(Unavailable):
+        fetch("tiny")
+    assert not site.requests
+
+
+def test_a_closed_port_is_no_network_at_once(site, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("ADSG_BENCH_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
+        with pytest.raises(Unavailable, match="cannot be reached"):
+            fetch("tiny")
+    assert not site.pauses
+
+
+def test_a_silent_server_is_no_network(site, monkeypatch):
+    monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.1)
+    site.faults = [{"wait": True}]
+    with pytest.raises(Unavailable, match="no answer"):
+        fetch("tiny")
+
+
+def test_a_hanging_name_lookup_is_no_network(monkeypatch):
+    done = Event()
+    monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.1)
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_: done.wait(30) and [])
+    with pytest.raises(Unavailable, match="no answer"):
+        fetch("tiny")
+    done.set()
+
+
+def test_the_proxy_comes_from_the_environment(site, monkeypatch):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        behind = f"http://127.0.0.1:{closed.getsockname()[1]}"
+        monkeypatch.setenv("ADSG_BENCH_MIRROR", behind)
+        monkeypatch.setenv("http_proxy", site.url)
+        assert_arrives()
+    assert site.requests[0][0] == f"{behind}/tiny.bz2"
+
+
+def test_a_mirror_may_be_a_folder(tiny, tmp_path, monkeypatch):
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", str(tmp_path))
+    with pytest.raises(DataError, match="must be an http, https or file URL"):
+        fetch("tiny")
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", tmp_path.as_uri())
+    with pytest.raises(DataError, match="no such file"):
+        fetch("tiny")
+    (tmp_path / "tiny.bz2").write_bytes(tiny.body)
+    assert_arrives()
+
+
+def test_too_little_disk_is_found_out_before_the_download(site, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(free=100_000_000))
+    with pytest.raises(DataError, match=r"needs 1\.1 GB .* has 100\.0 MB free"):
+        fetch("rcv1-test")
+    assert not site.requests
+
+
+def test_only_one_host_is_excused_from_strict_form_and_none_from_verification(monkeypatch):
+    def strict(usual=ssl.create_default_context):
+        context = usual()
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", strict)
+    for host, excused in [(LIBSVM_HOST, True), ("localhost", False)]:
+        context = connection.tls_context(host)
+        assert bool(context.verify_flags & ssl.VERIFY_X509_STRICT) != excused
+        assert (context.verify_mode, context.check_hostname) == (ssl.CERT_REQUIRED, True)
+
+
+def test_an_untrusted_certificate_is_refused(site, tmp_path, monkeypatch):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is needed to make a certificate")
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=test -addext"
+    command = [*request.split(), "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
+    subprocess.run(command, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+
+    def accept(plain=site.get_request):
+        client, address = plain()
+        return context.wrap_socket(client, server_side=True), address
+
+    site.get_request = accept
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", site.url.replace("http", "https"))
+    with pytest.raises(DataError, match="cannot be verified") as refusal:
+        fetch("tiny")
+    assert refusal.type is DataError
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    assert_arrives()
+
+
+def fetching_process():
+    script = (
+        "from adsg_bench.datasets import catalogue, fetch\n"
+        "entry = catalogue.Entry('tiny', 'tiny.bz2', 3, 3, 4, '', site='http://127.0.0.1:1')\n"
+        "catalogue.CATALOGUE['tiny'] = entry\n"
+        "assert fetch('tiny').A.nnz == 4"
+    )
+    return subprocess.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE, env=os.environ)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_two_processes_fetch_once(site, tiny):
+    site.faults = [{"cut": len(tiny.body), "length": False, "stall": True}]
+    with fetching_process() as first:
+        wait_until(lambda: site.requests)
+        with fetching_process() as second:
+            assert b"Waiting for another process" in second.stderr.readline()
+            site.released.set()
+            assert (first.wait(60), second.wait(60)) == (0, 0)
+    assert len(site.requests) == 1
+
+
+def test_a_killed_download_frees_the_lock_and_is_resumed(site, cache):
+    site.faults = [{"cut": 20, "stall": True}]
+    part = cache / "downloads/tiny.bz2.part"
+    with fetching_process() as process:
+        wait_until(lambda: part.exists() and part.stat().st_size == 20)
+        process.kill()
+    assert_arrives()
+    assert site.starts() == [None, "bytes=20-"]
