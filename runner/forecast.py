@@ -1,14 +1,13 @@
 """What a run will need, from the shape of its data: downloads, memory and time."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
-from ..datasets import DataError, Description, describe
+from ..datasets import DataError, Description, describe, network_is_off
 from .config.model import Budget
 from .config.options import Options
 from .config.plan import Data, Plan
@@ -103,7 +102,7 @@ def download(known: Description) -> str:
 
 
 def _offline(options: Options) -> bool:
-    return options.offline or os.environ.get("ADSG_BENCH_OFFLINE") == "1"
+    return options.offline or network_is_off()
 
 
 def _pass(known: Description) -> float:

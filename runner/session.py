@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..plots import draw
 from . import output, summary
 from .cases import prepare
 from .config.options import Options
@@ -37,7 +36,7 @@ class Outcome(NamedTuple):
 
 
 def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterator[Outcome]:
-    stores = [Store(folder_of(plan, several)) for plan in plans]
+    stores = [Store(_folder_of(plan, several)) for plan in plans]
     for store in stores:
         store.check()
     prepared = [prepare(plan) for plan in plans]
@@ -54,12 +53,18 @@ def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterato
                 curves = table.to_pandas()
                 experiment.work.errors += summary.below_optimum(curves)
                 output.write(experiment, table)
-                drawn = draw(store.folder) if options.plot else []
+                drawn = _draw(store.folder) if options.plot else []
             fallbacks = [stage.fallback_notice for stage in stages if stage.fallback_notice]
             yield Outcome(experiment, curves, drawn, fallbacks)
 
 
-def folder_of(plan: Plan, several: bool) -> Path:
+def _draw(folder: Path) -> list[Path]:
+    from ..plots import draw  # matplotlib is slow to import
+
+    return draw(folder)
+
+
+def _folder_of(plan: Plan, several: bool) -> Path:
     out = plan.options.out
     if out and not several:
         return out.expanduser()
