@@ -53,9 +53,8 @@ def load(source: Source, instance: int = 0, offline: bool = False) -> Dataset:
         digest = hashlib.sha256(f"{digest} {source.normalize}".encode()).hexdigest()
     A = csr_array((rows.values, rows.indices, rows.pointers), (len(rows.labels), rows.columns))
     entry = published.identify(source.path) if source.path else CATALOGUE.get(source.label)
-    return Dataset(
-        source.label, A, rows.labels, digest, describe(source).kind, entry and entry.name
-    )
+    copy_of = entry.name if entry else None
+    return Dataset(source.label, A, rows.labels, digest, describe(source).kind, copy_of)
 
 
 def fetch(name: str, file: Path | None = None, offline: bool = False) -> Dataset:

@@ -39,7 +39,8 @@ def _slabs(rows: Rows, mode: str) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         if mode == "columns":
             group = rows.indices[start:stop]
         else:
-            first, last = np.searchsorted(rows.pointers, np.int32([start, stop - 1]), "right")
+            ends = np.array([start, stop - 1], rows.pointers.dtype)
+            first, last = np.searchsorted(rows.pointers, ends, "right")
             bounds = rows.pointers[first - 1 : last + 1].clip(start, stop)
             group = np.repeat(np.arange(first - 1, last), np.diff(bounds))
         yield group, rows.values[start:stop]

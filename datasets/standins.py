@@ -90,8 +90,8 @@ def generate(entry: Entry, shape: Shape, seed: int) -> Iterator[Rows]:
         count = min(slab, rows - start)
         row, rank = pattern(count, rng)
         values = _values(recipe, row, rank, rng)
-        scores = np.bincount(row, values * weights[np.minimum(rank, modelled)], count)
-        scores = scores + rng.logistic(0, 0.2 * scores.std(), count)
+        margins = np.bincount(row, values * weights[np.minimum(rank, modelled)], count)
+        scores = margins + rng.logistic(0, 0.2 * margins.std(), count)
         if thresholds is None:
             thresholds = np.quantile(scores, np.linspace(0, 1, len(recipe.labels) + 1)[1:-1])
         labels = np.array(recipe.labels, float)[np.searchsorted(thresholds, scores)]

@@ -5,7 +5,7 @@ import codecs
 import gzip
 import lzma
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from io import BufferedReader
@@ -32,7 +32,7 @@ class Unreadable(Exception):
     """The bytes cannot be turned into lines. The message is the cause."""
 
 
-def line_blocks(file: BufferedReader) -> Iterator[bytes]:
+def line_blocks(file: BufferedReader) -> Generator[bytes, None, None]:
     """Each block ends with a line break."""
     pending: list[bytes | memoryview] = []
     length = 0
@@ -108,5 +108,5 @@ def _wide_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero halves of its first two characters.
-    zeros = tuple(byte == 0 for byte in head[:4])
-    return {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+    zeros = "".join("x" if byte else "0" for byte in head[:4])
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
