@@ -1,0 +1,1 @@
+"""Regression checks: a run's convergence curves against a baseline's."""

@@ -1,0 +1,160 @@
+"""What is kept of a run to hold later ones to: each trial's error at a few pass counts."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+import numpy as np
+import yaml
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    ValidationError,
+    model_validator,
+)
+
+from ..errors import ConfigError
+from ..files import writing
+from .curves import Curve, Measured, Subject, measure
+
+FORMAT_VERSION = 1
+CHECKPOINTS = 10
+ACTIVE_SET_TOLERANCE = 0.1
+_HEAD = """\
+# A baseline for `adsg-bench check`. Renew it with `adsg-bench baseline`, not by hand.
+# A point is [epoch, passes, [log10 of each trial's relative suboptimality]].
+"""
+
+Point = tuple[NonNegativeInt, NonNegativeFloat, Annotated[list[float], Field(min_length=1)]]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Expected(_Part):
+    """A solver's curve. It has no points if it counts no passes."""
+
+    deterministic: bool = False
+    floor: PositiveFloat = 1e-300
+    """Nothing below this is compared: it is not certified, or a stopping rule ended a trial."""
+    passes_tolerance: NonNegativeFloat = 0.0
+    """How far the passes that an epoch is charged may move, as a share."""
+    points: list[Point] = []
+
+    @model_validator(mode="after")
+    def _same_trials(self) -> Self:
+        if len({len(levels) for _, _, levels in self.points}) > 1:
+            raise ValueError("its points have different numbers of trials")
+        return self
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Epochs, passes, and levels with a row for each trial."""
+        epochs, passes, levels = map(np.array, zip(*self.points, strict=True))
+        return epochs, passes, levels.T
+
+
+class Entry(Subject):
+    solvers: dict[str, Expected]
+
+
+class Baseline(_Part):
+    baseline_format: int
+    problems: Annotated[list[Entry], Field(min_length=1)]
+
+
+def condense(run: list[Measured], origin: Path) -> Baseline:
+    if not any(each.curves for each in run):
+        raise ConfigError(f"{origin} holds no curves")
+    problems = [
+        Entry(
+            **subject.model_dump() | {"uncertainty": _rounded_up(subject.uncertainty)},
+            solvers={label: _expected(curve, budget) for label, curve in curves.items()},
+        )
+        for subject, budget, curves in run
+    ]
+    return Baseline(baseline_format=FORMAT_VERSION, problems=problems)
+
+
+def _expected(curve: Curve, budget: dict[str, float]) -> Expected:
+    if curve.fault or not curve.counts_passes:
+        return Expected()
+    trials, most_passes = curve.trials, budget.get("passes", np.inf)
+    logged = min((trial.epochs for trial in trials), key=lambda epochs: epochs[-1])
+    charged = np.array([trial.passes_after(logged) for trial in trials])
+    varies = curve.active_set or not np.allclose(charged, charged[0], rtol=1e-9)
+    if varies:
+        # How far a trial overshoots its budget is then a matter of chance.
+        within = charged.mean(axis=0) <= most_passes
+        logged = logged[: max(2, within.sum())]
+    # The first epoch too, which even a run that stops early has been charged for.
+    chosen = np.append(np.linspace(0, len(logged) - 1, CHECKPOINTS + 1)[1:].round(), 1)
+    places = np.unique(chosen.clip(1, len(logged) - 1).astype(int))
+    passes = charged[:, places].mean(axis=0)
+    spread = np.max(charged[:, places].std(axis=0) / np.fmax(passes, 1e-300))
+
+    ends = [t.errors[-1] for t in trials if t.stopped and t.passes[-1] < most_passes]
+    floor = _rounded_up(max(curve.floor, budget.get("tol", 0), *ends))
+    levels = np.array([trial.levels(passes, floor) for trial in trials]).round(3)
+    if curve.deterministic and (levels == levels[0]).all():
+        levels = levels[:1]
+    points = zip(logged[places], passes, levels.T.tolist(), strict=True)
+    return Expected(
+        deterministic=curve.deterministic,
+        floor=floor,
+        passes_tolerance=round(ACTIVE_SET_TOLERANCE + 3 * spread, 2) if varies else 0,
+        points=[(int(epoch), float(f"{work:.9g}"), values) for epoch, work, values in points],
+    )
+
+
+def _rounded_up(value: float) -> float:
+    """To two digits, so that a renewed file differs only where a curve does."""
+    return float(f"{1.05 * value:.1e}")
+
+
+def load(path: Path) -> Baseline:
+    """From a baseline file, or from a result folder."""
+    if path.is_dir() or path.suffix == ".parquet":
+        return condense(measure(path), path)
+    try:
+        content = yaml.safe_load(path.read_bytes())
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ConfigError(f"{path}, line {line}: not a baseline: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError):
+        content = None
+    version = content.get("baseline_format") if isinstance(content, dict) else None
+    if version is None:
+        raise ConfigError(f"{path} is not a baseline; `adsg-bench baseline` writes one")
+    if version != FORMAT_VERSION:
+        raise ConfigError(
+            f"{path} has baseline format {version}, and this adsg-bench reads {FORMAT_VERSION}"
+        )
+    try:
+        return Baseline.model_validate(content)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        where = ".".join(map(str, fault["loc"]))
+        raise ConfigError(f"{path}: {where}: {fault['msg']}") from None
+
+
+class _Dumper(yaml.SafeDumper):
+    """Writes each point on a line of its own."""
+
+    def point(self, values: tuple) -> yaml.Node:
+        return self.represent_sequence("tag:yaml.org,2002:seq", values, flow_style=True)
+
+
+_Dumper.add_representer(tuple, _Dumper.point)
+
+
+def save(baseline: Baseline, path: Path) -> None:
+    if path.exists() and (old := path.read_bytes()).strip() and b"baseline_format" not in old:
+        raise ConfigError(f"{path} exists and is not a baseline, so it is left as it is")
+    content = baseline.model_dump(exclude_defaults=True)
+    text = yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10**6)
+    with writing(path) as file:
+        file.write((_HEAD + text).encode())

@@ -1,0 +1,83 @@
+"""A check's findings as a table, as pictures and as JUnit XML."""
+
+from collections import Counter
+from pathlib import Path
+from xml.etree import ElementTree
+
+from ...plots.text import one_line
+from ..console import plural, show_table, warn
+from ..files import file_name, writing
+from .comparison import Finding
+from .verdicts import Verdict
+
+
+def show(findings: list[Finding]) -> None:
+    rows = (
+        [*map(one_line, (subject.title, solver)), verdict.outcome, verdict.note, *_figures(verdict)]
+        for subject, solver, _, _, verdict in findings
+    )
+    heads = "problem", "solver", "result", "note", "at passes", "decades behind", "allowed"
+    show_table(heads, rows, left=4)
+    counts = Counter(finding.verdict.outcome.lower() for finding in findings)
+    tally = ", ".join(f"{count} {outcome}" for outcome, count in counts.most_common())
+    print(f"{plural(len(findings), 'curve')}: {tally}")
+
+
+def _figures(verdict: Verdict) -> tuple[str, str, str]:
+    if verdict.passes is None:
+        return "", "", ""
+    return f"{verdict.passes:.4g}", f"{verdict.behind:+z.2f}", f"{verdict.allowed:.2f}"
+
+
+def draw_failures(findings: list[Finding], folder: Path) -> None:
+    """A picture for each failure, and none left from an earlier check for what passes now."""
+    try:
+        for finding in findings:
+            file = folder / f"{file_name(f'{finding.solver} {finding.subject.title}')}.png"
+            if finding.verdict.failed:
+                _draw(finding, file)
+                print(file)
+            elif file.exists():
+                file.unlink()
+    except OSError as error:
+        warn(f"cannot draw the failures in {folder}: {error.strerror}")
+
+
+def _draw(finding: Finding, file: Path) -> None:
+    from ...plots.baseline import draw_with_baseline
+
+    subject, solver, curve, expected, verdict = finding
+    run = [(trial.passes, trial.errors) for trial in curve.trials] if curve else []
+    before = []
+    if expected and expected.points:
+        _, passes, levels = expected.arrays()
+        before = [(passes, 10**row) for row in levels]
+    floor = max(each.floor if each else 0 for each in (curve, expected))
+    title = f"{solver} on {subject.title}: {verdict.note}"
+    file.parent.mkdir(exist_ok=True)
+    draw_with_baseline(file, title, run, before, floor, verdict.passes)
+
+
+def write_junit(findings: list[Finding], path: Path) -> None:
+    tags = {"FAILED": "failure", "skipped": "skipped", "new": "skipped"}
+    counts = Counter(tags.get(finding.verdict.outcome) for finding in findings)
+    totals = {"tests": len(findings), "failures": counts["failure"], "skipped": counts["skipped"]}
+    attributes = {"name": "adsg-bench check", "errors": "0"}
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(
+        root, "testsuite", attributes | {key: str(count) for key, count in totals.items()}
+    )
+    for subject, solver, _, _, verdict in findings:
+        names = {"classname": one_line(subject.title), "name": one_line(solver)}
+        case = ElementTree.SubElement(suite, "testcase", names)
+        message = verdict.note
+        if verdict.passes is not None:
+            figures = "at {} passes, {} decades behind, {} allowed".format(*_figures(verdict))
+            message = f"{message}: {figures}" if message else figures
+        if tag := tags.get(verdict.outcome):
+            ElementTree.SubElement(case, tag, message=message).text = message
+        else:
+            ElementTree.SubElement(case, "system-out").text = message
+    ElementTree.indent(root)
+    with writing(path) as file:
+        ElementTree.ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
