@@ -10,7 +10,7 @@ import pandas as pd
 from .estimates import Bounds, Verdict, estimate
 from .measures import Measurement, compare, rate
 from .results import Case, Results
-from .spec import Claim, Range, listed
+from .spec import Claim, Names, Range, listed
 from .text import number
 from .traces import timing_caveat
 
@@ -57,10 +57,16 @@ def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
         shared = replace(ruling, problem="")
         facts[repr(shared)] = shared if repr(shared) in facts else ruling
     yield from facts.values()
-    pairs = [] if claim.printed else product(listed(claim.solvers), listed(claim.than) or [""])
-    for case, (solver, rival) in product(cases, pairs):
-        if solver != rival:
-            yield _on_curves(case, claim, solver, rival, results.metadata.get("cores") or 1)
+    for case in [] if claim.printed else cases:
+        rivals = _labels(case, claim.than) or [""]
+        for solver, rival in product(_labels(case, claim.solvers), rivals):
+            if solver != rival:
+                yield _on_curves(case, claim, solver, rival, results.metadata.get("cores") or 1)
+
+
+def _labels(case: Case, names: Names) -> list[str]:
+    """A solver that was not run keeps its name, and gets a ruling that says so."""
+    return [label for name in listed(names) for label in case.labels(name) or [name]]
 
 
 def _on_fact(case: Case, claim: Claim, name: str) -> Ruling:
@@ -85,10 +91,9 @@ def _on_curves(case: Case, claim: Claim, solver: str, rival: str, cores: int) ->
     ruling = replace(
         _about(case, claim), solver=solver, rival=rival, expected=_in_words(claim.between)
     )
-    names = [name for name in (solver, rival) if name]
-    if absent := [name for name in names if not case.labels(name)]:
+    labels = [label for label in (solver, rival) if label]
+    if absent := [label for label in labels if label not in case.solvers]:
         return replace(ruling, note=f"{absent[0]} was not run")
-    labels = [case.labels(name)[0] for name in names]
     if (threads := min(cores, case.rows_of(labels[0])["threads"].min())) < claim.threads:
         return replace(
             ruling, note=f"needs {claim.threads} threads with a core each; had {threads}"

@@ -1,6 +1,7 @@
 """The reader of result folders."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -69,7 +70,12 @@ class Case:
         return bool(self.curves["path_index"].gt(0).any())
 
     def labels(self, wanted: Names) -> list[str]:
-        return _pick(self.solvers, wanted)
+        """The label of a solver with a grid stands for all its curves, `label key=value`."""
+        found: list[str] = []
+        for name in listed(wanted) or self.solvers:
+            grid = re.compile(rf"{re.escape(name)} \w+=", re.IGNORECASE)
+            found += _pick(self.solvers, name) or filter(grid.match, self.solvers)
+        return list(dict.fromkeys(found))
 
     def rows_of(self, *labels: str) -> pd.DataFrame:
         return self.curves[self.curves["solver"].isin(labels)]

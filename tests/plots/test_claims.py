@@ -23,6 +23,15 @@ def rule(tmp_path):
     return rule
 
 
+def test_the_label_of_a_grid_stands_for_each_of_its_curves(tmp_path):
+    trials = decays("A", 0.3) + decays("B batch=1", 0.2) + decays("B batch=8", 0.4)
+    verdicts = judge(save(tmp_path, trials + decays("B tuned", 0.1), claims=[A_BEATS_B]))
+    assert verdicts[["rival", "verdict"]].to_numpy().tolist() == [
+        ["B batch=1", HOLDS],
+        ["B batch=8", FAILS],
+    ]
+
+
 def test_a_clear_win_holds_with_its_figure_interval_and_data(rule):
     ruling = rule(decays("A", 0.3) + decays("B", 0.2))
     assert ruling.verdict == HOLDS

@@ -1,0 +1,44 @@
+# Fercoq and Richtárik (SIAM Review 2016), section 7.1: coordinate descent on the SVM's dual with
+# the new and the old step sizes. Settings are the paper's unless marked "ours".
+title: "APPROX: Figure 1"
+
+dataset: rcv1
+problem: {name: SVM dual, loss: hinge, l2: {per_sample: 1}}
+budget: {passes: 100}                   # ours
+trials: 5                               # ours
+
+# A step costs the same under both rules, so passes tell what the paper's times do.
+solvers:
+  - &new {name: pcdm, label: PCDM (new steps), eso: fr, tau: 8, sampling: independent, epoch: 0.25}
+  - {<<: *new, label: PCDM (old steps), eso: rt}
+  - {<<: *new, name: approx, label: APPROX (new steps)}
+  - {<<: *new, name: approx, label: APPROX (old steps), eso: rt}
+
+figures:
+  - name: figure-1
+    title: APPROX, Figure 1 (left), and the same on a logarithmic scale with APPROX added
+    panels:
+      - {y: dual_objective, solvers: [PCDM (new steps), PCDM (old steps)]}
+      - {y: dual_suboptimality}
+
+claims:
+  - says: The new step sizes make coordinate descent at least twice as fast
+    y: dual_suboptimality
+    solvers: PCDM (new steps)
+    than: PCDM (old steps)
+    reach: common
+    between: [2, null]
+  - says: They speed up APPROX too
+    y: dual_suboptimality
+    solvers: APPROX (new steps)
+    than: APPROX (old steps)
+    reach: common
+  - says: The degrees of separability of rcv1 are as printed
+    printed: {dual_omega: 8551, dual_omega_bar: 488, dual_omega/dual_omega_bar: [17, null]}
+
+profiles:
+  quick:
+    dataset: {name: rcv1, fallback: synthetic-rcv1}
+    budget: {passes: 40}
+    trials: 3
+  medium: {}

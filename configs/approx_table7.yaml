@@ -1,0 +1,50 @@
+# Fercoq and Richtárik (SIAM Review 2016), section 7.1: the distance to the optimum in the norms of
+# the new (fr) and the old (rt) step sizes. The paper's instances are random, so only its ratios
+# can be compared. The entries, the targets and λ are ours; it gives only the nonzeros of each row.
+title: "APPROX: Table 7"
+
+dataset:
+  - {name: approx-uniform, role: uniform}
+  - {name: approx-intermediate, role: intermediate}
+  - {name: approx-extreme, role: extreme}
+problem: {name: Lasso, loss: squared, l1: {fraction: 0.1}}
+trials: 10
+
+tables:
+  - name: table-7
+    title: "APPROX, Table 7: ‖x*‖ in the norm of the step sizes fr and rt, for τ = 10, 100 and 1000"
+    facts:
+      [distance_fr_10, distance_rt_10, distance_fr_100, distance_rt_100, distance_fr_1000, distance_rt_1000]
+
+claims:
+  - says: With equal rows the two step sizes are the same
+    data: uniform
+    tolerance: 1e-9
+    printed:
+      distance_rt_10/distance_fr_10: 1
+      distance_rt_100/distance_fr_100: 1
+      distance_rt_1000/distance_fr_1000: 1
+  - says: With unequal rows the new step sizes give a shorter distance
+    data: [intermediate, extreme]
+    printed:
+      distance_rt_10/distance_fr_10: [1, null]
+      distance_rt_100/distance_fr_100: [1, null]
+      distance_rt_1000/distance_fr_1000: [1, null]
+  - &ratios
+    says: The gains are those of Table 7
+    data: intermediate
+    tolerance: 0.25                     # ours: the paper has one instance of each kind
+    printed:
+      distance_rt_10/distance_fr_10: 1.051
+      distance_rt_100/distance_fr_100: 1.224
+      distance_rt_1000/distance_fr_1000: 1.324
+  - <<: *ratios
+    data: extreme
+    printed:
+      distance_rt_10/distance_fr_10: 1.953
+      distance_rt_100/distance_fr_100: 3.731
+      distance_rt_1000/distance_fr_1000: 4.463
+
+profiles:
+  quick: {trials: 5}
+  medium: {}
