@@ -1,7 +1,7 @@
 """The one driver of every method. It owns the clock, the budget, logging and stopping."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ class Descent:
             return status
         clock, epoch, passes, seconds, idle = Clock(), 0, 0.0, 0.0, 0
         with clock.running():
-            steps = iter(solver.iterate(self.problem, x.copy(), rng))
+            steps = _steps(solver, self.problem, x.copy(), rng)
         with np.errstate(all="ignore"):
             while not status:
                 with clock.running():
@@ -112,7 +112,15 @@ class Descent:
 def warm_up(solver: Solver, problem: Problem) -> None:
     """Take a step off the clock, so that what a process does only once is in no curve."""
     with np.errstate(all="ignore"):
-        next(iter(solver.iterate(problem, problem.zeros(), np.random.default_rng(0))), None)
+        next(_steps(solver, problem, problem.zeros(), np.random.default_rng(0)), None)
+
+
+def _steps(
+    solver: Solver, problem: Problem, x: np.ndarray, rng: np.random.Generator
+) -> Iterator[Step]:
+    if not isinstance(steps := solver.iterate(problem, x, rng), Iterator):
+        raise TypeError("iterate must yield Step(x, passes) after every epoch, not return")
+    return steps
 
 
 def _checked(step: Step, problem: Problem) -> Step:

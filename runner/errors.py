@@ -9,8 +9,10 @@ class ConfigError(ValueError):
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
-    """Advice for a mistyped word: the likeliest meaning, or else all the choices."""
+    """Advice for a mistyped word: the likeliest meanings, or else all the choices."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    if close := get_close_matches(word.lower(), by_lower_case, n=1):
-        return f"did you mean {by_lower_case[close[0]]!r}?"
+    close = get_close_matches(word.lower(), by_lower_case, n=1)
+    close += [choice for choice in by_lower_case if choice.startswith(f"{word.lower()}_")]
+    if close:
+        return f"did you mean {' or '.join(repr(by_lower_case[c]) for c in dict.fromkeys(close))}?"
     return "choose from: " + (", ".join(by_lower_case.values()) or "(none)")

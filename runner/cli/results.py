@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-Folders = Annotated[list[Path], typer.Argument(metavar="DIR...", help="Result folders.")]
+Folders = Annotated[list[Path], typer.Argument(metavar="DIR", help="Result folders.")]
 
 
 def plot(folders: Folders) -> None:

@@ -23,7 +23,7 @@ def run(
     configs: Annotated[
         list[str],
         typer.Argument(
-            metavar="CONFIG...",
+            metavar="CONFIG",
             help="Paths, or names of shipped configs.",
             autocompletion=_complete,
         ),

@@ -7,7 +7,7 @@ import typer
 
 
 def solvers(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One method.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="One method.")] = None,
 ) -> None:
     """List the methods, or the parameters of one.
 

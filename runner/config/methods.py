@@ -53,6 +53,7 @@ class Template:
     """An entry whose class is found, before a data set or a problem changes its parameters."""
 
     label: str
+    algorithm: str
     origin: type[Solver] | SolverFile
     solver: type[Solver]
     node: Node
@@ -68,7 +69,8 @@ class Template:
                 origin = solver = named_solver(entry.name or "")
         except ConfigError as error:
             raise entry.node.at("file" if entry.file else "name").error(str(error)) from None
-        return cls(entry.label or algorithm_name(solver), origin, solver, entry.node)
+        algorithm = algorithm_name(solver, entry.name)
+        return cls(entry.label or algorithm, algorithm, origin, solver, entry.node)
 
     def methods(self, overrides: Sequence[Node], stride: int) -> Iterator[Method]:
         """`overrides` are mappings of parameters, each beating those before it."""
@@ -85,7 +87,7 @@ class Template:
             yield Method(
                 label=" ".join([self.label, *values]),
                 entry_label=self.label,
-                algorithm=algorithm_name(self.solver),
+                algorithm=self.algorithm,
                 candidates=[self._recipe(written | point | each) for each in _combinations(tune)],
                 tuned=list(tune),
                 node=self.node,
@@ -98,7 +100,7 @@ class Template:
             key = spell(written, known)
             if key not in known:
                 hint = "put a space after the colon" if ":" in key else nearest(key, known)
-                raise child.error(f"unknown key {key!r} for {algorithm_name(self.solver)}; {hint}")
+                raise child.error(f"unknown key {key!r} for {self.algorithm}; {hint}")
             if key in parameters:
                 raise child.error(f"the key {key!r} is repeated, as {written!r}")
             if key not in skip:

@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF012 - pydantic copies mutable defaults
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -136,7 +137,9 @@ class SolverEntry(Section):
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if (self.name is None) == (self.file is None) or (self.name and self.class_name):
-            raise ValueError("a solver has either a name, or a file and a class")
+            raise ValueError(
+                "write a solver as {name: svrg, batch: 8} or {file: my.py, class: Mine}"
+            )
         return self
 
 
@@ -205,3 +208,10 @@ class Config(Settings):
     """The folder under results/. Default: the file's name."""
     profiles: dict[str, Profile] = {}
     """Variants of the experiment, chosen with --profile."""
+
+    @field_validator("name")
+    @classmethod
+    def _one_folder(cls, name: str | None) -> str | None:
+        if name and (not name.strip(". ") or re.search(r'[/\\:*?"<>|\0-\x1f]', name)):
+            raise ValueError(f"the name {name!r} cannot be a folder's; `title` takes any text")
+        return name

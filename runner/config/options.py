@@ -3,9 +3,9 @@
 # ruff: noqa: RUF012 - pydantic copies mutable defaults
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from .document import Node
 from .validation import Section, validate
@@ -28,9 +28,20 @@ class Options(Section):
     plot: bool = True
     force: bool = False
 
+    @property
+    def limits(self) -> dict[str, float]:
+        """The part of the budget that flags give."""
+        return self.model_dump(include={"passes", "seconds"}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _one_pool(self) -> Self:
+        if self.jobs and self.scheduler:
+            raise ValueError("give --jobs or --scheduler, not both")
+        return self
+
     @classmethod
     def of(cls, flags: dict[str, Any], prefix: str = "") -> "Options":
         nodes = {
             key: Node.of(value, prefix + key) for key, value in flags.items() if value is not None
         }
-        return validate(cls, Node(nodes, "options"))
+        return validate(cls, Node(nodes, "flags"))

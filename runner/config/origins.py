@@ -42,9 +42,9 @@ def named_solver(name: str) -> type[Solver]:
     return found
 
 
-def algorithm_name(solver: type[Solver]) -> str:
+def algorithm_name(solver: type[Solver], offered_as: str | None = None) -> str:
     """A subclass that does not name itself must not pass for its base."""
-    return vars(solver).get("name") or solver.__name__
+    return vars(solver).get("name") or offered_as or solver.__name__
 
 
 @dataclass(frozen=True)

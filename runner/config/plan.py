@@ -153,8 +153,10 @@ class Planner:
             raise self.config.node.at("trials").error(cause)
 
         limits = _merged([self.config.budget, *(section.budget for section in sections)])
-        limits |= self.options.model_dump(include={"passes", "seconds"}, exclude_none=True)
-        budget, tuning = bounded(limits), bounded(limits | self.config.tuning.budget.given())
+        limits |= self.options.limits
+        short = limits | self.config.tuning.budget.given()
+        short |= {key: min(most, short[key] or most) for key, most in self.options.limits.items()}
+        budget, tuning = bounded(limits), bounded(short)
         for l1, l2 in product(problem.l1, problem.l2):
             name = _name(problem, l1, l2)
             node = layers[-1].node

@@ -11,10 +11,9 @@ def resolved(plan: Plan) -> dict[str, Any]:
         mode="json", by_alias=True, exclude_unset=True, exclude={"profiles"}, warnings=False
     )
     flags = options.model_dump(mode="json", exclude_defaults=True)
-    limits = options.model_dump(include={"passes", "seconds"}, exclude_none=True)
     return plain | {
         "name": plan.name,
-        "budget": plain.get("budget", {}) | limits,
+        "budget": plain.get("budget", {}) | options.limits,
         "trials": options.trials or config.trials,
         "seed": config.seed,
         "flags": flags,

@@ -130,8 +130,11 @@ def _scalar(branches: list[Any], node: Node, key: str) -> Any:
 def _explain(error: ValidationError, model: type[BaseModel], node: Node, key: str) -> ConfigError:
     faults = error.errors()
     first = faults[0]
+    if first["type"] == "model_type" and first["loc"] and first["input"] is None:
+        return node.at(*first["loc"]).error(f"{first['loc'][0]} has an empty value")
     if first["type"] == "model_type" and not first["loc"]:
-        return node.error(f"{key} must be a mapping with keys such as {', '.join(_keys(model))}")
+        some = ", ".join(list(_keys(model))[:6])
+        return node.error(f"{key} must be a mapping, with keys such as {some}")
     if first["type"] == "missing" and len(first["loc"]) == 1:
         return node.error(f"{key} needs the key {first['loc'][0]!r}")
     if first["type"] == "value_error":
@@ -154,4 +157,4 @@ def _explain(error: ValidationError, model: type[BaseModel], node: Node, key: st
 
 def _wanted(message: str) -> str:
     """Pydantic's "Input should be a number, unable to parse..." as "should be a number"."""
-    return re.sub(r"^\w+ (?=should)|, unable to .*| after validation.*", "", message)
+    return re.sub(r"^\w+ (?=should)|, (unable to|got a) .*| after validation.*", "", message)

@@ -28,6 +28,7 @@ class ClusterPool(Pool):
     def __init__(self, address: str) -> None:
         self._address = address
         try:
+            distributed.comm.get_address_host_port(address)  # a Client would hang on to a bad one
             self._client = distributed.Client(
                 address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
             )
