@@ -127,9 +127,12 @@ def add(A: Matrix, start: int, stop: int, scale: float, x: np.ndarray) -> None:
 def prefetch_row(A: Matrix, i: int) -> None:
     """Fetch the start of a row; the processor follows a long one by itself."""
     start, stop = extent(A, i)
-    for k in range(start, min(stop + WIDTH - 1, start + 128), WIDTH):
+    for k in range(start, min(stop, start + 128), 2 * WIDTH):
         prefetch(A.data, k)
+        prefetch(A.data, min(k + WIDTH, stop - 1))
         prefetch(A.indices, k)
+    prefetch(A.data, stop - 1)
+    prefetch(A.indices, stop - 1)
 
 
 @kernel

@@ -27,7 +27,7 @@ def block_eigenvalues(A: Matrix, weights: np.ndarray, width: int, tolerance: flo
     for _ in range(min(width, _MOST_STEPS)):
         product = previous
         product *= -beta[:, None]
-        _add_block_products(A, weights, width, vector.ravel(), product.ravel())
+        _add_block_products(A, weights, width, vector.ravel(), product.ravel(), np.empty(blocks))
         alphas.append(np.einsum("ij,ij->i", product, vector))
         product -= alphas[-1][:, None] * vector
         last, estimate = estimate, _top_eigenvalues(alphas, betas)
@@ -58,14 +58,19 @@ def _top_eigenvalues(alphas: list[np.ndarray], betas: list[np.ndarray]) -> np.nd
 
 @kernel
 def _add_block_products(
-    A: Matrix, weights: np.ndarray, width: int, x: np.ndarray, product: np.ndarray
+    A: Matrix, weights: np.ndarray, width: int, x: np.ndarray, product: np.ndarray, sums: np.ndarray
 ) -> None:
     for i in range(len(weights)):
-        start, end = extent(A, i)
-        while start < end:
-            stop = end if width >= A.width else start + 1
-            limit = (A.indices[start] // width + 1) * width
-            while stop < end and A.indices[stop] < limit:
-                stop += 1
+        start, stop = extent(A, i)
+        if width >= A.width:
             add(A, start, stop, weights[i] * dot(A, start, stop, x), product)
-            start = stop
+            continue
+        # No branch at a block's edge: a row may have only an entry or two in each.
+        running, last = 0.0, -1
+        for k in range(np.uint64(start), np.uint64(stop)):
+            block = int((A.indices[k] + 0.5) * (1 / width))
+            running = running * (block == last) + A.data[k] * x[A.indices[k]]
+            sums[np.uint64(block)], last = running, block
+        for k in range(np.uint64(start), np.uint64(stop)):
+            block = int((A.indices[k] + 0.5) * (1 / width))
+            product[A.indices[k]] += weights[i] * sums[np.uint64(block)] * A.data[k]

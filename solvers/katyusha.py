@@ -29,6 +29,7 @@ class Katyusha(VarianceReduced):
     name = "katyusha"
     paper = "Allen-Zhu 2017, Algorithms 1 and 2"
     cost = "the nonzeros of b rows (lazy, Option II only), plus d (dense)"
+    momentum = True
 
     steps: Steps | None = None
     """m: the steps of an epoch, a number or such as `n`. By default 2n, and n/b with a batch."""
@@ -42,6 +43,10 @@ class Katyusha(VarianceReduced):
         if self.option == 1 and self.kernel == "lazy":
             raise ValueError("option 1 has no lazy kernel; use option 2, or kernel: dense")
         return self
+
+    @property
+    def averages(self) -> bool:
+        return True
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if self.schedule == "strongly_convex" and l2 == 0:

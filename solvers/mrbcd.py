@@ -38,6 +38,10 @@ class Mrbcd(Blockwise, Unaccelerated):
             raise ValueError("active_set needs the full gradient of variance_reduction")
         return self
 
+    @property
+    def averages(self) -> bool:
+        return self.variance_reduction and self.snapshot == "average"
+
     def epoch_length(self, problem: Problem) -> int:
         if self.variance_reduction:
             return super().epoch_length(problem)
@@ -86,5 +90,5 @@ class Mrbcd(Blockwise, Unaccelerated):
                 loop.set_snapshot(snapshot)
                 loop.move_to(x)
                 epoch = batches(rng, problem, steps, batch, active)
-                x = loop.mean(steps, epoch) if self.snapshot == "average" else loop.last(epoch)
+                x = loop.mean(steps, epoch) if self.averages else loop.last(epoch)
             yield Step(x, 1 + self.passes(problem, steps * batch))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import PositiveFloat, PositiveInt, StringConstraints
@@ -95,12 +95,19 @@ class BlockCoordinatewise(Coordinatewise):
 class VarianceReduced(Scaled):
     """A method that runs on the shared inner step."""
 
+    momentum: ClassVar[bool] = False
+
     batch: PositiveInt = 1
     """b: the rows of a step, drawn with replacement."""
     steps: Steps | None = None
     """m: the steps of an epoch, a number or such as `2n`. By default one pass of work."""
     kernel: Literal["auto", "dense", "lazy"] = "auto"
     """How a step is computed. It changes the time, and the iterates only by rounding."""
+
+    @property
+    def averages(self) -> bool:
+        """Whether an epoch keeps the mean of its iterates."""
+        return False
 
     def layout(self, problem: Problem) -> tuple[int, int]:
         """B and the width of a block."""
@@ -122,7 +129,8 @@ class VarianceReduced(Scaled):
 
     def resolve(self, problem: Problem) -> Self:
         _, width = self.layout(problem)
-        kernel = faster_kernel(problem, width, self.batch) if self.kernel == "auto" else self.kernel
+        faster = faster_kernel(problem, width, self.batch, self.momentum, self.averages)
+        kernel = faster if self.kernel == "auto" else self.kernel
         return self.but(steps=self.epoch_length(problem), kernel=kernel)
 
 

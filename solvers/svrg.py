@@ -19,6 +19,10 @@ class Svrg(Unaccelerated):
     snapshot: Literal["average", "last"] = "average"
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
 
+    @property
+    def averages(self) -> bool:
+        return self.snapshot == "average"
+
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         m = self.epoch_length(problem)
         loop = InnerLoop(problem, x, problem.d, self.kernel)
@@ -27,5 +31,5 @@ class Svrg(Unaccelerated):
             loop.set_snapshot(problem.linearise(x))
             loop.move_to(x)
             epoch = self.samples(problem, rng)
-            x = loop.mean(m, epoch) if self.snapshot == "average" else loop.last(epoch)
+            x = loop.mean(m, epoch) if self.averages else loop.last(epoch)
             yield Step(x, 1 + self.passes(problem, m * self.batch))

@@ -1,11 +1,22 @@
 """`kernel: auto`: a fixed formula in the data's shape, so that a run never depends on a timing."""
 
+import math
+
 from ...problems import Problem
 
-_CATCH_UP = 12.0
-"""What the lazy kernel pays for a nonzero beyond the dense one, in coordinates swept."""
+_CACHED = 2**18
+"""The columns up to which the dense kernel's vectors stay in the processor's cache."""
 
 
-def faster_kernel(problem: Problem, width: int, batch: int) -> str:
+def faster_kernel(problem: Problem, width: int, batch: int, momentum: bool, mean: bool) -> str:
+    """Weigh what each kernel alone does in a step. The costs are nanoseconds on one machine."""
+    sweep = 0.18 + (momentum + mean) * (0.15 if problem.d <= _CACHED else 0.55)
+    catch_up = 4.0
+    if momentum:
+        catch_up += 3.5 * (width < problem.d) + 1.5 * mean
+    if problem.l1 > 0 and problem.l2 > 0:
+        catch_up += 7.0
     nonzeros = problem.A.nnz / problem.n
-    return "lazy" if _CATCH_UP * batch * nonzeros < width else "dense"
+    meets_block = -math.expm1(-nonzeros * width / problem.d)
+    # A row fills its last vector by half, on average.
+    return "lazy" if catch_up * batch * meets_block * (nonzeros + 4) < sweep * width else "dense"

@@ -61,6 +61,13 @@ def shrinkage(eta: float, l1: float, l2: float, hits: int) -> Shrinkage:
 
 @inline
 def idle_run(rule: Shrinkage, z: Lanes, g: Lanes, hits: Lanes) -> Run:
+    q, fade = rule.q, rule.rho * rule.q
+    if not rule.threshold:  # without l1, zero is a point like any other
+        first = -q * (rule.eta * g + rule.rho * z)
+        first_sum = gather(rule.sums, hits) if rule.rho else hits
+        last = first - first * fade * first_sum
+        return Run(z + first * first_sum, hits, first, last, last, q * last, last)
+
     # Mirrored so that z ≥ 0, a hit subtracts `inward` above zero and `outward` below.
     sign = copysign(1.0, z)
     z = sign * z
@@ -76,7 +83,6 @@ def idle_run(rule: Shrinkage, z: Lanes, g: Lanes, hits: Lanes) -> Run:
     if rule.rho:
         first_sum, rest_sum = gather(rule.sums, length), gather(rule.sums, rest)
 
-    q, fade = rule.q, rule.rho * rule.q
     first = -q * (inward + rule.rho * z)
     near = z + first * first_sum
     before = first - first * fade * first_sum

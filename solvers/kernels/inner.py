@@ -8,15 +8,19 @@ import numpy as np
 from ...problems import LOSSES, Problem
 from ...problems.gradient import Linearisation
 from ...problems.jit import kernel
+from ...problems.lanes import WIDTH
 from ...problems.memory import records
 from ..sampling import Samples
 from .dense import dense_steps
 from .hits import is_stable, tabulate
 from .idle import shrinkage
-from .lazy import SPARE, Ledger, lazy_steps
+from .lazy import QUEUE, lazy_steps
+from .ledger import Ledger
 from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Rule, State
 
 _NOTHING = np.empty(0)
+_RESIDUE = 1e-12
+"""A mean of zeros is summed from terms that cancel. This much of the largest entry is left over."""
 
 
 class InnerLoop:
@@ -29,7 +33,7 @@ class InnerLoop:
         self._blocks = -(-problem.d // width)
         samples = records(problem.n)
         samples[:, LABEL], samples[:, WEIGHT] = problem.y, 1.0
-        mean = np.zeros(problem.d + SPARE)
+        mean = np.zeros(problem.d + 1)
         self._state = State(x.copy(), problem.zeros(), problem.zeros(), mean, samples)
         self._anchor = self._state.z
         loss = LOSSES[problem.loss].code
@@ -93,8 +97,8 @@ class InnerLoop:
         return self.x if chosen is None else chosen
 
     def mean(self, m: int, epoch: Iterable[Samples], log_ratio: float = 0.0) -> np.ndarray:
-        """Take m steps and return the mean of the x's, each weighing exp(log_ratio) times the last."""
-        mean, rule = self._state.mean[:-SPARE], self._rule
+        """Take m steps and return the mean x, each weighing exp(log_ratio) times the last."""
+        mean, rule = self._state.mean[:-1], self._rule
         mean[:] = total = done = 0
         for draws in epoch:
             # Counted back from the last step, the weights cannot overflow.
@@ -103,7 +107,9 @@ class InnerLoop:
             self._add_iterate(mean, weight, decayed)
             self._advance(draws, omega)
             total, done = total + weight, done + len(draws.rows)
-        return mean / total
+        x = np.empty(self._problem.d)
+        _finish_mean(mean, total, _RESIDUE * max(mean.max(), -mean.min()), self._state.z, x)
+        return x
 
     def _add_iterate(self, target: np.ndarray, weight: float, xi_weight: float) -> None:
         gamma, (z, xi, *_) = self._rule.gamma, self._state
@@ -111,7 +117,7 @@ class InnerLoop:
 
     @cached_property
     def _coordinates(self) -> np.ndarray:
-        return records(self._problem.d + SPARE)
+        return records(self._problem.d + 1)
 
     def _advance(self, draws: Samples, omega: np.ndarray = _NOTHING) -> None:
         steps, size = draws.rows.shape
@@ -125,7 +131,8 @@ class InnerLoop:
             idle = shrinkage(rule.eta, rule.l1, rule.l2, steps)
             hits = tabulate(rule, draws.blocks, self._blocks, omega, idle.q)
             ledger = Ledger(self._coordinates, state.mean if len(omega) else _NOTHING, hits, idle)
-            lazy_steps(A, rule, state, draws, omega, batch, ledger)
+            queue = np.empty(QUEUE + WIDTH + (rule.width if self._blocks > 1 else 0))
+            lazy_steps(A, rule, state, draws, omega, batch, ledger, queue)
 
 
 @kernel
@@ -148,3 +155,11 @@ def _influences(weights: np.ndarray, alpha1: float, gamma: float, c: float) -> t
         decayed = weights[k] + alpha1 * decayed
         weights[k] = gamma * plain + c * decayed
     return plain, alpha1 * decayed
+
+
+@kernel
+def _finish_mean(
+    sums: np.ndarray, total: float, noise: float, z: np.ndarray, x: np.ndarray
+) -> None:
+    for j in range(len(x)):
+        x[j] = 0.0 if (z[j] == 0) & (abs(sums[j]) < noise) else sums[j] * (1 / total)
