@@ -5,7 +5,7 @@ PROFILE ?= quick
 JOBS ?= 2
 PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 
-.PHONY: run test lint figures
+.PHONY: run test lint regression baseline figures
 
 run: .venv/installed
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
@@ -17,6 +17,17 @@ test: .venv/installed
 figures: .venv/installed
 	$(BIN)/adsg-bench run $(PAPERS) --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
 	$(if $(filter --dry-run,$(ARGS)),,$(BIN)/adsg-bench report results/$(PROFILE)/*/ --out results/$(PROFILE)/report.html)
+
+regression: results/regression
+	$(BIN)/adsg-bench check $< --against tests/baselines/regression.yaml --junit $</junit.xml
+
+# Only for a change that is meant to move the curves.
+baseline: results/regression
+	$(BIN)/adsg-bench baseline $< --out tests/baselines/regression.yaml
+
+.PHONY: results/regression
+results/regression: .venv/installed
+	$(BIN)/adsg-bench run configs/regression.yaml --out $@ --offline --no-plot --jobs $(JOBS) $(ARGS) >/dev/null
 
 # mypy cannot follow setuptools' package-dir, so it reads the parts through a folder of links.
 lint: .venv/installed

@@ -21,7 +21,7 @@ from ..files import writing
 from .curves import Curve, Measured, Subject, measure
 
 FORMAT_VERSION = 1
-CHECKPOINTS = 10
+CHECKPOINTS = 6
 ACTIVE_SET_TOLERANCE = 0.1
 _HEAD = """\
 # A baseline for `adsg-bench check`. Renew it with `adsg-bench baseline`, not by hand.
@@ -83,31 +83,36 @@ def _expected(curve: Curve, budget: dict[str, float]) -> Expected:
     if curve.fault or not curve.counts_passes:
         return Expected()
     trials, most_passes = curve.trials, budget.get("passes", np.inf)
-    logged = min((trial.epochs for trial in trials), key=lambda epochs: epochs[-1])
-    charged = np.array([trial.passes_after(logged) for trial in trials])
-    varies = curve.active_set or not np.allclose(charged, charged[0], rtol=1e-9)
-    if varies:
-        # How far a trial overshoots its budget is then a matter of chance.
-        within = charged.mean(axis=0) <= most_passes
-        logged = logged[: max(2, within.sum())]
-    # The first epoch too, which even a run that stops early has been charged for.
-    chosen = np.append(np.linspace(0, len(logged) - 1, CHECKPOINTS + 1)[1:].round(), 1)
-    places = np.unique(chosen.clip(1, len(logged) - 1).astype(int))
-    passes = charged[:, places].mean(axis=0)
-    spread = np.max(charged[:, places].std(axis=0) / np.fmax(passes, 1e-300))
-
     ends = [t.errors[-1] for t in trials if t.stopped and t.passes[-1] < most_passes]
     floor = _rounded_up(max(curve.floor, budget.get("tol", 0), *ends))
-    levels = np.array([trial.levels(passes, floor) for trial in trials]).round(3)
+
+    epochs = min((trial.epochs for trial in trials), key=lambda each: each[-1])
+    charged = np.array([trial.passes_after(epochs) for trial in trials])
+    varies = curve.active_set or not np.allclose(charged, charged[0], rtol=1e-9)
+    passes = charged.mean(axis=0)
+    spread = np.max(charged.std(axis=0) / np.fmax(passes, 1e-300))
+    if varies:
+        # How far a trial overshoots its budget is then a matter of chance.
+        passes = passes[: max(2, np.count_nonzero(passes <= most_passes))]
+
+    levels = np.array([trial.levels(passes, floor) for trial in trials])
+    places = _checkpoints((levels > np.log10(floor)).any(axis=0))
+    levels = levels.round(3 if curve.deterministic else 2) + 0.0
     if curve.deterministic and (levels == levels[0]).all():
         levels = levels[:1]
-    points = zip(logged[places], passes, levels.T.tolist(), strict=True)
     return Expected(
         deterministic=curve.deterministic,
         floor=floor,
         passes_tolerance=round(ACTIVE_SET_TOLERANCE + 3 * spread, 2) if varies else 0,
-        points=[(int(epoch), float(f"{work:.9g}"), values) for epoch, work, values in points],
+        points=[(int(epochs[k]), float(f"{passes[k]:.8g}"), levels[:, k].tolist()) for k in places],
     )
+
+
+def _checkpoints(above_floor: np.ndarray) -> np.ndarray:
+    """Points spread over the part of a curve that can fall, with its first epoch and its last."""
+    last = len(above_floor) - 1
+    falling = np.linspace(0, np.flatnonzero(above_floor).max(initial=0), CHECKPOINTS + 1)
+    return np.unique(np.append(falling.round().astype(int), last).clip(1, last))
 
 
 def _rounded_up(value: float) -> float:

@@ -4,9 +4,9 @@ from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ...plots.text import one_line
+from ...plots.text import file_stem, one_line
 from ..console import plural, show_table, warn
-from ..files import file_name, writing
+from ..files import digest, writing
 from .comparison import Finding
 from .verdicts import Verdict
 
@@ -33,7 +33,10 @@ def draw_failures(findings: list[Finding], folder: Path) -> None:
     """A picture for each failure, and none left from an earlier check for what passes now."""
     try:
         for finding in findings:
-            file = folder / f"{file_name(f'{finding.solver} {finding.subject.title}')}.png"
+            names = finding.subject.dataset, finding.subject.problem
+            # Labels that differ only in punctuation have one stem.
+            stem = f"{file_stem(finding.solver, names)}_{digest(finding.solver, names)[:4]}"
+            file = folder / f"{stem}.png"
             if finding.verdict.failed:
                 _draw(finding, file)
                 print(file)

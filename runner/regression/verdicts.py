@@ -100,17 +100,26 @@ def _compare(curve: Curve, expected: Expected, risk: float) -> Verdict:
 
 
 def _room_for_chance(now: np.ndarray, before: np.ndarray, risk: float) -> np.ndarray | float:
-    """The bound of a two-sample t-test on the mean level, at each point."""
-    freedom = len(now) + len(before) - 2
-    if not freedom:
+    """The difference in the mean level that chance explains, at each point."""
+    if len(now) == len(before) == 1:
         return WITHOUT_SPREAD
+    room = _two_sample_bound(now, before, risk / 2)
+    if (trials := len(now)) == len(before):
+        # Valid for any random streams, and far sharper while trial k still draws what it drew.
+        paired = -special.stdtrit(trials - 1, risk / 2) * np.sqrt(_variance(now - before) / trials)
+        room = np.minimum(room, paired)
+    return LEAST + room
+
+
+def _two_sample_bound(now: np.ndarray, before: np.ndarray, risk: float) -> np.ndarray:
+    freedom = len(now) + len(before) - 2
     own, old = _variance(now), _variance(before)
     if len(before) > 1:
         # A fault that makes trials erratic must not widen its own tolerance.
         own = np.minimum(own, 9 * old)
     pooled = ((len(now) - 1) * own + (len(before) - 1) * old) / freedom
     errors = min(-special.stdtrit(freedom, risk), _MOST_ERRORS)
-    return LEAST + errors * np.sqrt(pooled * (1 / len(now) + 1 / len(before)))
+    return errors * np.sqrt(pooled * (1 / len(now) + 1 / len(before)))
 
 
 def _variance(levels: np.ndarray) -> np.ndarray:
