@@ -23,7 +23,7 @@ def warn(text: str) -> None:
 
 
 def show_table(
-    heads: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, title: str = ""
+    heads: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1, notes: Sequence[str] = ()
 ) -> None:
     """Print a table whose first `left` columns are words, and the rest figures."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -31,17 +31,18 @@ def show_table(
         table.add_column(head, justify="left" if index < left else "right", overflow="fold")
     for row in rows:
         table.add_row(*row)
-    console = _console(sys.stdout)
+    # Words can wrap to fit a terminal, but figures folded over two lines are unreadable.
+    console = _console(sys.stdout, wrap=left == len(heads))
     with console.capture() as drawn:
         console.print(table)
     lines = [line.rstrip() for line in drawn.get().splitlines()]
-    print(*([title] if title else []), *lines, "", sep="\n")
+    print(*lines, *notes, "", sep="\n")
 
 
 @contextmanager
 def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
     """A bar in a terminal, and a line now and then in a log. Gives the call that advances it."""
-    console = _console(sys.stderr)
+    console = _console(sys.stderr, wrap=True)
     columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
     bar = Progress(
         *columns,
@@ -79,7 +80,7 @@ def size(count: float) -> str:
     return f"{count / 1e3:.0f} kB"
 
 
-def _console(stream: TextIO) -> Console:
+def _console(stream: TextIO, wrap: bool) -> Console:
     # In a pipe nothing is wrapped or cut, so that a row stays one line.
-    width = None if stream.isatty() else 1000
+    width = None if wrap and stream.isatty() else 1000
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)

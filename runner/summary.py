@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from .cases import Case
 from .console import plural, show_table
 from .experiment import Experiment
 
-LEVELS = (1e-2, 1e-4, 1e-6)
+LEVELS = ("1e-2", "1e-4", "1e-6")
 _ROUNDING = 1e-12
 
 
@@ -44,7 +45,7 @@ def warnings(experiment: Experiment) -> Iterator[str]:
             yield f"{where} diverged or failed with every value tried"
         elif row["at_edge"]:
             values = json.loads(row["params"])
-            edges = ", ".join(f"{key}={values[key]:g}" for key in row["at_edge"].split(", "))
+            edges = _settings({key: values[key] for key in row["at_edge"].split(", ")})
             yield f"{where} is best at the edge of its grid ({edges}); widen the grid"
 
 
@@ -62,34 +63,26 @@ def show(experiment: Experiment, curves: pd.DataFrame) -> None:
 
 def _show_case(experiment: Experiment, case: Case, rows: pd.DataFrame) -> None:
     kind = "" if case.data_kind == "real" else f" ({case.data_kind})"
-    title = f"{case.dataset}{kind}, {case.task.name}: median of {plural(len(case.trials), 'trial')}"
-    if is_path := len(case.objective(0).l1) > 1:
-        heads = ["solver", "worst F - F*", "passes", "seconds", ""]
-    else:
-        heads = [
-            "solver",
-            "F - F*",
-            "passes",
-            "seconds",
-            *(f"to {each:.0e}" for each in LEVELS),
-            "",
-        ]
-        if not case.per_trial:
-            title += f"\nF* = {rows['optimum'].iloc[0]:.15g}, gap {rows['optimum_gap'].iloc[0]:.1e}"
-        title += "\n'to': passes / seconds to that relative suboptimality"
-    chosen = {
-        row["solver"]: json.loads(row["params"])
+    print(f"{case.dataset}{kind}, {case.task.name}: median of {plural(len(case.trials), 'trial')}")
+    levels = () if len(case.objective(0).l1) > 1 else LEVELS
+    if levels and not case.per_trial:
+        print(
+            f"F* = {rows['optimum'].iloc[0]:.15g} (duality gap {rows['optimum_gap'].iloc[0]:.1e})"
+        )
+    solvers = rows.groupby("solver", sort=False)
+    heads = ["solver", "F - F*" if levels else "worst F - F*", "passes", "seconds"]
+    heads += [f"to {level}" for level in levels]
+    tuned = [
+        f"{row['solver']} is tuned to {_settings(json.loads(row['params']))}"
         for row in experiment.tuning
         if row["chosen"] and case.names.items() <= row.items()
-    }
-    lines = [
-        [label, *_figures(its, () if is_path else LEVELS), _remarks(its, chosen.get(label, {}))]
-        for label, its in rows.groupby("solver", sort=False)
     ]
-    show_table(heads, lines, title=title)
+    notes = ["'to': passes/seconds to that relative suboptimality"] if levels else []
+    notes += [*tuned, *(text for label, its in solvers for text in _mishaps(label, its))]
+    show_table(heads, ([label, *_figures(its, levels)] for label, its in solvers), notes=notes)
 
 
-def _figures(rows: pd.DataFrame, levels: tuple[float, ...]) -> list[str]:
+def _figures(rows: pd.DataFrame, levels: tuple[str, ...]) -> list[str]:
     rows = rows[rows["status"] != "failed"]
     if rows.empty:
         return [""] * (3 + len(levels))
@@ -98,23 +91,27 @@ def _figures(rows: pd.DataFrame, levels: tuple[float, ...]) -> list[str]:
     totals = [ends[name].sum(min_count=1).median() for name in ("passes", "time")]
     cells = ["diverged" if np.isinf(error) else f"{error:.2e}", *map(_amount, totals)]
     for level in levels:
-        first = rows[rows["relative_suboptimality"] <= level].drop_duplicates("trial")
+        first = rows[rows["relative_suboptimality"] <= float(level)].drop_duplicates("trial")
         work = first.set_index("trial")[["passes", "time"]]
         passes, seconds = work.reindex(rows["trial"].unique(), fill_value=np.inf).median()
-        cells.append("-" if np.isinf(seconds) else f"{_amount(passes)} / {_amount(seconds)}")
+        cells.append("-" if np.isinf(seconds) else f"{_amount(passes)}/{_amount(seconds, 2)}")
     return cells
 
 
-def _amount(value: float) -> str:
-    return number(value) if np.isfinite(value) else "-"
+def _amount(value: float, digits: int = 3) -> str:
+    return number(value, digits) if np.isfinite(value) else "-"
 
 
-def _remarks(rows: pd.DataFrame, tuned: dict) -> str:
+def _settings(values: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
+    )
+
+
+def _mishaps(label: str, rows: pd.DataFrame) -> Iterator[str]:
     counts = rows.drop_duplicates("trial")["status"].value_counts()
-    mishaps = [
-        f"{counts[status]} {status}" for status in ("diverged", "failed") if status in counts
-    ]
-    return ", ".join([*mishaps, *(f"{key}={value}" for key, value in tuned.items())])
+    for status in counts.index.intersection(["diverged", "failed"]):
+        yield f"{label}: {plural(counts[status], 'trial')} {status}"
 
 
 def show_files(folder: Path, drawn: list[Path]) -> None:

@@ -56,7 +56,7 @@ def test_an_error_shows_the_users_traceback_and_the_others_go_on(study):
     assert err.splitlines()[-1].endswith(
         "trial 1 of mine failed: ZeroDivisionError: division by zero"
     )
-    assert "2 failed" in out
+    assert "mine: 2 trials failed" in out
     assert ends(study.curves())["status"].tolist() == ["failed", "failed", "budget", "budget"]
     assert study.cli("plot", study.out).status == 0
 
