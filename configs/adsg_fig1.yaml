@@ -14,7 +14,7 @@ problem:
 dataset:
   - name: news20
     budget: {passes: 80}
-    problem: &news20 [{<<: *l1, l1: 1e-4}, {<<: *l1l2, l1: 1e-4}, *ridge]
+    problem: [{<<: *l1, l1: 1e-4}, {<<: *l1l2, l1: 1e-4}, *ridge]
   - kdd2010
   - name: avazu
     problem: [{<<: *l1, l1: 1e-5}, {<<: *l1l2, l1: 1e-5}, {<<: *ridge, budget: {passes: 80}}]
@@ -77,14 +77,17 @@ figures:
 tables:
   - {name: table-2, title: "ADSG, Table 2", facts: [rows, columns, density]}
 
+# Passes are judged at 60, which every panel of the paper reaches.
 claims:
   - says: In equal passes the accelerated methods get lower than SVRG and MRBCD
     problem: [l1-logistic, l1l2-logistic]
     solvers: [ADSG, Katyusha]
     than: [SVRG, MRBCD]
+    at: 60
   - says: In equal passes ADSG gets lowest
     solvers: ADSG
     than: [Katyusha, SVRG, MRBCD]
+    at: 60
   - says: In equal time the block methods get lower than Katyusha and SVRG (dense kernels)
     problem: [l1-logistic, l1l2-logistic]
     x: time
@@ -107,12 +110,14 @@ claims:
     problem: l1l2-logistic
     solvers: [ADSG (strongly convex rule), Katyusha (strongly convex rule)]
     than: [SVRG, MRBCD]
+    at: 60
   - &lowest
     says: In equal passes ADSG gets lowest (strongly convex rule)
     problem: [l1l2-logistic, ridge]
     solvers: ADSG (strongly convex rule)
     than: [Katyusha (strongly convex rule), SVRG, MRBCD]
-  - {<<: *lowest, says: "In equal time ADSG gets lowest (strongly convex rule, lazy kernels)", x: time}
+    at: 60
+  - {<<: *lowest, says: "In equal time ADSG gets lowest (strongly convex rule, lazy kernels)", x: time, at: null}
   - says: ASBCD needs about the passes of MRBCD
     solvers: ASBCD
     than: MRBCD
@@ -138,6 +143,26 @@ profiles:
       avazu: {name: synthetic-avazu, rows: 1000, <<: *short}
       url: {name: synthetic-url, rows: 600, <<: *short}
   medium:
-    dataset: [{name: news20, problem: *news20}]
-    budget: {passes: 40}
+    dataset:
+      name: news20
+      problem:
+        - {<<: *l1, l1: 1e-4}
+        - <<: *l1l2
+          l1: 1e-4
+          solvers: &lazy {ADSG (dense): null, Katyusha (dense): null, SVRG (dense): null, MRBCD (dense): null}
+        - {<<: *ridge, solvers: *lazy}
+      # The five values of each grid around which the best steps of adsg_sweep.yaml lie.
+      solvers:
+        ADSG: &five_of_own {step_scale: {tune: [0.5, 1, 2, 4, 8]}}
+        ADSG (dense): *five_of_own
+        ADSG (strongly convex rule): *five_of_own
+        Katyusha: *five_of_own
+        Katyusha (dense): *five_of_own
+        Katyusha (strongly convex rule): *five_of_own
+        SVRG: &five_over_L {step_scale: {tune: [16, 32, 64, 128, 256]}}
+        SVRG (dense): *five_over_L
+        MRBCD: *five_over_L
+        MRBCD (dense): *five_over_L
+        ASBCD: null
     trials: 3
+    tuning: {budget: {passes: 40}}

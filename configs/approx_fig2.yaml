@@ -55,9 +55,9 @@ profiles:
   quick:
     dataset:
       name: dorothea
-      fallback: {name: synthetic-dorothea, rows: 800}
+      fallback: {name: synthetic-dorothea, rows: 250}
       solvers: &one_thread {SPCDM: {threads: 1}, APPROX: {threads: 1}}
-    budget: {passes: 600}
+    budget: {seconds: 4}
     trials: 2
   medium:
     dataset: {name: dorothea, solvers: *one_thread}

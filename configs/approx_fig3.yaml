@@ -79,7 +79,8 @@ claims:
   - {<<: *later, says: On 16 cores APPROX ends lower than PCDM, x: time, threads: 16}
   - {<<: *weak, says: "On 16 cores APPROX leaves a smaller gap than PCDM, but for the largest λ", x: time, threads: 16}
   - {<<: *strong, says: On 16 cores PCDM leaves the smaller gap at the largest λ, x: time, threads: 16}
-  - says: APPROX is 2 to 3 times as fast as SDCA
+  - &sdca
+    says: APPROX is 2 to 3 times as fast as SDCA
     data: url
     x: time
     y: gap
@@ -87,7 +88,8 @@ claims:
     than: SDCA
     reach: 0.002                        # ours: the middle of Table 10
     between: [2, 3]
-  - {says: APPROX is faster than SDCA to the last gap of Table 10, data: url, x: time, y: gap, solvers: APPROX, than: SDCA, reach: 0.00025}
+  - &last_gap {<<: *sdca, says: APPROX is faster than SDCA to the last gap of Table 10, reach: 0.00025, between: [1, null]}
+  - {<<: *last_gap, says: APPROX needs fewer passes than SDCA to the last gap of Table 10, x: passes}
   - says: Accelerated SDCA would not be competitive
     untestable: the paper argues this from a bound, and accelerated SDCA is not among our methods
   - {says: The degrees of separability of kddb are as printed, data: kddb, printed: {omega: 75, omega_bar: 31.87}}
@@ -107,15 +109,24 @@ profiles:
       - <<: *kddb
         name: synthetic-kddb
         role: kddb
-        rows: 4000
-        columns: 6000                   # kddb's own 30 million would take minutes a pass
+        rows: 1000
+        columns: 1500                   # every pass would visit all of kddb's own 30 million
         solvers: &one_thread
           {SDCA: null, APPROX: {threads: 1}, PCDM: {threads: 1}, APPROX (polished): {threads: 1}}
-      - {<<: *url, name: synthetic-url, role: url, rows: 4000}
+      - <<: *url
+        name: synthetic-url
+        role: url
+        rows: 2000
+        # With few rows, writing out a point of 3 million columns costs more than a pass.
+        solvers: &few_points
+          {PCDM: null, APPROX (polished): null, APPROX: {tau: 1, threads: 1, epoch: 10}, SDCA: {epoch: 10}}
+        budget: {passes: 400}
     budget: {passes: 100}
     trials: 2
+    reference: {seconds: 5}
   medium:
     dataset:
       - {<<: *kddb, name: rcv1, role: kddb, stand_in: true, solvers: *one_thread}
-      - *url
-    budget: {passes: 500}
+      - {<<: *url, solvers: *few_points, budget: {passes: 1000}}
+    budget: {passes: 300}
+    reference: {seconds: 10}

@@ -12,7 +12,7 @@ trials: 10
 
 tables:
   - name: table-7
-    title: "APPROX, Table 7: ‖x*‖ in the norm of the step sizes fr and rt, for τ = 10, 100 and 1000"
+    title: "APPROX, Table 7: the distance to the optimum under the new (fr) and the old (rt) step sizes"
     facts:
       [distance_fr_10, distance_rt_10, distance_fr_100, distance_rt_100, distance_fr_1000, distance_rt_1000]
 

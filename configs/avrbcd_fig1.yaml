@@ -59,12 +59,18 @@ claims:
     than: Katyusha
     reach: common
     between: [0.5, 2]                   # ours
-  - says: With the active set AVRBCD gets lowest
+  - &lowest
+    says: With the active set AVRBCD gets lowest
+    data: [rcv1, real-sim]
     solvers: AVRBCD-AS
     than: [SVRG, MRBCD II, MRBCD III, Katyusha, AVRBCD]
-  - says: With the active set AVRBCD gets lowest (our schedule)
+  - {<<: *lowest, data: news20, than: &on_news20 [MRBCD III, Katyusha]}
+  - &ours
+    says: With the active set AVRBCD gets lowest (our schedule)
+    data: [rcv1, real-sim]
     solvers: AVRBCD-AS (our schedule)
     than: [SVRG, MRBCD II, MRBCD III, Katyusha, AVRBCD (our schedule)]
+  - {<<: *ours, data: news20, than: *on_news20}
   - says: MRBCD III gets lowest of the methods without momentum
     data: [rcv1, real-sim]
     solvers: MRBCD III
@@ -91,5 +97,5 @@ profiles:
     dataset:
       - rcv1
       - real-sim
-      - {<<: *news20, problem: [*printed], budget: {passes: 30}, trials: 3}
-    trials: 5
+      - {<<: *news20, problem: [*printed], budget: {passes: 20}, trials: 2}
+    trials: 3

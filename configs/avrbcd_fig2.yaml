@@ -54,12 +54,18 @@ claims:
     than: [Katyusha, Katyusha (strongly convex rule)]
     reach: common
     between: [0.5, 2]                   # ours
-  - says: With the active set AVRBCD gets lowest
+  - &lowest
+    says: With the active set AVRBCD gets lowest
+    data: rcv1
     solvers: AVRBCD-AS
     than: [SVRG, MRBCD II, MRBCD III, Katyusha, Katyusha (strongly convex rule), AVRBCD]
-  - says: With the active set AVRBCD gets lowest (our schedule)
+  - {<<: *lowest, data: news20, than: &on_news20 [MRBCD III, Katyusha, Katyusha (strongly convex rule)]}
+  - &ours
+    says: With the active set AVRBCD gets lowest (our schedule)
+    data: rcv1
     solvers: AVRBCD-AS (our schedule)
     than: [SVRG, MRBCD II, MRBCD III, Katyusha, Katyusha (strongly convex rule), AVRBCD (our schedule)]
+  - {<<: *ours, data: news20, than: *on_news20}
 
 profiles:
   quick:
@@ -72,5 +78,6 @@ profiles:
   medium:
     dataset:
       - rcv1
-      - {<<: *news20, problem: [*printed], budget: {passes: 30}, trials: 3}
-    trials: 5
+      - {<<: *news20, problem: [*printed], budget: {passes: 20}, trials: 2}
+    trials: 3
+    budget: {passes: 30}

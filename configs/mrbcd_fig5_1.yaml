@@ -29,7 +29,7 @@ problem:
       MRBCD-II: null
       BPG: null
       BRBCD: {active_set: true}
-      # Ours. A mean of iterates keeps tiny nonzeros, and meets the KKT rule only when they underflow.
+      # Ours: the KKT rule needs exact zeros, which the last iterate has sooner than the mean.
       MRBCD-III: {snapshot: last}
       SPVRG: {snapshot: last}
 

@@ -17,7 +17,7 @@ problem:
     solvers:
       MRBCD-II: null
       BRBCD: {active_set: true}
-      # Ours. A mean of iterates keeps tiny nonzeros, and meets the KKT rule only when they underflow.
+      # Ours: the KKT rule needs exact zeros, which the last iterate has sooner than the mean.
       MRBCD-III: &last {snapshot: last}
       SPVRG: *last
   # Ours: both again, with every method's step tuned over nine values a factor of 2 apart. The

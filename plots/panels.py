@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter
 
 from .results import Case
 from .spec import View
@@ -15,6 +15,8 @@ from .traces import LINEAR, Array, Average, Trace, average, timing_caveat, trace
 DIVERGED = {"marker": "x", "markersize": 6, "markeredgewidth": 1.4, "linestyle": "none"}
 FLOOR = {"color": "#777777", "linewidth": 0.7, "linestyle": (0, (1, 2))}
 _MARKERS_A_CURVE = 5
+# Over fewer, the powers of 10 alone may label just one tick.
+_FEW_DECADES = 1.9
 # A curve that climbs this far above its start leaves the panel rather than flatten the others.
 HEADROOM = 100
 
@@ -112,7 +114,7 @@ class Panel:
         along = (np.arange(_MARKERS_A_CURVE) + shift) / _MARKERS_A_CURVE
         log = self.view.log_x and x.size > 1
         places = x[1] * (right / x[1]) ** along if log else right * along
-        return np.unique(np.searchsorted(x, places).clip(max=x.size - 1)).tolist()
+        return np.unique(np.searchsorted(x, places[places <= x[-1]])).tolist() or [x.size - 1]
 
     def _frame(self, axes: Axes) -> None:
         """Scales and limits, which diverged trials have no say in."""
@@ -142,11 +144,15 @@ class Panel:
         if self.x != "path_index":
             high = max(low, min(high, HEADROOM * start))
         decades = np.log10(high / low)
-        # At least one decade, so that there is a labelled tick to read from.
+        # At least one decade, so that there are two labelled ticks to read from.
         margin = 10 ** max(0.04 * decades, (1.1 - decades) / 2)
         axes.set_yscale("log")
         axes.set_ylim(low / margin, high * margin)
-        axes.yaxis.set_major_locator(LogLocator(numticks=7))
+        if decades < _FEW_DECADES:
+            axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            axes.yaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf,) * 2))
+        else:
+            axes.yaxis.set_major_locator(LogLocator(numticks=7))
         axes.yaxis.set_minor_formatter(NullFormatter())
         if decades > 4:
             axes.tick_params(axis="y", which="minor", left=False)

@@ -1,5 +1,6 @@
 """The tables of a config, as numbers for programs and as cells for readers."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,8 @@ from .text import number
 from .traces import common_work, timing_caveat, traces, unfinished
 
 Record = dict[str, Any]
+
+_DISTANCE = re.compile(r"^distance_(\w+)_(\d+)$")
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,16 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
         .unstack(fill_value="")
         .reindex(pd.MultiIndex.from_frame(frame[down].drop_duplicates()))[frame[across].unique()]
     )
-    heads = cells.index.to_frame(index=False).map(lambda v: v if isinstance(v, str) else number(v))
+    digits = 4 if table.levels else 3
+    heads = cells.index.to_frame(index=False)
+    heads = heads.map(lambda head: head if isinstance(head, str) else number(head, digits))
     heads = heads.rename(columns={"level": axis_label(table.y), table.x: axis_label(table.x)})
     cells = pd.concat([heads, cells.reset_index(drop=True)], axis="columns")
     rest = cells.iloc[:, [0, *range(2, cells.shape[1])]].drop_duplicates()
     if table.facts and rest.iloc[:, 0].is_unique:
         cells = rest
+    if table.facts:
+        cells = cells.rename(columns=lambda name: _DISTANCE.sub(r"‖x*‖ \1, τ=\2", name))
     numbers = frame.drop(columns=["cell", "data"])
     return Sheet(table.name, table.title, _note(table, cases), numbers, cells)
 

@@ -21,6 +21,7 @@ _LATEX = str.maketrans(
         "*": "{*}",
         "−": "$-$",
         "×": r"$\times$",
+        "‖": r"$\|$",
         "λ": r"$\lambda$",
         "τ": r"$\tau$",
         "ω": r"$\omega$",

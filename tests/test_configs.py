@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from adsg_bench.datasets import describe
+from adsg_bench.plots.style import styles
 from adsg_bench.runner.config.load import load_plans
 from adsg_bench.runner.config.options import Options
 
@@ -54,6 +55,13 @@ def test_the_quick_profile_has_every_panel_and_needs_no_network(file):
     for data in quick.data:
         assert (describe(data.casting.source).download_bytes or 0) < SMALL_DOWNLOAD
         assert describe((data.fallback or data).casting.source).download_bytes == 0
+
+
+@each(PAPERS)
+def test_methods_that_meet_have_different_colours(file):
+    for task in (task for data in plan_of(file, "paper").data for task in data.tasks):
+        chosen = styles({method.algorithm: method.algorithm for method in task.methods})
+        assert len({style.colour for style in chosen.values()}) == len(chosen)
 
 
 @each(PAPERS)

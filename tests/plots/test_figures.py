@@ -37,6 +37,21 @@ def curve(canvas, label):
     return line.get_xydata().T
 
 
+@pytest.mark.parametrize("start", [0.9, 2.9, 720])
+@pytest.mark.parametrize("decades", [0.01, 1, 1.7, 1.95, 3, 11])
+def test_a_logarithmic_axis_has_two_labelled_ticks(painted, start, decades):
+    (axes,) = painted([trial("A", [start, start / 10**decades])], y="suboptimality").axes
+    low, high = axes.get_ylim()
+    shown = [tick for tick in axes.get_yticklabels() if low <= tick.get_position()[1] <= high]
+    assert len([tick for tick in shown if tick.get_text()]) >= 2
+
+
+def test_the_markers_of_a_short_curve_do_not_pile_up_at_its_end(painted):
+    canvas = painted(decays("A", 0.01, points=101) + decays("B", 0.01, points=18))
+    (short,) = (line for line in canvas.axes[0].lines if line.get_label() == "B")
+    assert short.get_markevery() == [16]
+
+
 def test_the_optimum_is_not_the_best_value_seen(painted):
     trials = [
         trial("A", [2, 1, 0.2]),

@@ -25,6 +25,12 @@ def test_work_to_reach_levels(tmp_path):
     ]
 
 
+def test_levels_and_distances_are_headed_as_a_paper_would(tmp_path):
+    results = save(tmp_path, decays("A", 0.7), facts={"distance_fr_10": 2})
+    assert cells(results, levels=[409.6])[1][2] == "409.6"
+    assert cells(results, facts=["distance_fr_10"])[0] == ["data", "‖x*‖ fr, τ=10"]
+
+
 def test_values_after_equal_work(tmp_path):
     trials = [trial("A", [1, 0.1, 0.01], gap=[4, 2, 1]), trial("B", [1, 0.5], gap=[4, 3])]
     assert cells(save(tmp_path, trials), y="relative_gap") == [
