@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ...solvers.facts import is_fact
+from ...solvers.facts import NAMES, is_fact
 from ..errors import nearest
 from .document import Node
 from .model import Config, DataEntry, ProblemEntry, Profile
@@ -56,7 +56,7 @@ def _check(node: Node, kind: str, names: Iterable[str], known: tuple[str, ...]) 
 def _check_facts(node: Node, names: Iterable[str]) -> None:
     for name in sorted(names):
         if not is_fact(name.lower()):
-            cause = f"unknown fact {name!r}; docs/config.md lists them"
+            cause = f"unknown fact {name!r}; {nearest(name, NAMES)}"
             raise (_mention(node, name) or node).error(cause)
 
 

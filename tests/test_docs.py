@@ -1,0 +1,156 @@
+"""The README and the docs are run, each page from top to bottom in an empty folder.
+
+- A block that starts with a comment such as `# study.yaml` is saved under that name.
+- A YAML block is a config, or some keys of one, and gets a dry run. A saved one is also run.
+- Any other Python block is executed.
+- `adsg-bench` commands are run with a small budget; long shipped configs get --dry-run.
+- `make`, `dask` and `python script.py` commands are checked without being carried out.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+import yaml
+
+from adsg_bench.datasets import names
+from adsg_bench.runner.config import model
+from adsg_bench.runner.config.options import Options
+from adsg_bench.runner.output import CURVES
+from adsg_bench.runner.shipped import shipped_configs
+
+from .runner.studies import Study
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+DATA_FILE = re.compile(r"(?<![\w/$.-])\w[\w/-]*\.svm(?:\.\w+)?")
+SMALL = {"--trials": "2", "--passes": "4"}
+AROUND_A_FRAGMENT = {"dataset": "digits-sparse", "problem": {"l1": 1e-4}, "solvers": ["svrg"]}
+NOT_OURS = ("cd", "git", "pip", "pipx", "source", "export", "uv")
+
+
+class Reader:
+    def __init__(self, study, monkeypatch):
+        self.study, self.monkeypatch = study, monkeypatch
+        self.variables = {"__name__": "docs"}
+        self.dry = set()
+        """The configs that were not really run, and so have no results."""
+
+    def follow(self, language, text):
+        for name in DATA_FILE.findall(text):
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            self.study.data(name)
+        saved = re.match(r"# (\S+\.(py|yaml))\n", text)
+        if saved:
+            self.study.write(saved[1], text)
+        if language == "yaml":
+            self.config(text, saved and saved[1])
+        elif language == "python" and not saved:
+            self.python(text)
+        elif language in ("sh", "bash", "shell", "console", ""):
+            for line in text.replace("\\\n", " ").splitlines():
+                if language in ("sh", "bash", "shell") or re.match(r"\$ |adsg-bench |make ", line):
+                    self.command(shlex.split(line.removeprefix("$ "), comments=True))
+
+    def config(self, text, name):
+        keys = yaml.safe_load(text)
+        if name:
+            self.adsg_bench(["run", name, "--no-plot"])
+        elif isinstance(keys, dict) and not {"jobs", "steps", "format_version"} & set(keys):
+            self.study.write("fragment.yaml", yaml.safe_dump(AROUND_A_FRAGMENT | keys))
+            self.adsg_bench(["run", "fragment.yaml", "--dry-run"])
+
+    def python(self, text):
+        code = compile(text, "<docs>", "exec")
+        if "dask_jobqueue" not in text:  # that needs a batch system
+            exec(code, self.variables)
+
+    def command(self, words):
+        with self.monkeypatch.context() as patch:
+            while words and re.match(r"[A-Z_]+=", words[0]):
+                name, _, value = words.pop(0).partition("=")
+                if not name.startswith("ADSG_BENCH_"):  # tests keep their own, and stay offline
+                    patch.setenv(name, value)
+            program, *arguments = words or ["cd"]
+            match Path(program).name:
+                case "adsg-bench":
+                    self.adsg_bench(
+                        arguments[: arguments.index(">")] if ">" in words else arguments
+                    )
+                case "make":
+                    subprocess.run(["make", "-n", *arguments], cwd=ROOT, check=True)
+                case "dask":
+                    module = pytest.importorskip(f"distributed.cli.dask_{arguments[0]}")
+                    module.main.make_context(arguments[0], arguments[1:])
+                case "python" | "pytest":
+                    scripts = [word for word in arguments if word.endswith(".py")]
+                    assert all((ROOT / script).is_file() for script in scripts)
+                case _:
+                    assert program in NOT_OURS or (ROOT / program).is_file(), words
+
+    def adsg_bench(self, words):
+        if any("$DATA" in word for word in words):
+            if not (folder := os.environ.get("ADSG_BENCH_TEST_DATA")):
+                return
+            words = [word.replace("$DATA", folder) for word in words]
+        words = [each for word in words for each in self.expand(word)]
+        if words[0] == "run":
+            words = self.shortened(words)
+        elif self.dry & {Path(word).name for word in words}:
+            words = [*words, "--help"]  # the flags are still parsed
+        status, _, err = self.study.cli(*words)
+        needs_a_download = words[0] == "data" and ("network is off" in err or "--from" in words)
+        assert status == 0 or (needs_a_download and set(words) & set(names())), (words, err)
+
+    def expand(self, word):
+        if word.startswith("configs/") and "*" in word:
+            return [f"configs/{file.name}" for file in ROOT.glob(word)]
+        if word.startswith("tests/") and (ROOT / word).is_file():
+            Path(word).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / word, word)
+        return [str(path) for path in Path().glob(word)] or [word] if "*" in word else [word]
+
+    def shortened(self, words):
+        long = {Path(word).stem for word in words} & set(shipped_configs()) - {"l1_logreg"}
+        if long or "--scheduler" in words or "--dataset" in words:
+            out = words[words.index("--out") + 1] if "--out" in words else ""
+            self.dry |= long | {Path(out).name, "*"} - {""} if long else set()
+            return [*words, "--dry-run"]
+        return [*words, *(word for pair in SMALL.items() for word in pair)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_work(page, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    reader = Reader(Study(tmp_path, capfd), monkeypatch)
+    for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        reader.follow(language, text)
+
+
+def anchors(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", text)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    text = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_every_key_flag_and_column_is_documented():
+    config = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
+    sections = model.Config, model.DataEntry, model.ProblemEntry, model.Budget, model.Tuning
+    assert not [key for each in sections for key in each.model_fields if f"`{key}`" not in config]
+    assert not [flag for flag in Options.model_fields if not re.search(f"`--(no-)?{flag}", config)]
+    results = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
+    assert not [column for column in CURVES if f"`{column}`" not in results]
