@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..losses import LOSSES
+from ..matrix import transpose_times
 from ..problem import Problem
 from . import newton, piecewise
 
@@ -33,7 +34,18 @@ def certify(
 
     Without a penalty no certificate exists unless F* = 0, and the gap is F(x) itself.
     """
-    deadline = time.monotonic() + (60 + 3e-6 * problem.A.nnz if seconds is None else seconds)
+    deadline = time.monotonic() + (90 + 3e-6 * problem.A.nnz if seconds is None else seconds)
+    used = np.flatnonzero(transpose_times(problem.rows, np.ones(problem.n), squared=True))
+    if not 0 < len(used) < problem.d / 2 or problem.A.nnz > 20 * problem.d:
+        return _search(problem, start, deadline)
+    # Vectors of mostly empty columns would cost more than the data.
+    narrow = Problem(problem.A[:, used], problem.y, problem.loss, problem.l1, problem.l2)
+    optimum, x = _search(narrow, None if start is None else start[used], deadline), problem.zeros()
+    x[used] = optimum.x
+    return optimum._replace(x=x)
+
+
+def _search(problem: Problem, start: np.ndarray | None, deadline: float) -> Optimum:
     best = problem.zeros()
     value = scale = problem.objective(best)
     bound = max(problem.dual_objective(best), 0.0)  # no loss is negative

@@ -10,7 +10,8 @@ from ..matrix import times, transpose_times
 from ..penalty import least_subgradient, penalty
 from ..problem import Problem
 from ..subsets import take_columns, working_set
-from .quadratic import Hessian, minimise_model
+from .hessian import Hessian
+from .quadratic import minimise_model
 
 _ROUNDING = 8 * np.finfo(float).eps
 _STEPS_PER_SET = 4

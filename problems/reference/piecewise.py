@@ -15,14 +15,17 @@ _NEWTON_STEPS = 30
 
 def linear_programme(problem: Problem, deadline: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """With l2 = 0: HiGHS's solution of Ax - above + below = y, if it ends in time."""
-    n, d = problem.n, problem.d
+    # No slope exceeds 1, so a column this light stays at zero.
+    heavy = np.flatnonzero(abs(problem.A).sum(axis=0) > problem.n * problem.l1)
+    A, n, d = problem.A[:, heavy], problem.n, len(heavy)
     least, greatest = LOSSES[problem.loss].slopes(problem.y)
     costs = [np.full(2 * d, n * problem.l1), greatest + np.zeros(n), np.zeros(n) - least]
     identity = sparse.eye_array(n)
     result = optimize.linprog(
         np.concatenate(costs),
-        A_eq=sparse.hstack([problem.A, -problem.A, -identity, identity]),
+        A_eq=sparse.hstack([A, -A, -identity, identity]),
         b_eq=problem.y,
+        method="highs-ipm",
         options={
             "time_limit": max(deadline - time.monotonic(), 1e-3),
             "primal_feasibility_tolerance": 1e-10,
@@ -30,7 +33,9 @@ def linear_programme(problem: Problem, deadline: float) -> Iterator[tuple[np.nda
         },
     )
     if result.success:
-        yield result.x[:d] - result.x[d : 2 * d], -result.eqlin.marginals
+        x = problem.zeros()
+        x[heavy] = result.x[:d] - result.x[d : 2 * d]
+        yield x, -result.eqlin.marginals
 
 
 def augmented_lagrangian(

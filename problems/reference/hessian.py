@@ -1,0 +1,112 @@
+"""The Hessian of Newton's model, and linear solves with it."""
+
+import time
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ..matrix import Matrix, compress, times, transpose_times
+from ..subsets import as_scipy
+
+_DIRECT_SIZE = 1000
+_DIRECT_WORK = 5e10
+_FEW_ROWS = 5000
+
+
+class Hessian:
+    """Aᵀ·diag(weights)·A + l2·I, from A by columns or by rows."""
+
+    def __init__(self, A: Matrix, weights: np.ndarray, l2: float, by_rows: bool = False) -> None:
+        if by_rows and 0 < np.count_nonzero(weights) < len(weights) / 2:
+            A, weights = compress(as_scipy(A)[weights > 0]), weights[weights > 0]
+        self.A, self.weights, self.l2, self.by_rows = A, weights, l2, by_rows
+        self.diagonal = (transpose_times if by_rows else times)(A, weights, squared=True)
+
+    def margins(self, v: np.ndarray) -> np.ndarray:
+        return times(self.A, v) if self.by_rows else transpose_times(self.A, v)
+
+    def __matmul__(self, v: np.ndarray) -> np.ndarray:
+        weighted = self.weights * self.margins(v)
+        return (transpose_times if self.by_rows else times)(self.A, weighted) + self.l2 * v
+
+    def is_small(self, size: int) -> bool:
+        return size <= _DIRECT_SIZE and len(self.weights) * size**2 <= _DIRECT_WORK
+
+    def block(self, free: np.ndarray) -> np.ndarray:
+        """The rows and columns `free` as a dense matrix, nudged to be positive definite."""
+        A = self._root[:, free].tocsr()
+        block = np.zeros((len(free), len(free)))
+        for start in range(0, A.shape[0], 4096):
+            part = A[start : start + 4096].toarray()
+            block += part.T @ part
+        return block + np.diag(self.l2 + 1e-12 * self.diagonal[free] + 1e-200)
+
+    def condensed(self) -> "Hessian":
+        """The same matrix from its Cholesky factor, where that is far smaller than the data."""
+        size = len(self.diagonal)
+        if not (self.is_small(size) and 2 * size**2 < len(self.A.data)):
+            return self
+        block = self.block(np.arange(size)) + np.diag(1e-11 * self.diagonal - self.l2 + 1e-200)
+        lower, failed = linalg.lapack.dpotrf(block, lower=True)
+        return (
+            self if failed else Hessian(compress(sparse.csr_array(lower)), np.ones(size), self.l2)
+        )
+
+    def solve(self, b: np.ndarray, tolerance: float, deadline: float) -> np.ndarray:
+        if self.is_small(len(b)):
+            return solve_dense(self.block(np.arange(len(b))), b)
+        everything = np.ones(len(b), bool)
+        if self.l2 == 0 or len(self.weights) > _FEW_ROWS:
+            return self.conjugate_gradients(b, everything, tolerance, deadline)[0]
+        solution, solved = self.conjugate_gradients(b, everything, tolerance, deadline, steps=500)
+        return solution if solved else self._solve_through_rows(b)
+
+    def conjugate_gradients(
+        self,
+        b: np.ndarray,
+        free: np.ndarray,
+        tolerance: float,
+        deadline: float,
+        steps: int = 50_000,
+    ) -> tuple[np.ndarray, bool]:
+        """Solve on the coordinates `free`, and say if that ended. SciPy's `cg` takes no deadline."""
+        inverse = free / (self.diagonal + self.l2 + 1e-200)
+        if np.count_nonzero(free & (self.diagonal > 0)) > np.count_nonzero(self.weights):
+            # A preconditioner would lead out of the row space, where only l2 gives curvature.
+            inverse = free * 1.0
+        solution, residual = np.zeros_like(b), b * free
+        direction = inverse * residual
+        size = first = residual @ direction
+        for _ in range(steps):
+            if size <= tolerance**2 * first or time.monotonic() > deadline:
+                return solution, True
+            product = self @ direction
+            if (curvature := direction @ product) <= 0:
+                break
+            solution += size / curvature * direction
+            residual -= size / curvature * product
+            last, size = size, residual @ (inverse * residual)
+            direction = inverse * residual + size / last * direction
+        return solution, False
+
+    @cached_property
+    def _root(self) -> sparse.sparray:
+        A = as_scipy(self.A)
+        scale = sparse.diags_array(np.sqrt(self.weights))
+        return scale @ A if self.by_rows else (A @ scale).T
+
+    def _solve_through_rows(self, b: np.ndarray) -> np.ndarray:
+        """Woodbury's identity, which factorises a matrix with a row and a column for each sample."""
+        R = self._root
+        gram = (R @ R.T).toarray()
+        shift = max(self.l2, 1e-14 * np.trace(gram))
+        gram[np.diag_indices_from(gram)] += shift
+        return (b - R.T @ solve_dense(gram, R @ b)) / shift
+
+
+def solve_dense(matrix: np.ndarray, b: np.ndarray) -> np.ndarray:
+    try:
+        return linalg.cho_solve(linalg.cho_factor(matrix, check_finite=False), b)
+    except linalg.LinAlgError:
+        return linalg.lstsq(matrix, b)[0]
