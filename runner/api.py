@@ -18,11 +18,11 @@ from .config.methods import refusal
 from .config.model import Budget
 from .config.options import Options
 from .config.origins import algorithm_name, named_solver
-from .config.plan import bounded
+from .config.planner import bounded
 from .config.validation import validate
-from .descent import Descent, warm_up
+from .jobs.descent import Descent, warm_up
+from .jobs.trials import random_stream
 from .session import carry_out
-from .trials import random_stream
 
 _Names = str | Sequence[str]
 

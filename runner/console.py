@@ -69,7 +69,7 @@ def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def size(count: float) -> str:

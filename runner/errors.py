@@ -1,7 +1,9 @@
-"""The runner's errors for bad input. Light to import, since the command line always needs them."""
+"""Errors and their wording. Light to import, since the command line always needs them."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
 
 
 class ConfigError(ValueError):
@@ -16,3 +18,15 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     if close:
         return f"did you mean {' or '.join(repr(by_lower_case[c]) for c in dict.fromkeys(close))}?"
     return "choose from: " + (", ".join(by_lower_case.values()) or "(none)")
+
+
+def own_traceback(error: BaseException) -> str:
+    """The traceback from where it leaves the runner."""
+    runner = str(Path(__file__).parent)
+    frame = error.__traceback__
+    while frame and (
+        (name := frame.tb_frame.f_code.co_filename).startswith(runner)
+        or Path(name).name in ("contextlib.py", "ast.py")
+    ):
+        frame = frame.tb_next
+    return "".join(traceback.format_exception(type(error), error, frame)).rstrip()

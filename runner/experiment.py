@@ -10,10 +10,10 @@ from .cases import Case
 from .config.methods import Method, Recipe
 from .config.model import Budget
 from .config.plan import Plan
-from .data import Objective
-from .facts import FactJob
-from .optima import Optima, OptimumJob
-from .trials import Record, TrialJob
+from .jobs.base import Objective
+from .jobs.facts import FactJob
+from .jobs.optima import Optima, OptimumJob
+from .jobs.trials import Record, TrialJob
 from .work import Work
 
 Chosen = dict[tuple[Case, str], Recipe]

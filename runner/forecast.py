@@ -16,8 +16,8 @@ from .console import plural, show_table, size
 # A worker's bytes: the interpreter, vectors of each length, and the data again by columns.
 _BASE, _PER_ROW, _PER_COLUMN, _PER_NONZERO = 4e8, 100, 120, 12
 # Of a pass with its logging, on one core.
-_SECONDS_PER_NONZERO, _SECONDS_PER_COLUMN = 8e-9, 2e-8
-_PASSES_TO_CERTIFY = 200
+_SECONDS_PER_NONZERO, _SECONDS_PER_DENSE_ENTRY, _SECONDS_PER_COLUMN = 8e-9, 2e-9, 2e-8
+_PASSES_TO_CERTIFY = _PASSES_TO_MEET_A_RULE = 200
 
 
 def memory(rows: int, columns: int, nonzeros: int, options: Options) -> float:
@@ -79,8 +79,8 @@ def show(plans: Sequence[Plan], options: Options) -> None:
                 downloads[known.name] = known.download_bytes
             shape = f"{known.rows:,} x {known.columns:,}" if known.rows else "not read yet"
             trials = f"{sum(count for count, _ in runs):,}"
-            figures = shape, download(known), trials, size(needed), _duration(seconds)
-            lines.append([plan.name, known.name, *figures])
+            figures = shape, _download(known), trials, size(needed), _duration(seconds)
+            lines.append([plan.name, _name(data, known), *figures])
     heads = ["config", "data", "shape", "download", "trials", "memory", "rough time"]
     show_table(heads, lines, left=2)
     unknown = sum(each is None for each in downloads.values())
@@ -92,10 +92,16 @@ def show(plans: Sequence[Plan], options: Options) -> None:
     print(f"Memory: about {size(peak)}; this machine has {size(machine_memory())}{short}")
     workers = options.jobs or 1
     print(f"Time: roughly {_duration(total / workers)} on {plural(workers, 'core')}", end=", ")
-    print("if no trial is done already or stops early")
+    print("if no trial is done already")
 
 
-def download(known: Description) -> str:
+def _name(data: Data, known: Description) -> str:
+    return (
+        known.name if known.name == data.casting.role else f"{known.name} for {data.casting.role}"
+    )
+
+
+def _download(known: Description) -> str:
     if known.download_bytes is None:
         return "size unknown"
     return size(known.download_bytes) if known.download_bytes else "none"
@@ -106,14 +112,18 @@ def _offline(options: Options) -> bool:
 
 
 def _pass(known: Description) -> float:
-    return _SECONDS_PER_NONZERO * known.nonzeros + _SECONDS_PER_COLUMN * (known.columns or 0)
+    entries = known.rows * known.columns if known.rows and known.columns else math.inf
+    sweep = min(_SECONDS_PER_NONZERO * known.nonzeros, _SECONDS_PER_DENSE_ENTRY * entries)
+    return sweep + _SECONDS_PER_COLUMN * (known.columns or 0)
 
 
 def _runs(data: Data, known: Description) -> Iterator[tuple[int, float]]:
     """Numbers of trials, each with the seconds of one."""
 
     def seconds(budget: Budget) -> float:
-        return min((budget.passes or math.inf) * _pass(known), budget.seconds or math.inf)
+        has_rule = budget.tol or budget.needs()
+        passes = min(budget.passes or math.inf, _PASSES_TO_MEET_A_RULE if has_rule else math.inf)
+        return min(passes * _pass(known), budget.seconds or math.inf)
 
     for task in data.tasks:
         legs = getattr(task.l1, "path", 1)

@@ -62,14 +62,14 @@ def write(experiment: Experiment, table: pa.Table) -> None:
             rows_as_table = pa.Table.from_pylist(rows, pa.schema(columns))
             write_table(file, rows_as_table, format_version=FORMAT_VERSION)
     _write_solutions(experiment, folder / "solutions.npz")
-    cases = [_describe(experiment, case) for case in experiment.cases]
+    cases = experiment.cases
     write_table(
         folder / "curves.parquet",
         table,
         format_version=FORMAT_VERSION,
         config=resolved(experiment.plan),
-        cases=cases,
-        checksums={case["dataset"]: case["checksum"] for case in cases},
+        cases=[_describe(experiment, case) for case in cases],
+        checksums={_name(experiment, case): case.objective(0).data.checksum for case in cases},
         errors=experiment.work.errors,
         command=[Path(sys.argv[0]).name, *sys.argv[1:]],
         **provenance(),
@@ -119,6 +119,12 @@ def _describe(experiment: Experiment, case: Case) -> dict[str, Any]:
     }
 
 
+def _name(experiment: Experiment, case: Case) -> str:
+    """The data's, unless that is in several roles."""
+    roles = {other.role for other in experiment.cases if other.dataset == case.dataset}
+    return case.dataset if len(roles) == 1 else case.role
+
+
 def _write_solutions(experiment: Experiment, path: Path) -> None:
     if not experiment.plan.config.save_solutions:
         with suppress(OSError, zipfile.BadZipFile):
@@ -143,7 +149,7 @@ def _solutions(experiment: Experiment) -> Iterator[tuple[tuple, Any]]:
         for instance in case.instances:
             if optima := experiment.optima.get(case.objective(instance)):
                 last = f"optimum-{instance}" if case.per_trial else "optimum"
-                yield (case.dataset, case.task.name, last), optima.x
+                yield (_name(experiment, case), case.task.name, last), optima.x
     for case, method, number, record in experiment.trials:
         if record.x is not None:
-            yield (case.dataset, case.task.name, method.label, number), record.x
+            yield (_name(experiment, case), case.task.name, method.label, number), record.x

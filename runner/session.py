@@ -11,10 +11,11 @@ from . import output, summary
 from .cases import prepare
 from .config.options import Options
 from .config.plan import Plan
-from .console import notice, warn
-from .data import release
+from .console import notice, plural, warn
 from .experiment import Experiment
+from .jobs.base import release
 from .pools import open_pool
+from .provenance import cores
 from .store import Store
 from .work import Work
 
@@ -40,6 +41,8 @@ def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterato
     for store in stores:
         store.check()
     prepared = [prepare(plan) for plan in plans]
+    if (options.jobs or 1) > cores():
+        warn(f"--jobs {options.jobs} on {plural(cores(), 'core')} makes every trial's time longer")
     with closing(open_pool(options.jobs, options.scheduler)) as pool:
         for plan, store, stages in zip(plans, stores, prepared, strict=True):
             experiment = Experiment(plan, Work(store, pool, options.force))

@@ -14,9 +14,9 @@ from scipy import sparse
 from ..plots import ResultsError, read
 from .console import notice
 from .errors import ConfigError
-from .facts import FactJob
 from .files import DAMAGED, PARTIAL, writing
-from .trials import Record, TrialJob
+from .jobs.facts import FactJob
+from .jobs.trials import Record, TrialJob
 
 _KEY = "[0-9a-f]" * 32
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .cases import Case
 from .config.methods import Method
-from .trials import Record, TrialJob
+from .jobs.trials import Record, TrialJob
 
 _ROUNDING = 1e-14
 

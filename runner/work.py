@@ -4,14 +4,14 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from . import optima
 from .console import notice, progress
-from .data import Job, Objective
-from .facts import FactJob
-from .optima import Optima, OptimumJob
+from .jobs import optima
+from .jobs.base import Job, Objective
+from .jobs.facts import FactJob
+from .jobs.optima import Optima, OptimumJob
+from .jobs.trials import Record, TrialJob
 from .pools import Failure, Finished, Pool
 from .store import Store
-from .trials import Record, TrialJob
 
 Place = TypeVar("Place", bound=Hashable)
 

@@ -16,7 +16,7 @@ def solvers(
       adsg-bench solvers
       adsg-bench solvers adsg
     """
-    from .. import listing
+    from . import listing
 
     if name is None:
         listing.show_all()
@@ -32,7 +32,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to pu
       adsg-bench init my-study
       adsg-bench run my-study/study.yaml
     """
-    from ..scaffold import create
+    from .scaffold import create
 
     written = create(folder)
     print(*(f"Wrote {path}" for path in written), sep="\n")

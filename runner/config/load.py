@@ -10,7 +10,8 @@ from ..shipped import shipped_configs
 from .document import Node, read_document
 from .model import Config, Profile
 from .options import Options
-from .plan import Plan, Planner
+from .plan import Plan
+from .planner import Planner
 from .references import check_references
 from .roles import cast, replacements
 from .validation import spell, validate

@@ -11,7 +11,8 @@ from ...solvers import SOLVERS, Solver
 from ..errors import ConfigError, nearest
 from .document import Node
 from .model import SolverEntry, Sweep
-from .origins import SolverFile, algorithm_name, named_solver
+from .origins import algorithm_name, named_solver
+from .solver_file import SolverFile
 from .validation import spell, validate
 
 MAX_CANDIDATES = 10_000

@@ -8,9 +8,9 @@ from time import sleep
 from typing import Any, NamedTuple
 
 from ...datasets import Dataset
-from ..clock import limited_to
-from ..config.origins import own_traceback
-from ..data import Job
+from ..errors import own_traceback
+from ..jobs.base import Job
+from ..jobs.clock import limited_to
 
 _SECONDS_BETWEEN_LOOKS = 0.5
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ... import problems, solvers
 from ..console import notice
-from ..data import Handle, Job
 from ..errors import ConfigError
+from ..jobs.base import Handle, Job
 from .base import Pool, WorkerLost, execute
 
 try:

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from ..data import Job
+from ..jobs.base import Job
 from .base import Finished, Pool, execute
 
 

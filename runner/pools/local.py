@@ -10,7 +10,7 @@ from concurrent.futures import Future
 import psutil
 from loky import ProcessPoolExecutor
 
-from ..data import Job
+from ..jobs.base import Job
 from .base import Pool, WorkerLost, execute
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from adsg_bench.problems import Problem, reference
-from adsg_bench.runner import clock, descent
+from adsg_bench.runner.jobs import clock, descent
 
 from .studies import RANDOM_WALK, assert_same, ends, small_data
 
@@ -96,7 +96,7 @@ def test_the_clock_counts_the_solver_alone(study, monkeypatch):
             now[0] += 1
             yield Step(x, 1)
         """,
-        top="from adsg_bench.runner.clock import now\nFIRST = [1000]",
+        top="from adsg_bench.runner.jobs.clock import now\nFIRST = [1000]",
     )
     curves = study.run(solvers=[mine], budget={"seconds": 3})
     assert curves["time"].tolist() == [0, 1.5, 2.5, 3.5] * 2
@@ -128,6 +128,11 @@ def test_curves_are_raw_and_measured_from_the_certified_optimum(unit):
     assert last.loc["wild", "epoch"] == 2
 
 
+def test_a_method_that_stops_by_itself_at_the_optimum_has_converged(unit):
+    exact = unit.solver("yield Step(np.array([2.0, 0]), 1)")
+    assert set(unit.run(**UNIT_LASSO, solvers=[exact])["status"]) == {"converged"}
+
+
 def test_a_bounded_loss_diverges_too(study):
     curves = study.run(solvers=[{"name": "svrg", "step_scale": 1e4}])
     assert np.isfinite(curves["objective"]).all()
@@ -151,7 +156,7 @@ def test_a_library_without_passes_still_stops(study):
     mine = study.solver("for k in range(10**9): yield Step(x, np.nan, seconds=k + 1.0)")
     curves = study.run(solvers=[mine], trials=1)
     assert curves["time"].tolist() == [0, 1, 2, 3, 4, 5, 6]
-    assert curves["passes"].iloc[1:].isna().all()
+    assert curves["passes"].isna().all()
 
 
 def test_a_path_is_warm_started_and_stops_on_the_kkt_residual(study):

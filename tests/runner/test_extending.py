@@ -7,7 +7,8 @@ import jsonschema
 import pytest
 import yaml
 
-from adsg_bench.runner.config.origins import SolverFile, source_digest
+from adsg_bench.runner.config.origins import source_digest
+from adsg_bench.runner.config.solver_file import SolverFile
 
 from .studies import RANDOM_WALK, ends
 

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..datasets import Dataset
-from ..problems import Problem
-from ..solvers import Solver
+from ...datasets import Dataset
+from ...problems import Problem
+from ...solvers import Solver
+from ..config.methods import Recipe
+from ..config.model import Budget
+from ..config.origins import source_digest
+from ..files import FORMAT_VERSION, digest
+from .base import Job
 from .clock import limited_to
-from .config.methods import Recipe
-from .config.model import Budget
-from .config.origins import source_digest
-from .data import Job
 from .descent import Descent, Point, warm_up
-from .files import FORMAT_VERSION, digest
 from .optima import Levels
 
 EXTRAS = ("gap", "kkt", "x")

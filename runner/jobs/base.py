@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from ..datasets import DataError, Dataset, Source, load
-from ..problems import Problem
-from .files import digest
+from ...datasets import DataError, Dataset, Source, load
+from ...problems import Problem
+from ..files import digest
 
 
 @dataclass(frozen=True)

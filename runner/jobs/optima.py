@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..datasets import Dataset, cache_dir
-from ..problems import reference
-from ..problems.sources import fingerprint
-from .console import warn
-from .data import Job, Objective
-from .files import DAMAGED, FORMAT_VERSION, writing
+from ...datasets import Dataset, cache_dir
+from ...problems import reference
+from ...problems.sources import fingerprint
+from ..console import warn
+from ..files import DAMAGED, FORMAT_VERSION, writing
+from .base import Job, Objective
 
 
 class Levels(NamedTuple):

@@ -5,10 +5,10 @@ import shutil
 import textwrap
 from typing import Any
 
-from ..solvers import Solver
-from .config.origins import named_solver, solver_names
-from .console import show_table, warn
-from .errors import ConfigError
+from ...solvers import Solver
+from ..config.origins import named_solver, solver_names
+from ..console import show_table, warn
+from ..errors import ConfigError
 
 
 def show_all() -> None:

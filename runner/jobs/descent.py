@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problems import Problem
-from ..solvers import Solver, Step
+from ...problems import Problem
+from ...problems.reference import AIM
+from ...solvers import Solver, Step
+from ..config.model import Budget
 from .clock import Clock
-from .config.model import Budget
 
 EVERY_EPOCH_UNTIL = 500
 """From here on points are 1% apart, or logging would outweigh very cheap epochs."""
@@ -74,10 +75,14 @@ class Descent:
                     status = self._record(epoch, passes, seconds) or ("budget" if spent else "")
             if epoch > self.points[-1].epoch:
                 status = self._record(epoch, passes, seconds)
+        if math.isnan(passes):
+            self.points[0] = self.points[0]._replace(passes=math.nan)
+        last = self.points[-1].objective
         # A dual method promises nothing of its primal point on the way.
-        if self.step.dual is None and self.points[-1].objective > _ENDED_HIGH * self._scale > 0:
+        if self.step.dual is None and last > _ENDED_HIGH * self._scale > 0:
             return "diverged"
-        return status or "budget"
+        at_optimum = self.optimum is not None and last - self.optimum <= AIM * self._scale
+        return status or ("converged" if at_optimum else "budget")
 
     def _spent(self, epoch: int, passes: float, seconds: float) -> bool:
         # A library that cannot count its passes gets one run for each.

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cache
 
-from ..datasets import Dataset
-from ..problems.sources import fingerprint
-from ..solvers import facts
-from .data import Job
-from .files import FORMAT_VERSION, digest
+from ...datasets import Dataset
+from ...problems.sources import fingerprint
+from ...solvers import facts
+from ..files import FORMAT_VERSION, digest
+from .base import Job
 from .optima import Optima
 
 

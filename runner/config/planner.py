@@ -1,0 +1,168 @@
+"""Merges the layers of a config and expands its grids."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from .document import Node
+from .methods import Method, Template, refusal
+from .model import Budget, Config, DataEntry, ProblemEntry
+from .options import Options
+from .plan import Data, Plan, Task
+from .references import Names
+from .roles import Casting
+from .validation import spell
+from .weights import Weight, describe, is_positive
+
+MAX_TRIALS = 100_000
+DEFAULT_PASSES = 50
+PASSES_TO_CONVERGE = 10_000
+
+
+class Planner:
+    def __init__(self, config: Config, folder: Path, options: Options) -> None:
+        self.config, self.folder, self.options = config, folder, options
+        self.templates = [Template.of(entry, folder) for entry in config.solvers]
+        self.trials = 0
+
+    def plan(self, castings: Sequence[Casting], known: Names) -> Plan:
+        config = self.config
+        plan = Plan(config.name or "", config, self.options, [], known)
+        if not config.solvers and not plan.facts:
+            raise config.node.error("the config needs the key 'solvers'")
+        for data in (self._data(casting, check=True) for casting in castings):
+            if data.tasks:
+                plan.data.append(data)
+        return plan
+
+    def names(self) -> Names:
+        """All that the config defines, whatever the flags leave out."""
+        planner = Planner(self.config, self.folder, Options())
+        entries = self.config.dataset or [DataEntry.model_validate("digits-sparse")]
+        every = [planner._data(Casting.of(entry, self.folder), check=False) for entry in entries]
+        tasks = [task for data in every for each in _with_fallbacks(data) for task in each.tasks]
+        methods = [method for task in tasks for method in task.methods]
+        return Names(
+            roles=tuple(n for e in self.config.dataset for n in (e.role, e.label) if n),
+            problems=tuple(task.name for task in tasks),
+            solvers=(*(each.label for each in self.templates), *(each.label for each in methods)),
+        )
+
+    def _data(self, casting: Casting, check: bool) -> Data:
+        entries = casting.entries
+        own_trials = [entry.trials for entry in entries if entry.trials]
+        trials = self.options.trials or [self.config.trials, *own_trials][-1]
+        tasks = [
+            task
+            for layers in self._problems(entries, check)
+            for task in self._tasks(entries, layers, trials)
+        ]
+        _refuse_repeats("problem", "name", [(task.name, task.node) for task in tasks])
+        for task in tasks if check else ():
+            _check_fit(task)
+        fallback = entries[-1].fallback
+        understudy = casting.understudy(fallback, self.folder) if fallback else None
+        return Data(casting, trials, tasks, self._data(understudy, check) if understudy else None)
+
+    def _problems(self, entries: Sequence[DataEntry], check: bool) -> list[list[ProblemEntry]]:
+        """Each problem as its layers, each beating those before it."""
+        problems = [[problem] for problem in self.config.problem]
+        for entry in entries:
+            if isinstance(entry.problem, list):
+                problems = [[problem] for problem in entry.problem]
+            elif entry.problem:
+                problems = [[*layers, entry.problem] for layers in problems or [[]]]
+        if not problems and self.templates and check:
+            raise self.config.node.error("the config needs the key 'problem'")
+        # Facts about the data alone need no loss, and this one takes any labels.
+        return problems or [[ProblemEntry(loss="squared")]]
+
+    def _tasks(
+        self, entries: Sequence[DataEntry], layers: Sequence[ProblemEntry], trials: int
+    ) -> Iterator[Task]:
+        problem = ProblemEntry(**_merged(layers))
+        sections: list[DataEntry | ProblemEntry] = [*entries, *layers]
+        methods = self._methods(sections)
+        if self.templates and not methods:
+            return
+        tuned = sum(len(method.candidates) for method in methods if method.tuned)
+        tuning_trials = self.config.tuning.trials if tuned else 0
+        each = max(len(methods), 1) * trials + tuned * tuning_trials
+        self.trials += each * len(problem.l1) * len(problem.l2)
+        if self.trials > MAX_TRIALS:
+            cause = f"{self.trials:,} trials is over the limit of {MAX_TRIALS:,}"
+            raise self.config.node.at("trials").error(cause)
+
+        limits = _merged([self.config.budget, *(section.budget for section in sections)])
+        limits |= self.options.limits
+        short = limits | self.config.tuning.budget.given()
+        short |= {key: min(most, short[key] or most) for key, most in self.options.limits.items()}
+        budget, tuning = bounded(limits), bounded(short)
+        for l1, l2 in product(problem.l1, problem.l2):
+            name = _name(problem, l1, l2)
+            node = layers[-1].node
+            yield Task(name, problem.loss, l1, l2, budget, tuning, tuning_trials, methods, node)
+
+    def _methods(self, sections: Sequence[DataEntry | ProblemEntry]) -> list[Method]:
+        methods: list[Method] = []
+        for template in self.templates:
+            overrides = [
+                section.node.at("solvers", label)
+                for section in sections
+                if (label := spell(template.label, section.solvers)) in section.solvers
+            ]
+            if not overrides or overrides[-1].value is not None:
+                methods += template.methods(overrides, self.config.tuning.stride)
+        _refuse_repeats("solver", "label", [(method.label, method.node) for method in methods])
+        wanted = {name.lower() for name in self.options.solver}
+        return [
+            method
+            for method in methods
+            if not wanted or wanted & {method.label.lower(), method.entry_label.lower()}
+        ]
+
+
+def _with_fallbacks(data: Data | None) -> Iterator[Data]:
+    while data:
+        yield data
+        data = data.fallback
+
+
+def _merged(sections: Sequence[Budget | ProblemEntry]) -> dict[str, Any]:
+    return {key: value for section in sections for key, value in section.given().items()}
+
+
+def bounded(limits: dict[str, Any]) -> Budget:
+    """A method that stalls short of a tolerance must still stop."""
+    limits = {key: value for key, value in limits.items() if value is not None}
+    if not {"passes", "seconds"} & set(limits):
+        limits["passes"] = PASSES_TO_CONVERGE if limits else DEFAULT_PASSES
+    return Budget(**limits)
+
+
+def _name(problem: ProblemEntry, l1: Weight, l2: Weight) -> str:
+    weights: list[tuple[str, Weight, list]] = [("l1", l1, problem.l1), ("l2", l2, problem.l2)]
+    shown = [
+        f"{key}={describe(weight)}"
+        for key, weight, grid in weights
+        if len(grid) > 1 or (problem.name is None and is_positive(weight))
+    ]
+    return " ".join([problem.name or problem.loss, *shown])
+
+
+def _refuse_repeats(kind: str, key: str, items: list[tuple[str, Node]]) -> None:
+    seen = set()
+    for name, node in items:
+        if name.lower() in seen:
+            raise node.error(f"two {kind}s are called {name!r}; give one a {key} of its own")
+        seen.add(name.lower())
+
+
+def _check_fit(task: Task) -> None:
+    # Before the data is read, only whether a weight is zero is known.
+    l1, l2 = (w if isinstance(w, float) else 1.0 for w in (task.l1, task.l2))
+    for method in task.methods:
+        for recipe in method.candidates:
+            if reason := refusal(recipe.build(), method.label, task.loss, l1, l2):
+                raise method.node.error(reason)
