@@ -1,6 +1,7 @@
 """The methods, one to a file. A new one is a file and an entry below."""
 
 from .adsg import Adsg
+from .adsg_plus import AdsgPlus
 from .afg import Afg
 from .apcg import Apcg
 from .apg import Apg
@@ -24,7 +25,7 @@ _PAPERS = [Adsg, Avrbcd, Mrbcd, Asgcd, Approx]
 _BASELINES = [Katyusha, Svrg, Saga, Asbcd, Apcg, Rbcd, Pcdm, Sdca, Cgd, Afg, Apg, Pg]
 
 SOLVERS: dict[str, type[Solver]] = {
-    method.name: method for method in (*_PAPERS, *_BASELINES, *LIBRARIES)
+    method.name: method for method in (*_PAPERS, *_BASELINES, AdsgPlus, *LIBRARIES)
 }
 
 __all__ = ["SOLVERS", "Solver", "Step"]

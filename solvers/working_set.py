@@ -1,0 +1,51 @@
+"""The columns that matter now, copied into a small matrix of their own."""
+
+import numpy as np
+
+from ..problems import Problem
+from ..problems.jit import kernel
+from ..problems.matrix import Matrix, wrap
+
+
+class WorkingSet:
+    def __init__(self, problem: Problem, x: np.ndarray) -> None:
+        self._problem = problem
+        self._place = np.full(problem.d, -1, np.int32)
+        # Room for everything, of which only the part in use ever takes memory.
+        room = len(problem.rows.data) + 1
+        self._arrays = np.zeros(problem.n + 1, np.int32), np.empty(room, np.int32), np.empty(room)
+        self.columns = np.flatnonzero(x)
+        self.A = wrap(*self._arrays, 0)
+
+    def renew(self, x: np.ndarray, gradient: np.ndarray) -> None:
+        """Keep the support, and add at most as many of the zeros that violate optimality most."""
+        problem, support = self._problem, self.columns[x[self.columns] != 0]
+        violation = np.abs(gradient)
+        violation[support] = 0
+        violators = np.flatnonzero(violation > problem.l1)
+        # With many rows, some more columns cost less than another full gradient.
+        room = max(len(support), problem.n // 25, 100)
+        if len(violators) > room and problem.l1 > 0:
+            violators = violators[np.argpartition(-violation[violators], room)[:room]]
+        wanted = np.sort(np.concatenate([support, violators]))
+        if len(wanted) > 0.8 * self.A.width and (self._place[wanted] >= 0).all():
+            return
+        self._place[self.columns] = -1
+        self._place[wanted], self.columns = np.arange(len(wanted)), wanted
+        indptr, indices, data = self._arrays
+        _copy(problem.rows, self._place, indptr, indices, data)
+        self.A = wrap(indptr, indices[: indptr[-1]], data[: indptr[-1]], len(wanted))
+
+
+@kernel
+def _copy(
+    A: Matrix, place: np.ndarray, indptr: np.ndarray, indices: np.ndarray, data: np.ndarray
+) -> None:
+    """Every entry is written, and one that is not wanted is then overwritten: no branch."""
+    filled = np.uint64(0)
+    for i in range(len(indptr) - 1):
+        for k in range(A.indptr[i], A.indptr[i + 1]):
+            j = place[A.indices[k]]
+            indices[filled], data[filled] = j, A.data[k]
+            filled += np.uint64(j >= 0)
+        indptr[i + 1] = filled
