@@ -1,5 +1,6 @@
 """Jobs on a Dask cluster. The data is sent from here, so workers need no shared disk."""
 
+import logging
 import socket
 from concurrent.futures import Future
 from functools import cache
@@ -14,6 +15,7 @@ from .base import Pool, WorkerLost, execute
 
 try:
     import distributed
+    from distributed.utils import silence_logging_cmgr
 except ImportError:
     raise ConfigError("--scheduler needs Dask: pip install 'adsg-bench[cluster]'") from None
 
@@ -77,7 +79,9 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         self._running.clear()
-        self._client.close()
+        # Where the scheduler is gone, Dask logs the tracebacks of its attempts to reconnect.
+        with silence_logging_cmgr(logging.CRITICAL):
+            self._client.close()
 
     def _claim(self, outcome: Future) -> bool:
         """True only once: Dask's thread and ours can both see that a job has ended."""

@@ -6,16 +6,36 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from numba.core import event
+
+from ..console import notice
 from ..jobs.base import Job
 from .base import Finished, Pool, execute
 
 
 class InlinePool(Pool):
+    def __init__(self) -> None:
+        self._explainer = _CompileNotice()
+
     def run(self, jobs: Iterable[Job]) -> Iterator[Finished]:
         for job in jobs:
-            with _interruptible():
+            with _interruptible(), event.install_listener("numba:compile", self._explainer):
                 result = execute(job)
             yield Finished(job, result, socket.gethostname(), beside=0)
+
+
+class _CompileNotice(event.Listener):
+    """Explains the wait of a first run."""
+
+    said = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.said and started.data["dispatcher"].__module__.startswith("adsg_bench."):
+            self.said = True
+            notice("Compiling kernels, off the clock. Later runs find them cached")
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
 
 
 @contextmanager

@@ -17,7 +17,11 @@ from adsg_bench.plots import read
 
 from .studies import RANDOM_WALK, assert_same, ends, wait_until
 
-SLOW_WALK = RANDOM_WALK.replace("yield", "time.sleep(0.002); yield")
+# Its last trial can be held up, so that a run cannot end before it is killed.
+SLOW_WALK = """
+    while rng.bit_generator.seed_seq.spawn_key == (24,) and os.path.exists("hold"):
+        time.sleep(0.01)
+""" + RANDOM_WALK.replace("yield", "time.sleep(0.002); yield")
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
 
@@ -139,18 +143,20 @@ def test_kills_at_random_moments_end_in_the_unbroken_result(study):
     tuned = study.solver(SLOW_WALK) | {"knob": {"tune": [1, 2, 3]}}
     unbroken = study.run(solvers=[tuned, "svrg"], trials=25, save_solutions=True)
     shutil.rmtree(study.out)
-    rng, kept = random.Random(0), set()
+    rng, kept, hold = random.Random(0), set(), study.write("hold", "")
     for sent in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL, signal.SIGKILL):
-        goal = len(kept) + rng.randint(1, 8)
+        goal = min(len(kept) + rng.randint(1, 8), 50)
         with study.start() as process:
+            process.stderr.readline()
             wait_until(lambda: len(study.kept()) >= goal)  # noqa: B023
             time.sleep(rng.uniform(0, 0.03))
             process.send_signal(sent)
             err = process.stderr.read().decode()
         assert process.returncode == (130 if sent == signal.SIGINT else -sent)
         assert "Traceback" not in err
-        assert kept < study.kept()
+        assert kept <= study.kept()
         kept = study.kept()
+    hold.unlink()
     assert_same(study.run(), unbroken)
     assert kept <= study.kept()
     assert not list(study.out.rglob("*partial"))
