@@ -1,5 +1,6 @@
 """Notices, progress and tables, for a terminal and for a log alike."""
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +9,14 @@ from typing import TextIO
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
 
 _SECONDS_BETWEEN_LINES = 30
@@ -43,17 +51,23 @@ def show_table(
 def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
     """A bar in a terminal, and a line now and then in a log. Gives the call that advances it."""
     console = _console(sys.stderr, wrap=True)
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        MofNCompleteColumn(),
+    )
     bar = Progress(
         *columns,
-        TimeElapsedColumn(),
+        TimeRemainingColumn(elapsed_when_finished=True),
+        speed_estimate_period=math.inf,
         console=console,
         disable=not console.is_terminal,
         redirect_stdout=False,
         refresh_per_second=2,  # drawing competes with a trial on the clock
     )
     task = bar.add_task(what, total=total, completed=done)
-    said = -float("inf")
+    said = -math.inf
 
     def advance(steps: int = 1) -> None:
         nonlocal done, said

@@ -48,8 +48,8 @@ def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterato
             experiment = Experiment(plan, Work(store, pool, options.force))
             with store.locked():
                 try:
-                    for stage in stages:
-                        experiment.carry_out(stage.cases)
+                    for cases in (stage.cases for stage in stages if stage.cases):
+                        experiment.carry_out(cases)
                 finally:
                     release()
                 table = output.curves(experiment)

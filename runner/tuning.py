@@ -43,7 +43,7 @@ def _leg(points: pd.DataFrame, job: TrialJob, index: int) -> tuple[float, float,
     optimum, floor = levels.optimum[index], levels.gap[index] + _ROUNDING * levels.at_zero
     axis = "time" if budget.passes is None or points["passes"].isna().any() else "passes"
     work, error = points[axis].to_numpy(), points["objective"].to_numpy() - optimum
-    floor = max(floor, (budget.tol or 0) * error[0], np.finfo(float).tiny)
+    floor = max(floor, (budget.tol or 0) * (levels.at_zero - optimum), np.finfo(float).tiny)
     if budget.needs():
         gap = points["objective"] - points["dual_objective"]
         met = ((points["kkt"] <= (budget.kkt or -1)) | (gap <= (budget.gap or -1))).to_numpy()

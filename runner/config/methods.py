@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...solvers import SOLVERS, Solver
 from ..errors import ConfigError, nearest
@@ -49,6 +49,23 @@ class Method:
     node: Node
 
 
+class Axes(NamedTuple):
+    """The parameters of an entry, which can be counted before they are combined."""
+
+    written: dict[str, Node]
+    grid: dict[str, list[Node]]
+    tune: dict[str, list[Node]]
+
+    @property
+    def curves(self) -> int:
+        return prod(map(len, self.grid.values()))
+
+    @property
+    def candidates(self) -> int:
+        """For each curve."""
+        return prod(map(len, self.tune.values()))
+
+
 @dataclass(frozen=True)
 class Template:
     """An entry whose class is found, before a data set or a problem changes its parameters."""
@@ -73,7 +90,7 @@ class Template:
         algorithm = algorithm_name(solver, entry.name)
         return cls(entry.label or algorithm, algorithm, origin, solver, entry.node)
 
-    def methods(self, overrides: Sequence[Node], stride: int) -> Iterator[Method]:
+    def axes(self, overrides: Sequence[Node], stride: int) -> Axes:
         """`overrides` are mappings of parameters, each beating those before it."""
         written = self._parameters(self.node, skip=_NOT_PARAMETERS)
         for override in overrides:
@@ -81,8 +98,13 @@ class Template:
         sweeps = {k: validate(Sweep, v, k) for k, v in written.items() if type(v.value) is dict}
         grid = {k: _values(written[k].at("grid")) for k, v in sweeps.items() if v.grid}
         tune = {k: _values(written[k].at("tune"))[::stride] for k, v in sweeps.items() if v.tune}
-        if (count := prod(map(len, (grid | tune).values()))) > MAX_CANDIDATES:
+        axes = Axes(written, grid, tune)
+        if (count := axes.curves * axes.candidates) > MAX_CANDIDATES:
             raise self.node.error(f"{count:,} combinations is over the limit of {MAX_CANDIDATES:,}")
+        return axes
+
+    def methods(self, axes: Axes) -> Iterator[Method]:
+        written, grid, tune = axes
         for point in _combinations(grid):
             values = [f"{key}={node.text or node.plain()}" for key, node in point.items()]
             yield Method(

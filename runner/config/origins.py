@@ -2,11 +2,13 @@
 
 import inspect
 from functools import cache
+from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from ...problems.sources import fingerprint
 from ...solvers import SOLVERS, Solver
+from ...solvers.libraries.base import Library
 from ..errors import ConfigError, nearest
 from ..files import digest
 from .solver_file import SolverFile, is_solver, users_code
@@ -50,4 +52,7 @@ def source_digest(origin: type[Solver] | SolverFile) -> str:
 
 @cache
 def _class_digest(solver: type[Solver]) -> str:
-    return fingerprint(Path(inspect.getfile(solver)))
+    code = fingerprint(Path(inspect.getfile(solver)))
+    if issubclass(solver, Library):
+        return digest(code, import_module(solver.module).__version__)
+    return code

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .document import Node
-from .methods import Method, Template, refusal
+from .methods import Axes, Method, Template, refusal
 from .model import Budget, Config, DataEntry, ProblemEntry
 from .options import Options
 from .plan import Data, Plan, Task
@@ -83,17 +83,12 @@ class Planner:
     ) -> Iterator[Task]:
         problem = ProblemEntry(**_merged(layers))
         sections: list[DataEntry | ProblemEntry] = [*entries, *layers]
-        methods = self._methods(sections)
+        axes = list(self._axes(sections))
+        self._count([each for _, each in axes], trials, len(problem.l1) * len(problem.l2))
+        methods = self._wanted([one for template, each in axes for one in template.methods(each)])
         if self.templates and not methods:
             return
-        tuned = sum(len(method.candidates) for method in methods if method.tuned)
-        tuning_trials = self.config.tuning.trials if tuned else 0
-        each = max(len(methods), 1) * trials + tuned * tuning_trials
-        self.trials += each * len(problem.l1) * len(problem.l2)
-        if self.trials > MAX_TRIALS:
-            cause = f"{self.trials:,} trials is over the limit of {MAX_TRIALS:,}"
-            raise self.config.node.at("trials").error(cause)
-
+        tuning_trials = self.config.tuning.trials if any(each.tuned for each in methods) else 0
         limits = _merged([self.config.budget, *(section.budget for section in sections)])
         limits |= self.options.limits
         short = limits | self.config.tuning.budget.given()
@@ -104,8 +99,9 @@ class Planner:
             node = layers[-1].node
             yield Task(name, problem.loss, l1, l2, budget, tuning, tuning_trials, methods, node)
 
-    def _methods(self, sections: Sequence[DataEntry | ProblemEntry]) -> list[Method]:
-        methods: list[Method] = []
+    def _axes(
+        self, sections: Sequence[DataEntry | ProblemEntry]
+    ) -> Iterator[tuple[Template, Axes]]:
         for template in self.templates:
             overrides = [
                 section.node.at("solvers", label)
@@ -113,7 +109,17 @@ class Planner:
                 if (label := spell(template.label, section.solvers)) in section.solvers
             ]
             if not overrides or overrides[-1].value is not None:
-                methods += template.methods(overrides, self.config.tuning.stride)
+                yield template, template.axes(overrides, self.config.tuning.stride)
+
+    def _count(self, axes: list[Axes], trials: int, problems: int) -> None:
+        curves = max(sum(each.curves for each in axes), 1)
+        tried = sum(each.curves * each.candidates for each in axes if each.tune)
+        self.trials += problems * (curves * trials + tried * self.config.tuning.trials)
+        if self.trials > MAX_TRIALS:
+            cause = f"{self.trials:,} trials is over the limit of {MAX_TRIALS:,}"
+            raise self.config.node.at("trials").error(cause)
+
+    def _wanted(self, methods: list[Method]) -> list[Method]:
         _refuse_repeats("solver", "label", [(method.label, method.node) for method in methods])
         wanted = {name.lower() for name in self.options.solver}
         return [

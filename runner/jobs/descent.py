@@ -105,7 +105,7 @@ class Descent:
         if not sound:
             return "diverged"
         optimum = dual if self.optimum is None else self.optimum
-        start = self.points[0].objective - optimum
+        start = self._scale - optimum
         met = (
             (budget.tol and (start <= 0 or objective - optimum <= budget.tol * start))
             or (budget.kkt and kkt <= budget.kkt)

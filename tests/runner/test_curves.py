@@ -171,6 +171,13 @@ def test_a_path_is_warm_started_and_stops_on_the_kkt_residual(study):
     assert legs["nnz"].first().iloc[-1] > 0
 
 
+def test_on_a_path_tol_means_what_its_column_shows(study):
+    path = {"l1": {"path": 6, "to": {"fraction": 0.3}}}
+    curves = study.run(problem=path, budget={"tol": 1e-3}, solvers=["svrg"], trials=1)
+    met = (curves["relative_suboptimality"] <= 1e-3).groupby(curves["path_index"])
+    assert (met.sum().tolist(), met.last().all()) == ([1] * 6, True)
+
+
 def test_each_trial_can_have_its_own_instance(study):
     problem = {"loss": "squared", "l1": {"fraction": 0.5}}
     last = ends(study.run(dataset="approx-extreme", problem=problem, facts=["support"]))

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from adsg_bench.plots import read
+from adsg_bench.runner.config import origins
 
 from .studies import RANDOM_WALK, assert_same, ends, wait_until
 
@@ -61,6 +62,15 @@ def test_changed_data_runs_again(study):
     first = study.run()
     study.data("small.svm", seed=1)
     assert not set(ends(study.run())["objective"]) & set(ends(first)["objective"])
+
+
+def test_a_new_version_of_a_library_runs_it_again(study, monkeypatch):
+    study.run(solvers=["liblinear", "svrg"], trials=1)
+    before = study.kept()
+    monkeypatch.setattr("sklearn.__version__", "99")
+    monkeypatch.setattr(origins, "_class_digest", origins._class_digest.__wrapped__)
+    study.run()
+    assert len(study.kept() - before) == 1
 
 
 def test_a_trial_that_logged_more_is_reused(study):
