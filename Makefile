@@ -5,7 +5,7 @@ PROFILE ?= quick
 JOBS ?= 2
 PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 
-.PHONY: run test lint regression baseline figures
+.PHONY: run test lint regression baseline figures bench
 
 run: .venv/installed
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
@@ -28,6 +28,10 @@ baseline: results/regression
 .PHONY: results/regression
 results/regression: .venv/installed
 	$(BIN)/adsg-bench run configs/regression.yaml --out $@ --offline --no-plot --jobs $(JOBS) $(ARGS) >/dev/null
+
+# ARGS may name LIBSVM files; without them the data is synthetic.
+bench: .venv/installed
+	$(BIN)/python -m benchmarks.speed $(ARGS)
 
 # mypy cannot follow setuptools' package-dir, so it reads the parts through a folder of links.
 lint: .venv/installed

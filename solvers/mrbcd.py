@@ -14,7 +14,7 @@ from .parameters import Blockwise, Unaccelerated, count_steps, occupied_blocks
 from .sampling import batches
 
 
-class Mrbcd(Blockwise, Unaccelerated):
+class Mrbcd(Unaccelerated, Blockwise):
     name = "mrbcd"
     paper = "Zhao, Yu, Wang, Arora and Liu 2014, Algorithms 1 to 3"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"

@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from adsg_bench.datasets import Source, load
+from adsg_bench.problems import Problem
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -31,3 +34,12 @@ def real_data():
     if not folder:
         pytest.skip("ADSG_BENCH_TEST_DATA does not name a folder of real data sets")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def real_problem(real_data):
+    def build(name, loss, l1=0.0, l2=0.0, normalize=None):
+        data = load(Source(path=real_data / f"{name}.bz2", normalize=normalize))
+        return Problem(data.A, data.y, loss, l1, l2)
+
+    return build

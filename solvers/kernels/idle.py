@@ -83,7 +83,8 @@ def idle_run(rule: Shrinkage, z: Lanes, g: Lanes, hits: Lanes) -> Run:
     if rule.rho:
         first_sum, rest_sum = gather(rule.sums, length), gather(rule.sums, rest)
 
-    first = -q * (inward + rule.rho * z)
+    # The terms of an empty stretch would cancel only up to rounding, and leave no zero exact.
+    first = where(length > 0, -q * (inward + rule.rho * z), 0.0)
     near = z + first * first_sum
     before = first - first * fade * first_sum
     far = q * at_most(near - outward, 0.0)

@@ -21,8 +21,9 @@ class Library(Solver):
     cost = "a whole fit"
     module: ClassVar[str] = "sklearn"
     by_columns: ClassVar[bool] = False
+    counts_passes: ClassVar[bool] = False
 
-    tighten: float = Field(3.0, ge=1.1)
+    tighten: float = Field(2.0, ge=1.1)
     """Each fit's tolerance is the last one's over this."""
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
@@ -36,18 +37,24 @@ class Library(Solver):
         return self
 
     def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
-        """The library's model of the problem. The tolerance falls from 1."""
+        """The library's model of the problem."""
         raise NotImplementedError
 
-    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        X, y, seed = self._prepare(problem, rng)
-        tolerance = 1.0
-        while tolerance > 1e-14:
-            x, seconds = timed_fit(self.estimator(problem, tolerance, seed), X, y)
-            yield Step(x, math.nan, seconds=seconds)
-            tolerance /= self.tighten
+    def models(self, problem: Problem, seed: int) -> Iterator[Any]:
+        """Ever more exact ones."""
+        for k in range(math.ceil(math.log(1e14, self.tighten))):
+            yield self.estimator(problem, self.tighten**-k, seed)
 
-    def _prepare(self, problem: Problem, rng: np.random.Generator) -> tuple[Any, np.ndarray, int]:
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        X, y = self.prepare(problem)
+        done = 0.0
+        for model in self.models(problem, int(rng.integers(2**31))):
+            x, seconds = timed_fit(model, X, y)
+            passes = model.max_iter if self.counts_passes else math.nan
+            yield Step(x, passes - done, seconds=seconds)
+            done = passes
+
+    def prepare(self, problem: Problem) -> tuple[Any, np.ndarray]:
         """The data as the library likes it, after a small fit that loads and compiles its code."""
         rows = np.argsort(problem.y)[np.linspace(0, problem.n - 1, _SAMPLE).astype(int)]
         A = problem.A[rows]
@@ -57,7 +64,7 @@ class Library(Solver):
         weight = small.lambda_max / 10 or 1.0
         small = small.with_penalty(weight * (problem.l1 > 0), weight * (problem.l2 > 0))
         timed_fit(self.estimator(small, 1e-4, 0), self._layout(small, dense), small.y.copy())
-        return self._layout(problem, dense), problem.y.copy(), int(rng.integers(2**31))
+        return self._layout(problem, dense), problem.y.copy()
 
     def _layout(self, problem: Problem, dense: bool) -> Any:
         if dense:

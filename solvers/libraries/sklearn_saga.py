@@ -4,17 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from ...problems import Problem
-from ..base import Step
-from .base import Library, timed_fit
+from .base import Library
 
 
 class SklearnSaga(Library):
     name = "sklearn_saga"
     paper = "Defazio, Bach and Lacoste-Julien 2014, in scikit-learn"
+    counts_passes = True
 
     tighten: float = Field(1.4, ge=1.1)
     """Each fit has this many times the last one's epochs."""
@@ -36,10 +35,9 @@ class SklearnSaga(Library):
         ratio = problem.l1 / (problem.l1 + problem.l2)
         return LogisticRegression(C=1 / weight, l1_ratio=ratio, **shared)
 
-    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        X, y, seed = self._prepare(problem, rng)
-        model, done, epochs = self.estimator(problem, 0.0, seed), 0, 1
+    def models(self, problem: Problem, seed: int) -> Iterator[Any]:
+        """A fit cannot be interrupted, and a tolerance would not bound how long it takes."""
+        epochs = 1
         while True:
-            x, seconds = timed_fit(model.set_params(max_iter=epochs), X, y)
-            yield Step(x, epochs - done, seconds=seconds)
-            done, epochs = epochs, math.ceil(epochs * self.tighten)
+            yield self.estimator(problem, 0.0, seed).set_params(max_iter=epochs)
+            epochs = math.ceil(epochs * self.tighten)

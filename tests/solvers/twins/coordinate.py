@@ -66,7 +66,7 @@ def pcdm(p, problem, x, rng):
         yield primal(x), sets.size / f.d
 
 
-def approx(p, problem, x, rng):
+def approx(p, problem, x, rng, fixed=False):
     """Algorithm 1, which forms every vector."""
     f, x, primal = _set_up(p, problem, x)
     n, v = f.d, eso(f, p.tau, p.eso) / p.step_scale
@@ -78,7 +78,7 @@ def approx(p, problem, x, rng):
                 y = (1 - theta) * x + theta * z
                 last, z = z, descend(f, z, f.gradient(y), n * theta * v / p.tau, S)
                 x = y + n / p.tau * theta * (z - last)
-                theta = (math.sqrt(theta**4 + 4 * theta**2) - theta**2) / 2
+                theta = theta if fixed else (math.sqrt(theta**4 + 4 * theta**2) - theta**2) / 2
             sparse = x
             for i in list(range(n)) * p.polish:
                 sparse = descend(f, sparse, f.gradient(sparse), eso(f, 1, "fr"), [i])

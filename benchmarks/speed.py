@@ -1,0 +1,76 @@
+"""The speed benchmark: ratios measured side by side, on one thread.
+
+    python -m benchmarks.speed [DATA ...] [--only PART ...]
+
+DATA is a LIBSVM file or a name. The first two are raced. Without any, synthetic shapes are used.
+"""
+
+import argparse
+from collections.abc import Iterable, Iterator
+
+from threadpoolctl import threadpool_limits
+
+from adsg_bench.datasets import DataError, Source, load
+from adsg_bench.problems import Problem, ProblemError
+
+from . import kernels, race
+from .kernels import Row
+from .startup import startup
+
+SHAPES = {"synthetic-rcv1": 20_242, "synthetic-news20": 19_996, "synthetic-avazu": 730_000}
+"""The rows of each synthetic set: all of the first two, and a twentieth of avazu's."""
+OF_DATA = {"passes": kernels.passes, "saga": kernels.saga, "choice": kernels.choice}
+PARTS = [*OF_DATA, "race", "startup"]
+
+
+def show(title: str, rows: Iterable[Row]) -> list[Row]:
+    print(f"\n{title}", flush=True)
+    shown = []
+    for row in rows:
+        sign, _, limit = row.target.partition(" ")
+        met = not sign or (row.value <= float(limit) if sign == "≤" else row.value >= float(limit))
+        verdict = "" if met else "missed"
+        print(f"  {row.what:<62}{row.value:8.2f}  {row.target:<7}{verdict}".rstrip(), flush=True)
+        shown.append(row)
+    return shown
+
+
+def data_sets(names: list[str]) -> Iterator[tuple[str, Problem]]:
+    for name in names:
+        data = load(Source(name=name, rows=SHAPES[name]) if name in SHAPES else Source.parse(name))
+        n, d = data.A.shape
+        kind = "" if data.kind == "real" else f" ({data.kind})"
+        yield f"{data.name}{kind}: {n:,} × {d:,}", Problem(data.A, data.y)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("data", nargs="*", default=list(SHAPES))
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument(
+        "--rounds", type=int, default=3, help="timings of which the median is taken"
+    )
+    options = parser.parse_args()
+    try:
+        sets = list(data_sets(options.data))
+    except (DataError, ProblemError) as error:
+        parser.error(str(error))
+
+    raced = []
+    for position, (title, data) in enumerate(sets):
+        if parts := [part for name, part in OF_DATA.items() if name in options.only]:
+            show(title, (row for part in parts for row in part(data, options.rounds)))
+        if "race" in options.only and position < 2:
+            rows = (race.race(*case, options.rounds) for case in race.problems(data, position == 0))
+            raced += show(f"{title}, adsg_plus over the fastest library, to 1e-6", rows)
+    if raced:
+        show("All races", [race.geometric_mean(raced)])
+    if "startup" in options.only:
+        show("Starting", startup(options.rounds))
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()

@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+from adsg_bench.problems import Problem
+from adsg_bench.problems.reference import certify
+
+from ..solvers.cases import make_problem, problems
+
+
+@pytest.mark.parametrize(
+    ("name", "loss", "l1", "l2", "value", "tolerance"),
+    [
+        ("rcv1-like", "logistic", 1e-5, 0, 0.0944171576992834, 1e-10),
+        ("rcv1-like", "logistic", 1e-4, 0, 0.2569272682577679, 1e-10),
+        ("rcv1-like", "logistic", 1e-4, 1e-8, 0.2569617571149460, 1e-10),
+        ("rcv1-like", "logistic", 1e-4, 1e-4, 0.3613583999218098, 1e-10),
+        ("rcv1-like", "squared", 0, 1e-4, 0.0900238239489785, 1e-10),
+        ("rcv1-like", "hinge", 0, 1 / 20242, 0.09155582556, 1e-10),
+        ("a9a", "logistic", 1e-3, 0, 0.3470350693729798, 1e-10),
+        ("heart_scale", "logistic", 1e-2, 0, 0.4182952453595799, 1e-10),
+        ("housing_scale", "squared", 0.1, 0, 18.1444845139417, 1e-9),
+        ("leu", "squared", 1e-2, 0, 0.0191579724159916, 1e-9),
+        ("leu", "squared", 1e-6, 0, 1.9626125836e-6, 1e-15),
+    ],
+)
+def test_optima_that_other_solvers_found(real_problem, name, loss, l1, l2, value, tolerance):
+    optimum = certify(real_problem(name, loss, l1, l2))
+    assert optimum.certified
+    assert optimum.value == pytest.approx(value, abs=tolerance)
+
+
+@given(problems(["logistic", "squared", "absolute", "hinge"]))
+def test_a_penalised_problem_is_certified_and_no_point_is_lower(problem):
+    problem = problem if problem.l1 or problem.l2 > 1e-6 else problem.with_penalty(l1=1e-3)
+    optimum = certify(problem, seconds=5)
+    assert optimum.certified or 0 < problem.l2 < 1e-6
+    assert optimum.value == pytest.approx(problem.objective(optimum.x), abs=1e-15)
+    for move in np.random.default_rng(0).normal(size=(10, problem.d)) * 1e-4:
+        assert problem.objective(optimum.x + move) >= optimum.value - optimum.gap
+
+
+def test_without_a_penalty_there_is_an_optimum_but_no_certificate():
+    problem = make_problem(30, 5, 1.0, "squared")
+    optimum = certify(problem)
+    np.testing.assert_allclose(optimum.x, np.linalg.lstsq(problem.A.toarray(), problem.y)[0])
+    assert not optimum.certified
+
+
+def test_out_of_time_the_gap_still_holds_the_optimum():
+    problem = make_problem(300, 2000, 0.05, l1=1e-4)
+    rough, exact = certify(problem, seconds=1e-9), certify(problem)
+    assert not rough.certified
+    assert rough.value - rough.gap <= exact.value < rough.value
+
+
+@pytest.mark.parametrize("l2", [1e-10, 1.0])
+def test_a_wide_ridge_problem_with_empty_columns(l2):
+    rng = np.random.default_rng(0)
+    A = np.zeros((40, 5000))
+    A[:, ::4] = rng.normal(size=(40, 1250)) * np.logspace(-3, 1, 40)[:, None]
+    y = rng.normal(size=40)
+    optimum = certify(Problem(A, y, "squared", l2=l2))
+    assert optimum.certified
+    expected = l2 / 2 * y @ np.linalg.solve(A @ A.T + 40 * l2 * np.eye(40), y)
+    assert optimum.value == pytest.approx(expected, abs=1e-10)
