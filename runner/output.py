@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import numpy as np
 import pyarrow as pa
@@ -137,9 +136,8 @@ def _write_solutions(experiment: Experiment, path: Path) -> None:
     with writing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.comment = _OURS
         for parts, x in _solutions(experiment):
-            name = "/".join(
-                quote(str(part), safe=" =*+,()").replace("..", "%2E%2E") for part in parts
-            )
+            # Harmless even if someone unpacks it.
+            name = "/".join(map(str, parts)).replace("..", "__").lstrip("/")
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, x.toarray()[0] if x.shape[0] == 1 else x.toarray())
 

@@ -91,8 +91,8 @@ def _figures(rows: pd.DataFrame, levels: tuple[str, ...]) -> list[str]:
     totals = [ends[name].sum(min_count=1).median() for name in ("passes", "time")]
     cells = ["diverged" if np.isinf(error) else f"{error:.2e}", *map(_amount, totals)]
     for level in levels:
-        first = rows[rows["relative_suboptimality"] <= float(level)].drop_duplicates("trial")
-        work = first.set_index("trial")[["passes", "time"]]
+        there = rows[rows["relative_suboptimality"] <= float(level)]
+        work = there.groupby("trial")[["passes", "time"]].min()
         passes, seconds = work.reindex(rows["trial"].unique(), fill_value=np.inf).median()
         cells.append("-" if np.isinf(seconds) else f"{_amount(passes)}/{_amount(seconds, 2)}")
     return cells
