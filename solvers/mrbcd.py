@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import NonNegativeFloat, PositiveInt, model_validator
@@ -23,14 +23,19 @@ class Mrbcd(Unaccelerated, Blockwise):
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
     active_set: bool = False
     """MRBCD III: draw only the blocks that a proximal gradient step leaves nonzero."""
-    active_batch: bool | None = None
-    """With `active_set`, take as many rows as there are active blocks. So unless `batch` is set."""
+    active_batch: bool = True
+    """With `active_set`, take as many rows as there are active blocks. Not if `batch` is set."""
     variance_reduction: bool = True
     """Without it this is MRBCD I, whose epoch is by default a quarter of a pass."""
     decay: PositiveInt = 8000
     """MRBCD I divides its step t by ⌈t/decay⌉."""
     perturbation: NonNegativeFloat = 0.0
     """2γ of section 4.2: added to l2 in the steps, but not in the objective that is reported."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_batch_that_is_set_is_used(cls, params: dict[str, Any]) -> dict[str, Any]:
+        return {"active_batch": "batch" not in params} | params
 
     @model_validator(mode="after")
     def _active_set_has_a_gradient(self) -> Self:
@@ -49,10 +54,7 @@ class Mrbcd(Unaccelerated, Blockwise):
         return count_steps(self.steps, problem, k * problem.n / (4 * self.batch))
 
     def resolve(self, problem: Problem) -> Self:
-        wanted = self.active_batch
-        if wanted is None:
-            wanted = "batch" not in self.model_fields_set
-        return super().resolve(problem).but(active_batch=self.active_set and wanted)
+        return super().resolve(problem).but(active_batch=self.active_set and self.active_batch)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = problem.with_penalty(l2=problem.l2 + self.perturbation)
@@ -85,7 +87,7 @@ class Mrbcd(Unaccelerated, Blockwise):
                 x = problem.prox(x - eta / k * snapshot.gradient, eta / k)
                 active = occupied_blocks(x, width)
             steps = math.ceil(m * len(active) / k)
-            batch = len(active) if self.active_batch else self.batch
+            batch = len(active) if self.active_set and self.active_batch else self.batch
             if steps:
                 loop.set_snapshot(snapshot)
                 loop.move_to(x)

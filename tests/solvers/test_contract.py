@@ -188,3 +188,9 @@ def test_the_dual_point_closes_the_gap_of_an_svm_with_empty_rows(name):
     problem = make_problem(40, 9, 0.2, "hinge", l2=0.05, gaps=True)
     step = list(itertools.islice(run(SOLVERS[name](), problem), 1000))[-1]
     assert problem.objective(step.x) - problem.dual_objective(step.x, step.dual) < 1e-5
+
+
+def test_parameters_that_give_other_curves_are_told_apart():
+    """Results are kept by their parameters, and MRBCD III's batch depends on whether it is set."""
+    unset, one = (SOLVERS["mrbcd"](active_set=True, **batch) for batch in ({}, {"batch": 1}))
+    assert unset.model_dump() != one.model_dump()
