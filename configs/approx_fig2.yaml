@@ -57,8 +57,9 @@ profiles:
       name: dorothea
       fallback: {name: synthetic-dorothea, rows: 250}
       solvers: &one_thread {SPCDM: {threads: 1}, APPROX: {threads: 1}}
-    budget: {seconds: 4}
+    budget: {seconds: 2}
     trials: 2
   medium:
     dataset: {name: dorothea, solvers: *one_thread}
-    budget: {passes: 10000}
+    budget: {seconds: 25}
+    trials: 2

@@ -128,5 +128,5 @@ profiles:
     dataset:
       - {<<: *kddb, name: rcv1, role: kddb, stand_in: true, solvers: *one_thread}
       - {<<: *url, solvers: *few_points, budget: {passes: 1000}}
-    budget: {passes: 300}
+    budget: {passes: 150}
     reference: {seconds: 10}

@@ -114,6 +114,6 @@ profiles:
   medium:
     dataset:
       - *leukemia
-      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 150}}
-    trials: 3
+      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 100}}
+    trials: 2
     tuning: {}

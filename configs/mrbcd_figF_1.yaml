@@ -87,5 +87,5 @@ profiles:
     tuning: {stride: 2, budget: {passes: 10}}
   medium:
     problem: [*single, {<<: *path, budget: &longer {kkt: 1e-7, passes: 60}}, *tuned, {<<: *tuned_path, budget: *longer}]
-    trials: 3
-    tuning: {stride: 2, budget: {passes: 12}}
+    trials: 2
+    tuning: {stride: 2, budget: {passes: 8}}

@@ -147,7 +147,9 @@ def _measure(rows: pd.DataFrame, y: str, factor: int) -> tuple[Array, float]:
     floor = max(np.max(certificate[np.isfinite(certificate)], initial=0), rounding)
     match y:
         case "relative_suboptimality":
-            start = column("suboptimality")[column("path_index") == column("path_index")[-1]][0]
+            # F(0) − F* of the last λ, whose warm start is not 0.
+            first = np.argmax(column("path_index") == column("path_index")[-1])
+            start = column("suboptimality")[first] / (column(y)[first] or np.inf)
             return column(y), floor / start if start > floor else ROUNDING
         case "suboptimality":
             return factor * column(y), factor * floor

@@ -11,6 +11,7 @@ from adsg_bench.plots.figures import lay_out, paint
 from adsg_bench.plots.output import paper_style
 from adsg_bench.plots.spec import Figure
 from adsg_bench.plots.style import styles
+from adsg_bench.plots.traces import traces
 from adsg_bench.solvers import SOLVERS
 
 from .folders import decays, save, trial
@@ -50,6 +51,13 @@ def test_the_markers_of_a_short_curve_do_not_pile_up_at_its_end(painted):
     canvas = painted(decays("A", 0.01, points=101) + decays("B", 0.01, points=18))
     (short,) = (line for line in canvas.axes[0].lines if line.get_label() == "B")
     assert short.get_markevery() == [16]
+
+
+def test_the_floor_of_a_path_is_relative_to_zero_and_not_to_the_warm_start(tmp_path):
+    warm = trial("A", [1e-3, 1e-6], path_index=1, relative_suboptimality=[1e-4, 1e-7])
+    (case,) = save(tmp_path, [trial("A", [1, 0.1]), warm]).cases
+    (trace,) = traces(case, "A", "passes", "relative_suboptimality")
+    assert trace.floor == pytest.approx(1e-13, rel=1e-9, abs=0)
 
 
 def test_the_optimum_is_not_the_best_value_seen(painted):
