@@ -47,7 +47,10 @@ def exp(x: Lanes) -> Lanes:
     return math.exp(x)
 
 
-@overload(exp, jit_options={"forceinline": True, "_nrt": False}, strict=False)
+_INLINED: Any = {"forceinline": True, "_nrt": False}
+
+
+@overload(exp, jit_options=_INLINED, strict=False)
 def _compiled_exp(x: Any) -> Any:
     return (lambda x: _exp(x)) if x == lanes else (lambda x: math.exp(x))
 

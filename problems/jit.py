@@ -14,6 +14,10 @@ from .sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba's type stubs know neither its settings nor all of its options.
+_config: Any = numba.config
+_njit: Any = numba.njit
+
 _OPTIONS = {
     "error_model": "numpy",
     # Fused multiply-adds only: a diverging run has to keep its NaNs and infinities.
@@ -27,16 +31,16 @@ _OPTIONS = {
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     folder = _cache_folder(function.__code__.co_filename)
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    usual, _config.CACHE_DIR = _config.CACHE_DIR, folder
     try:
-        return cast(Function, numba.njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
+        return cast(Function, _njit(cache=bool(folder), nogil=True, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = usual
+        _config.CACHE_DIR = usual
 
 
 def inline(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
-    compiled = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
     return cast(Function, compiled)
 
 

@@ -168,7 +168,7 @@ def _weight(name: str, value: float) -> float:
 
 def _vector(values: np.ndarray, length: int) -> np.ndarray:
     """Kernels check no bounds, and are compiled for plain arrays of doubles."""
-    values = np.require(values, np.float64, "CW")
+    values = np.require(values, np.float64, ["C", "W"])
     if values.shape != (length,):
         raise ValueError(f"expected a vector of length {length}, not shape {values.shape}")
     return values

@@ -23,7 +23,9 @@ def block_eigenvalues(A: Matrix, weights: np.ndarray, width: int, tolerance: flo
     vector.flat[: A.width] = np.sqrt(diagonal) * np.random.default_rng(0).uniform(0.5, 1.5, A.width)
     _normalise(vector, 0.0)
     previous, beta = np.zeros_like(vector), np.zeros(blocks)
-    alphas, betas, estimate = [], [], np.zeros(blocks)
+    alphas: list[np.ndarray] = []
+    betas: list[np.ndarray] = []
+    estimate = np.zeros(blocks)
     for _ in range(min(width, _MOST_STEPS)):
         product = previous
         product *= -beta[:, None]

@@ -21,8 +21,21 @@ from .saga import Saga
 from .sdca import Sdca
 from .svrg import Svrg
 
-_PAPERS = [Adsg, Avrbcd, Mrbcd, Asgcd, Approx]
-_BASELINES = [Katyusha, Svrg, Saga, Asbcd, Apcg, Rbcd, Pcdm, Sdca, Cgd, Afg, Apg, Pg]
+_PAPERS: list[type[Solver]] = [Adsg, Avrbcd, Mrbcd, Asgcd, Approx]
+_BASELINES: list[type[Solver]] = [
+    Katyusha,
+    Svrg,
+    Saga,
+    Asbcd,
+    Apcg,
+    Rbcd,
+    Pcdm,
+    Sdca,
+    Cgd,
+    Afg,
+    Apg,
+    Pg,
+]
 
 SOLVERS: dict[str, type[Solver]] = {
     method.name: method for method in (*_PAPERS, *_BASELINES, AdsgPlus, *LIBRARIES)

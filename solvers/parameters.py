@@ -56,7 +56,7 @@ class Scaled(Solver):
 class Smoothing(Scaled):
     """A method that can also minimise the absolute loss, through its smoothing."""
 
-    losses = ("logistic", "squared", "absolute")
+    losses: ClassVar[tuple[str, ...]] = ("logistic", "squared", "absolute")
 
     smoothing: PositiveFloat = 1e-4
     """The accuracy ε in F for which the absolute loss is smoothed. Other losses ignore it."""

@@ -40,8 +40,10 @@ def minimise(
     b = max(min(round(2 * A.width * n / sweep_cost(A)), n // 2), 1)
     m = max(int(0.4 * n / b), 2)
     some = slots[rng.integers(len(slots), size=max(10 * b, 500))]
-    some, weights = (some, sampled_w / len(some)) if len(some) < n else (np.arange(n), w)
-    L_F = _largest_eigenvalue(A, some.astype(np.int32), weights, steps, rng)
+    weights = sampled_w / len(some)
+    if len(some) >= n:
+        some, weights = np.arange(n, dtype=np.int32), w
+    L_F = _largest_eigenvalue(A, some, weights, steps, rng)
 
     model = Model(A, w, *penalty, steps, L_F, sampled_w)
     vectors = Vectors(x0.copy(), g.copy(), x0.copy(), *np.zeros((4, A.width)))

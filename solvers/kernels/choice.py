@@ -10,12 +10,13 @@ _CACHED = 2**18
 
 def faster_kernel(problem: Problem, width: int, batch: int, momentum: bool, mean: bool) -> str:
     """Weigh what each kernel alone does in a step. The costs are nanoseconds on one machine."""
-    sweep = 0.18 + (momentum + mean) * (0.15 if problem.d <= _CACHED else 0.55)
+    cached = problem.d <= _CACHED
+    sweep = 0.18 + (momentum + mean) * (0.15 if cached else 0.55)
     catch_up = 4.0
     if momentum:
         catch_up += 3.5 * (width < problem.d) + 1.5 * mean
     if problem.l1 > 0 and problem.l2 > 0:
-        catch_up += 7.0
+        catch_up += 7.0 if cached else 4.0
     nonzeros = problem.A.nnz / problem.n
     meets_block = -math.expm1(-nonzeros * width / problem.d)
     # A row fills its last vector by half, on average.

@@ -99,7 +99,7 @@ class InnerLoop:
     def mean(self, m: int, epoch: Iterable[Samples], log_ratio: float = 0.0) -> np.ndarray:
         """Take m steps and return the mean x, each weighing exp(log_ratio) times the last."""
         mean, rule = self._state.mean[:-1], self._rule
-        mean[:] = total = done = 0
+        mean[:], total, done = 0.0, 0.0, 0
         for draws in epoch:
             # Counted back from the last step, the weights cannot overflow.
             omega = np.exp(log_ratio * np.arange(done + 1.0 - m, done + 1 - m + len(draws.rows)))

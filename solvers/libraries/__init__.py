@@ -1,8 +1,9 @@
 """Other libraries as solvers, on exactly our objective."""
 
+from .base import Library
 from .celer import Celer
 from .liblinear import Liblinear
 from .skglm import Skglm
 from .sklearn_saga import SklearnSaga
 
-LIBRARIES = [Liblinear, SklearnSaga, Skglm, Celer]
+LIBRARIES: list[type[Library]] = [Liblinear, SklearnSaga, Skglm, Celer]
