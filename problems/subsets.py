@@ -6,14 +6,12 @@ from scipy import sparse
 from .jit import kernel
 from .matrix import Matrix, wrap
 
-_SMALLEST = 100
 
-
-def working_set(x: np.ndarray, residual: np.ndarray) -> np.ndarray:
+def working_set(x: np.ndarray, residual: np.ndarray, least: int = 100) -> np.ndarray:
     """The support, and as many again of the zeros that violate optimality most. Sorted."""
     support = np.flatnonzero(x)
     violators = np.flatnonzero((residual != 0) & (x == 0))
-    room = max(len(support), _SMALLEST)
+    room = max(len(support), least)
     if len(violators) > room:
         violators = violators[np.argpartition(-np.abs(residual[violators]), room)[:room]]
     return np.sort(np.concatenate([support, violators]))

@@ -49,6 +49,8 @@ def _search(problem: Problem, start: np.ndarray | None, deadline: float) -> Opti
     best = problem.zeros()
     value = scale = problem.objective(best)
     bound = max(problem.dual_objective(best), 0.0)  # no loss is negative
+    # On large data the last two digits are mostly rounding, and cost several passes.
+    enough = _ENOUGH * (100 if problem.A.nnz > 1e7 else 1)
     idle = 0
     for x, dual in _candidates(problem, best if start is None else start, deadline):
         old_value, old_gap = value, value - bound
@@ -58,7 +60,7 @@ def _search(problem: Problem, start: np.ndarray | None, deadline: float) -> Opti
         gap = value - bound
         slow = gap > old_gap / 2
         idle = idle + 1 if slow and old_value - value <= _ENOUGH * value else 0
-        if gap <= (AIM if slow else _ENOUGH) * scale:
+        if gap <= (AIM if slow else enough) * scale:
             break
         if idle > _PATIENCE or time.monotonic() > deadline:
             break

@@ -10,6 +10,9 @@ from ..matrix import Matrix, compress, times, transpose_times
 from ..subsets import as_scipy
 
 _DIRECT_SIZE = 1000
+_FACTORISED_SIZE = 8000
+_SPARSE_COST = 50
+"""A product's operation costs this many of a dense one's."""
 _DIRECT_WORK = 5e10
 _FEW_ROWS = 5000
 
@@ -33,14 +36,23 @@ class Hessian:
     def is_small(self, size: int) -> bool:
         return size <= _DIRECT_SIZE and len(self.weights) * size**2 <= _DIRECT_WORK
 
+    def can_factorise(self, size: int) -> bool:
+        """Whether a block of this size is affordable, when nothing else helps."""
+        work = min(len(self.weights) * size**2, self._sparse_work)
+        return size <= _FACTORISED_SIZE and work <= _DIRECT_WORK
+
     def block(self, free: np.ndarray) -> np.ndarray:
         """The rows and columns `free` as a dense matrix, nudged to be positive definite."""
         A = self._root[:, free].tocsr()
-        block = np.zeros((len(free), len(free)))
-        for start in range(0, A.shape[0], 4096):
-            part = A[start : start + 4096].toarray()
-            block += part.T @ part
-        return block + np.diag(self.l2 + 1e-12 * self.diagonal[free] + 1e-200)
+        if self._sparse_work < A.shape[0] * len(free) ** 2:
+            block = (A.T @ A).toarray(order="C")
+        else:
+            block = np.zeros((len(free), len(free)))
+            for start in range(0, A.shape[0], 4096):
+                part = A[start : start + 4096].toarray()
+                block += part.T @ part
+        block[np.diag_indices_from(block)] += self.l2 + 1e-12 * self.diagonal[free] + 1e-200
+        return block
 
     def condensed(self) -> "Hessian":
         """The same matrix from its Cholesky factor, where that is far smaller than the data."""
@@ -70,7 +82,7 @@ class Hessian:
         deadline: float,
         steps: int = 50_000,
     ) -> tuple[np.ndarray, bool]:
-        """Solve on the coordinates `free`, and say if that ended. SciPy's `cg` takes no deadline."""
+        """Solve on the coordinates `free`, and say if that ended. SciPy has no deadline."""
         inverse = free / (self.diagonal + self.l2 + 1e-200)
         if np.count_nonzero(free & (self.diagonal > 0)) > np.count_nonzero(self.weights):
             # A preconditioner would lead out of the row space, where only l2 gives curvature.
@@ -90,6 +102,11 @@ class Hessian:
             direction = inverse * residual + size / last * direction
         return solution, False
 
+    @property
+    def _sparse_work(self) -> float:
+        """Of forming the whole matrix, were the samples equally long."""
+        return _SPARSE_COST * len(self.A.data) ** 2 / max(len(self.weights), 1)
+
     @cached_property
     def _root(self) -> sparse.sparray:
         A = as_scipy(self.A)
@@ -97,7 +114,7 @@ class Hessian:
         return scale @ A if self.by_rows else (A @ scale).T
 
     def _solve_through_rows(self, b: np.ndarray) -> np.ndarray:
-        """Woodbury's identity, which factorises a matrix with a row and a column for each sample."""
+        """Woodbury's identity, which factorises a matrix with a row for each sample."""
         R = self._root
         gram = (R @ R.T).toarray()
         shift = max(self.l2, 1e-14 * np.trace(gram))

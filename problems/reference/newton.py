@@ -10,6 +10,7 @@ from ..matrix import times, transpose_times
 from ..penalty import least_subgradient, penalty
 from ..problem import Problem
 from ..subsets import take_columns, working_set
+from . import gram
 from .hessian import Hessian
 from .quadratic import minimise_model
 
@@ -35,7 +36,15 @@ def iterates(
         gradient = problem.mean_row(loss.slope(margins))
         residual = least_subgradient(x, gradient, problem.l1, problem.l2)
         violation = float(np.abs(residual).max())
-        if problem.l1 > 0:
+        if problem.l1 > 0 and (chosen := gram.affordable_set(problem, x, residual)) is not None:
+            block = gram.form(problem.rows, chosen, loss.curvature(margins) / problem.n)
+            start, move = x[chosen], problem.zeros()
+            # Each coordinate is damped by its own violation: rare columns have far less of it.
+            mu = np.abs(residual[chosen]) / _reach(problem, x)
+            model = block, start, gradient[chosen] - mu * start, problem.l1, problem.l2 + mu
+            move[chosen] = gram.minimise(*model, violation / 1000, deadline) - start
+            x = _line_search(problem, loss, x, move, margins, problem.margins(move), gradient)
+        elif problem.l1 > 0:
             chosen = working_set(x, residual)
             x[chosen] = _solve_on(problem, loss, chosen, x[chosen], violation / 100, deadline)
         else:
@@ -61,11 +70,22 @@ def _solve_on(
         violation = np.abs(least_subgradient(x, gradient, problem.l1, problem.l2)).max(initial=0)
         if violation <= tolerance or time.monotonic() > deadline:
             break
-        hessian = Hessian(columns, loss.curvature(margins) / problem.n, problem.l2)
-        target = minimise_model(hessian, x, gradient, problem.l1, violation / 100, deadline)
+        mu = violation / _reach(problem, x)
+        hessian = Hessian(columns, loss.curvature(margins) / problem.n, problem.l2 + mu)
+        linear = gradient - mu * x
+        target = minimise_model(hessian, x, linear, problem.l1, violation / 100, deadline)
         shift = transpose_times(columns, target - x)
         x = _line_search(problem, loss, x, target - x, margins, shift, gradient)
     return x
+
+
+def _reach(problem: Problem, x: np.ndarray) -> float:
+    """How far to trust the model. Damping it by the violation over this keeps a move that short.
+
+    A loss's curvature can vanish where its slope does not, and a rare column would then be thrown
+    far out. The model of the squared loss is exact.
+    """
+    return 2 * np.abs(x).max() if x.any() and problem.loss != "squared" else np.inf
 
 
 def _line_search(

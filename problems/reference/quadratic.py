@@ -7,14 +7,16 @@ descent would crawl toward on ill-conditioned data.
 import time
 
 import numpy as np
+from scipy import linalg
 
 from ..jit import kernel
 from ..matrix import Matrix, dot, extent, times
 from ..penalty import soft
-from .hessian import Hessian, solve_dense
+from .hessian import Hessian
 
 _SWEEPS = 10
 _ROUNDS = 30
+_MOST_PINNED = 300
 
 
 def minimise_model(
@@ -26,7 +28,7 @@ def minimise_model(
     deadline: float,
 ) -> np.ndarray:
     """Minimise the penalty plus the loss's expansion around `start`."""
-    x = start.copy()
+    x, stalled = start.copy(), False
     for attempt in range(_ROUNDS):
         if attempt == 1:  # the first round is enough for an easy model
             hessian = hessian.condensed()
@@ -41,27 +43,40 @@ def minimise_model(
             continue
         slope = gradient + times(A, pull) + hessian.l2 * x + l1 * np.sign(x)
         support = np.flatnonzero(x)
+        direct = hessian.can_factorise(len(support))
         # Factorising costs most, so a large support gets conjugate gradients first.
-        if hessian.is_small(len(support)) and len(support) <= 250 * attempt:
-            x[support] = _exact_descent(hessian.block(support), x[support], slope[support])
+        if direct and (stalled or len(support) <= 250 * attempt):
+            x[support] = exact_descent(hessian.block(support), x[support], slope[support])
         else:
-            move, _ = hessian.conjugate_gradients(-slope, x != 0, 1e-2, deadline, steps=2000)
+            steps = max(len(support) // 10, 100) if direct else 2000
+            move, solved = hessian.conjugate_gradients(-slope, x != 0, 1e-2, deadline, steps)
             x = _projected_descent(hessian, x, slope, move)
+            stalled = not solved or attempt >= _ROUNDS // 3
     return x
 
 
-def _exact_descent(block: np.ndarray, x: np.ndarray, slope: np.ndarray) -> np.ndarray:
-    """The minimum without a change of sign: each coordinate that reaches 0 stays there."""
-    while len(free := np.flatnonzero(x)):
-        move = solve_dense(block[np.ix_(free, free)], -slope[free])
-        shrinking = -move / x[free]
+def exact_descent(block: np.ndarray, x: np.ndarray, slope: np.ndarray) -> np.ndarray:
+    """Toward the minimum without a change of sign: each coordinate that reaches 0 stays there."""
+    lower, failed = linalg.lapack.dpotrf(block.T, lower=True, overwrite_a=True)
+    if failed or not len(x):
+        return x
+    move = linalg.cho_solve((lower, True), -slope, check_finite=False)
+    # The inverse on the coordinates left is the whole inverse less pinsᵀ·pins.
+    pins = np.zeros((_MOST_PINNED, len(x)))
+    for count in range(_MOST_PINNED):
+        shrinking = np.divide(-move, x, out=np.zeros_like(x), where=x != 0)
         first = shrinking.argmax()
-        move /= max(shrinking[first], 1)
-        x[free] += move
-        if shrinking[first] <= 1:
+        share = 1 / max(shrinking[first], 1)
+        x += share * move
+        if share == 1:
             break
-        x[free[first]] = 0
-        slope += block[:, free] @ move
+        column = linalg.cho_solve((lower, True), np.eye(1, len(x), first)[0], check_finite=False)
+        column -= pins[:count, first] @ pins[:count]
+        x[first] = 0
+        if column[first] <= 0:
+            break
+        pins[count] = column / np.sqrt(column[first])
+        move = (1 - share) * (move - move[first] / column[first] * column) * (x != 0)
     return x
 
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
-from adsg_bench.problems.reference import certify
+from adsg_bench.problems.reference import certify, gram
 
 from ..solvers.cases import make_problem, problems
 
@@ -38,6 +39,23 @@ def test_a_penalised_problem_is_certified_and_no_point_is_lower(problem):
     assert optimum.value == pytest.approx(problem.objective(optimum.x), abs=1e-15)
     for move in np.random.default_rng(0).normal(size=(10, problem.d)) * 1e-4:
         assert problem.objective(optimum.x + move) >= optimum.value - optimum.gap
+
+
+@given(problems(["logistic", "squared", "hinge"]))
+def test_the_way_for_very_many_rows_finds_the_same_optimum(problem):
+    problem = problem.with_penalty(l1=problem.l1 or 1e-3, l2=problem.l2 and max(problem.l2, 1e-3))
+    usual = certify(problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gram, "FEWEST_ROWS", 0)
+        optimum = certify(problem)
+    assert optimum.certified
+    assert optimum.value == pytest.approx(usual.value, abs=optimum.gap + usual.gap + 1e-15)
+
+
+@pytest.mark.parametrize(("rows", "l1"), [(3000, 3e-5), (100_000, 3e-4)])
+def test_one_hot_data_whose_hessian_is_singular(rows, l1):
+    data = load(Source(name="synthetic-avazu", rows=rows, columns=50_000))
+    assert certify(Problem(data.A, data.y, "logistic", l1)).certified
 
 
 def test_without_a_penalty_there_is_an_optimum_but_no_certificate():
