@@ -36,9 +36,10 @@ _BASELINES: list[type[Solver]] = [
     Apg,
     Pg,
 ]
+_OURS: list[type[Solver]] = [AdsgPlus]
 
 SOLVERS: dict[str, type[Solver]] = {
-    method.name: method for method in (*_PAPERS, *_BASELINES, AdsgPlus, *LIBRARIES)
+    method.name: method for method in [*_PAPERS, *_BASELINES, *_OURS, *LIBRARIES]
 }
 
 __all__ = ["SOLVERS", "Solver", "Step"]
