@@ -55,7 +55,7 @@ def run(
     flags = dict(locals())
     options = Options.of({name: value for name, value in flags.items() if name != "config"})
     (outcome,) = carry_out(load_plans([config], options), options, several=False)
-    outcome.close()
+    outcome.conclude()
     return outcome.curves
 
 

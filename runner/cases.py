@@ -11,8 +11,8 @@ from .config.methods import refusal
 from .config.plan import Data, Plan, Task
 from .config.weights import values
 from .console import notice
-from .forecast import check_memory, check_memory_ahead
 from .jobs.base import Handle, Objective
+from .memory import check_memory, check_memory_ahead
 
 FIRST_TUNING_TRIAL = 1_000_000
 """Tuning trials are numbered from here, so they share no seed or instance with reported ones."""

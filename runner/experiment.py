@@ -26,6 +26,7 @@ class Trial(NamedTuple):
     case: Case
     method: Method
     number: int
+    job: TrialJob
     record: Record
 
 
@@ -116,9 +117,10 @@ class Experiment:
                 jobs[case, method.label, number] = job
         records = self.work.trials(what, jobs)
         self.trials += [
-            Trial(case, method, number, records[case, method.label, number])
+            Trial(case, method, number, jobs[place], records[place])
             for case, method in methods
             for number in case.trials
+            for place in [(case, method.label, number)]
         ]
 
     def _job(

@@ -76,7 +76,7 @@ def write(experiment: Experiment, table: pa.Table) -> None:
 
 
 def _columns(experiment: Experiment, trial: Trial) -> dict[str, Any]:
-    case, method, number, record = trial
+    case, method, number, _, record = trial
     objective = case.objective(number)
     levels, points = experiment.optima[objective].levels, record.points
     leg = points["path_index"].to_numpy()
@@ -148,6 +148,6 @@ def _solutions(experiment: Experiment) -> Iterator[tuple[tuple, Any]]:
             if optima := experiment.optima.get(case.objective(instance)):
                 last = f"optimum-{instance}" if case.per_trial else "optimum"
                 yield (_name(experiment, case), case.task.name, last), optima.x
-    for case, method, number, record in experiment.trials:
-        if record.x is not None:
-            yield (_name(experiment, case), case.task.name, method.label, number), record.x
+    for case, method, number, job, record in experiment.trials:
+        if record.status != "failed" and (x := experiment.work.store.solution(job)) is not None:
+            yield (_name(experiment, case), case.task.name, method.label, number), x

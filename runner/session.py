@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from . import output, summary
+from . import output, remarks
 from .cases import prepare
 from .config.options import Options
 from .config.plan import Plan
@@ -26,9 +26,9 @@ class Outcome(NamedTuple):
     drawn: list[Path]
     fallbacks: list[str]
 
-    def close(self) -> None:
+    def conclude(self) -> None:
         """Say, last of all, whatever a reader of the results must not miss."""
-        for text in summary.warnings(self.experiment):
+        for text in remarks.warnings(self.experiment):
             warn(text)
         for text in self.fallbacks:
             notice(text)
@@ -54,7 +54,7 @@ def carry_out(plans: Sequence[Plan], options: Options, several: bool) -> Iterato
                     release()
                 table = output.curves(experiment)
                 curves = table.to_pandas()
-                experiment.work.errors += summary.below_optimum(curves)
+                experiment.work.errors += remarks.below_optimum(curves)
                 output.write(experiment, table)
                 drawn = _draw(store.folder) if options.plot else []
             fallbacks = [stage.fallback_notice for stage in stages if stage.fallback_notice]

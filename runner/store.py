@@ -58,12 +58,19 @@ class Store:
             lock.release()
 
     def trial(self, job: TrialJob) -> Record | None:
+        """Without its x, since those of all trials together may not fit in memory."""
+        if "x" in job.extras and self.solution(job) is None:
+            return None
         for key in job.equivalent_keys():
             with suppress(*DAMAGED), (self._pieces / f"{key}.parquet").open("rb") as file:
                 table = pq.ParquetFile(file, page_checksum_verification=True).read()
-                about = json.loads(table.schema.metadata[b"about"])
-                x = sparse.load_npz(self._pieces / f"{key}.npz") if "x" in job.extras else None
-                return Record(table.to_pandas(), about, x)
+                return Record(table.to_pandas(), json.loads(table.schema.metadata[b"about"]))
+        return None
+
+    def solution(self, job: TrialJob) -> sparse.csr_array | None:
+        for key in job.equivalent_keys():
+            with suppress(*DAMAGED), (self._pieces / f"{key}.npz").open("rb") as file:
+                return sparse.load_npz(file)
         return None
 
     def save_trial(self, job: TrialJob, record: Record) -> None:

@@ -40,16 +40,21 @@ def score(trials: Sequence[tuple[TrialJob, Record]]) -> Score:
 def _leg(points: pd.DataFrame, job: TrialJob, index: int) -> tuple[float, float, bool]:
     """The error, the work, and whether it got all the way, for one λ of one trial."""
     budget, levels = job.budget, job.levels
-    optimum, floor = levels.optimum[index], levels.gap[index] + _ROUNDING * levels.at_zero
+    optimum, gap = levels.optimum[index], levels.gap[index]
     axis = "time" if budget.passes is None or points["passes"].isna().any() else "passes"
-    work, error = points[axis].to_numpy(), points["objective"].to_numpy() - optimum
-    floor = max(floor, (budget.tol or 0) * (levels.at_zero - optimum), np.finfo(float).tiny)
-    if budget.needs():
-        gap = points["objective"] - points["dual_objective"]
-        met = ((points["kkt"] <= (budget.kkt or -1)) | (gap <= (budget.gap or -1))).to_numpy()
-        met = met | (error <= floor) if budget.tol else met
-    else:
-        met = error <= floor
+    work, objective = points[axis].to_numpy(), points["objective"].to_numpy()
+    # A wide gap must not make all candidates look alike, so then its lower end is the origin.
+    origin, floor = (optimum, gap) if levels.certified else (optimum - gap, 0.0)
+    floor = max(floor + _ROUNDING * levels.at_zero, np.finfo(float).tiny)
+    error = objective - origin
+    met = np.zeros(len(points), bool) if budget.needs() else error <= floor
+    if budget.tol:
+        met |= objective - optimum <= budget.tol * (levels.at_zero - optimum)
+        floor = max(floor, budget.tol * (levels.at_zero - optimum))
+    if budget.kkt:
+        met |= points["kkt"].to_numpy() <= budget.kkt
+    if budget.gap:
+        met |= objective - points["dual_objective"].to_numpy() <= budget.gap
     if met.any():
         return math.log10(floor), work[met.argmax()], True
     # An epoch that runs past the budget must not be an advantage.

@@ -62,7 +62,7 @@ class Work:
             record.about.update(host=done.host, beside=done.beside)
             if not failed:
                 self.store.save_trial(done.job, record)
-            return record
+            return record._replace(x=None)
 
         # Methods take turns, so that a slow spell of the machine falls on all alike.
         turns = sorted(jobs.items(), key=lambda item: item[1].turn)

@@ -82,18 +82,18 @@ def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
     options = Options.of({name: flags[name] for name in Options.model_fields}, prefix="--")
     plans = load_plans(configs, options)
     if dry_run:
-        from ..forecast import show
+        from .dry_run import show
 
         show(plans, options)
         return False
 
-    from .. import summary
     from ..session import carry_out
+    from . import summary
 
     failed = False
     for outcome in carry_out(plans, options, several=len(configs) > 1):
         summary.show(outcome.experiment, outcome.curves)
         summary.show_files(outcome.experiment.work.store.folder, outcome.drawn)
-        outcome.close()
+        outcome.conclude()
         failed |= bool(outcome.experiment.work.errors)
     return failed

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
+from ... import datasets
 from .document import Node
 from .validation import Section, validate
 
@@ -32,6 +33,10 @@ class Options(Section):
     def limits(self) -> dict[str, float]:
         """The part of the budget that flags give."""
         return self.model_dump(include={"passes", "seconds"}, exclude_none=True)
+
+    @property
+    def network_is_off(self) -> bool:
+        return self.offline or datasets.network_is_off()
 
     @model_validator(mode="after")
     def _one_pool(self) -> Self:

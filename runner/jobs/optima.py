@@ -57,14 +57,18 @@ class OptimumJob(Job):
 
     def run(self, dataset: Dataset) -> Optima:
         problems = self.objective.problems(dataset)
+        at_zero = problems[0].objective(problems[0].zeros())
         found, rows, x = [], [], None
         for index, problem in enumerate(problems):
             start = self.earlier.solution(index) if self.earlier else x
             x, value, gap, certified = reference.certify(problem, self.seconds, start)
+            # A gain on F(0) that is only rounding would make every relative error noise.
+            if 0 < at_zero - value <= 4 * np.spacing(at_zero):
+                x, value, gap = problem.zeros(), at_zero, gap + (at_zero - value)
             found.append((float(value), float(gap), certified))
             rows.append(sparse.csr_array(x[None]))
         values, gaps, proofs = map(list, zip(*found, strict=True))
-        levels = Levels(problems[0].objective(problems[0].zeros()), values, gaps, all(proofs))
+        levels = Levels(at_zero, values, gaps, all(proofs))
         return Optima(levels, sparse.vstack(rows, format="csr"), _code(), self.seconds)
 
 

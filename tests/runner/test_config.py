@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from adsg_bench.runner import forecast
+from adsg_bench.runner import memory
 from adsg_bench.runner.config.load import load_plans
 from adsg_bench.runner.config.options import Options
 
@@ -151,7 +151,7 @@ def test_bad_data_stops_the_run_before_good_data_is_solved(study, text, cause):
 
 
 def test_too_little_memory_is_refused_before_a_download(study, monkeypatch):
-    monkeypatch.setattr(forecast, "machine_memory", lambda: 2e9)
+    monkeypatch.setattr(memory, "machine_memory", lambda: 2e9)
     assert "of memory, and this machine has 2.0 GB" in study.refusal(dataset="avazu")
 
 

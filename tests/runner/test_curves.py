@@ -144,6 +144,13 @@ def test_relative_suboptimality_is_zero_where_the_start_is_optimal(study):
     assert (curves[["relative_suboptimality", "nnz"]] == 0).all(axis=None)
 
 
+def test_an_optimum_that_beats_the_start_by_rounding_is_the_start(unit, monkeypatch):
+    rounded = reference.Optimum(np.array([1e-17, 0]), np.nextafter(2.5, 0), 1e-15, True)
+    monkeypatch.setattr(reference, "certify", lambda *_: rounded)
+    curves = unit.run(dataset="unit.svm", problem={"loss": "squared", "l1": 1.5})
+    assert (curves["relative_suboptimality"] == 0).all()
+
+
 def test_long_runs_are_thinned_but_end_on_the_budget(study):
     mine = study.solver("while True: yield Step(x, 1)")
     epochs = study.run(solvers=[mine], trials=1, budget={"passes": 5003})["epoch"].to_numpy()

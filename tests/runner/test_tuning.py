@@ -1,6 +1,9 @@
 import json
 
+import numpy as np
 import pytest
+
+from adsg_bench.problems import reference
 
 from .studies import ends
 
@@ -36,6 +39,12 @@ def test_the_lowest_error_wins_and_is_recorded(study, tuned):
 def test_a_choice_at_either_edge_gives_a_warning(study, tuned, values):
     chosen = tuned(JUMP, values)
     assert f"edge of its grid (knob={chosen:g})" in study.last.err
+
+
+def test_a_loose_certificate_does_not_hide_the_best(tuned, monkeypatch):
+    loose = reference.Optimum(np.zeros(2), 2.0, 0.9, False)
+    monkeypatch.setattr(reference, "certify", lambda *_: loose)
+    assert tuned(JUMP, [1, 1.9, 3], problem={"loss": "squared", "l1": 0.501}) == 1.9
 
 
 def test_ties_at_the_floor_go_to_the_least_work(tuned):

@@ -1,52 +1,19 @@
-"""What a run says when it ends."""
+"""The tables and file names that `adsg-bench run` prints when it ends."""
 
 import json
-import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..plots.text import number
-from .cases import Case
-from .console import plural, show_table
-from .experiment import Experiment
+from ...plots.text import number
+from ..cases import Case
+from ..console import plural, show_table
+from ..experiment import Experiment
+from ..remarks import settings
 
 LEVELS = ("1e-2", "1e-4", "1e-6")
-_ROUNDING = 1e-12
-
-
-def below_optimum(curves: pd.DataFrame) -> Iterator[str]:
-    """No F(x) can be under F* less its gap. If one is, the certificate is wrong."""
-    start = curves.groupby(["role", "problem"])["objective"].transform("first")
-    below = curves[curves["suboptimality"] < -curves["optimum_gap"] - _ROUNDING * start]
-    for (dataset, problem, solver), rows in below.groupby(["dataset", "problem", "solver"]):
-        worst = rows.loc[rows["suboptimality"].idxmin()]
-        yield (
-            f"{dataset}, {problem}: {solver} goes {-worst.suboptimality:.1e} below F*, whose gap "
-            f"is {worst.optimum_gap:.1e}. The optimum is wrong; --force finds it again"
-        )
-
-
-def warnings(experiment: Experiment) -> Iterator[str]:
-    for case in experiment.cases:
-        optima = [experiment.optima.get(case.objective(each)) for each in case.instances]
-        if gaps := [max(each.levels.gap) for each in optima if each and not each.levels.certified]:
-            objective = case.objective(0)
-            cause = "Allow more time with `reference: {seconds: ...}`"
-            if not (objective.l1[-1] or objective.l2):
-                cause = "Without a penalty no certificate exists"
-            yield f"{case}: F* is not certified; the duality gap is {max(gaps):.1e}. {cause}"
-    for row in experiment.tuning:
-        where = f"{row['dataset']}, {row['problem']}: {row['solver']}"
-        if row["chosen"] and math.isinf(row["suboptimality"]):
-            yield f"{where} diverged or failed with every value tried"
-        elif row["at_edge"]:
-            values = json.loads(row["params"])
-            edges = _settings({key: values[key] for key in row["at_edge"].split(", ")})
-            yield f"{where} is best at the edge of its grid ({edges}); widen the grid"
 
 
 def show(experiment: Experiment, curves: pd.DataFrame) -> None:
@@ -73,7 +40,7 @@ def _show_case(experiment: Experiment, case: Case, rows: pd.DataFrame) -> None:
     heads = ["solver", "F - F*" if levels else "worst F - F*", "passes", "seconds"]
     heads += [f"to {level}" for level in levels]
     tuned = [
-        f"{row['solver']} is tuned to {_settings(json.loads(row['params']))}"
+        f"{row['solver']} is tuned to {settings(json.loads(row['params']))}"
         for row in experiment.tuning
         if row["chosen"] and case.names.items() <= row.items()
     ]
@@ -100,12 +67,6 @@ def _figures(rows: pd.DataFrame, levels: tuple[str, ...]) -> list[str]:
 
 def _amount(value: float, digits: int = 3) -> str:
     return number(value, digits) if np.isfinite(value) else "-"
-
-
-def _settings(values: dict[str, Any]) -> str:
-    return ", ".join(
-        f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
-    )
 
 
 def _mishaps(label: str, rows: pd.DataFrame) -> Iterator[str]:

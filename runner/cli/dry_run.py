@@ -1,77 +1,26 @@
-"""What a run will need, from the shape of its data: downloads, memory and time."""
+"""`adsg-bench run --dry-run`: the downloads, the memory and a rough time."""
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from pathlib import Path
 
-import psutil
+from ...datasets import Description
+from ..config.model import Budget
+from ..config.options import Options
+from ..config.plan import Data, Plan
+from ..console import plural, show_table, size
+from ..memory import expected, machine_memory, needed_memory
 
-from ..datasets import DataError, Description, describe, network_is_off
-from .config.model import Budget
-from .config.options import Options
-from .config.plan import Data, Plan
-from .console import plural, show_table, size
-
-# A worker's bytes: the interpreter, vectors of each length, and the data again by columns.
-_BASE, _PER_ROW, _PER_COLUMN, _PER_NONZERO = 4e8, 100, 120, 12
 # Of a pass with its logging, on one core.
 _SECONDS_PER_NONZERO, _SECONDS_PER_DENSE_ENTRY, _SECONDS_PER_COLUMN = 8e-9, 2e-9, 2e-8
 _PASSES_TO_CERTIFY = _PASSES_TO_MEET_A_RULE = 200
 
 
-def memory(rows: int, columns: int, nonzeros: int, options: Options) -> float:
-    """Bytes on this machine. Workers share one mapped copy of the data."""
-    workers = 1 if options.scheduler else options.jobs or 1
-    own = _BASE + _PER_ROW * rows + _PER_COLUMN * columns + _PER_NONZERO * nonzeros
-    return _PER_NONZERO * (nonzeros + rows) + workers * own
-
-
-def machine_memory() -> int:
-    """Less than the hardware's inside a container."""
-    total = psutil.virtual_memory().total
-    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            total = min(total, int(Path("/sys/fs/cgroup", limit).read_text()))
-    return total
-
-
-def check_memory(data: Data, shape: tuple[int, int, int], options: Options) -> None:
-    """`shape` is rows, columns and nonzeros."""
-    if (needed := memory(*shape, options)) > (there := machine_memory()):
-        rows, columns, nonzeros = shape
-        fewer = f" with --jobs {options.jobs}" if (options.jobs or 1) > 1 else ""
-        raise data.node.error(
-            f"{data.casting.source.label} ({rows:,} × {columns:,}, {nonzeros:,} nonzeros) needs "
-            f"about {size(needed)} of memory{fewer}, and this machine has {size(there)}"
-        )
-
-
-def check_memory_ahead(data: Data, options: Options) -> None:
-    """Before hours go into a download. An unread file's size is too rough a guess to refuse on."""
-    data, known = expected(data, options)
-    if known.rows and known.columns:
-        check_memory(data, (known.rows, known.columns, known.nonzeros), options)
-
-
-def expected(data: Data, options: Options) -> tuple[Data, Description]:
-    """The data or its fallback, as far as can be told without trying the network."""
-    try:
-        known = describe(data.casting.source)
-    except DataError as error:
-        raise data.node.error(str(error)) from None
-    if known.download_bytes != 0 and _offline(options) and data.fallback and options.fallback:
-        return expected(data.fallback, options)
-    return data, known
-
-
 def show(plans: Sequence[Plan], options: Options) -> None:
-    """The dry run."""
     lines, downloads, peak, total = [], {}, 0.0, 0.0
     for plan in plans:
         for data, known in (expected(each, options) for each in plan.data):
             rows, columns = known.rows or known.nonzeros // 20, known.columns or 0
-            needed = memory(rows, columns, known.nonzeros, options)
+            needed = needed_memory(rows, columns, known.nonzeros, options)
             runs = list(_runs(data, known))
             seconds = sum(count * each for count, each in runs) + _certifying(plan, data, known)
             peak, total = max(peak, needed), total + seconds
@@ -86,7 +35,7 @@ def show(plans: Sequence[Plan], options: Options) -> None:
     unknown = sum(each is None for each in downloads.values())
     amounts = [size(sum(filter(None, downloads.values())))] * (unknown < len(downloads))
     amounts += [f"{plural(unknown, 'file')} of unknown size"] * bool(unknown)
-    off = " (but the network is off)" if downloads and _offline(options) else ""
+    off = " (but the network is off)" if downloads and options.network_is_off else ""
     print(f"Downloads: {' and '.join(amounts) or 'none'}{off}")
     short = ", which is too little" if peak > machine_memory() else ""
     print(f"Memory: about {size(peak)}; this machine has {size(machine_memory())}{short}")
@@ -105,10 +54,6 @@ def _download(known: Description) -> str:
     if known.download_bytes is None:
         return "size unknown"
     return size(known.download_bytes) if known.download_bytes else "none"
-
-
-def _offline(options: Options) -> bool:
-    return options.offline or network_is_off()
 
 
 def _pass(known: Description) -> float:
