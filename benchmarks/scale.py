@@ -87,7 +87,7 @@ def main() -> None:
     }
     if arguments.write_only:
         return
-    measure(text_file(arguments.folder, 20_000))  # So that neither run compiles.
+    measure(text_file(arguments.folder, 100_000))  # So that neither run compiles.
     table = pd.DataFrame({f"{rows:,} rows": measure(file) for rows, file in files.items()})
     table["growth"] = table.iloc[:, 1] / table.iloc[:, 0]
     print(table.to_string(float_format="{:.3g}".format))

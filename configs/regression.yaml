@@ -22,7 +22,7 @@ dataset:
           {adsg, adsg dense, adsg full step, avrbcd, avrbcd dense, avrbcd active, mrbcd,
            mrbcd dense, mrbcd I, mrbcd III, katyusha, katyusha dense, katyusha I, svrg, svrg dense,
            saga, saga dense, asbcd, asbcd dense, asgcd, asgcd full, apcg, rbcd, rbcd active, cgd,
-           afg, apg, pg, liblinear, sklearn_saga}
+           afg, apg, pg, adsg_plus, liblinear, sklearn_saga}
   # Full rows take another path through every kernel.
   - name: synthetic-gisette
     rows: 400
@@ -76,5 +76,6 @@ solvers:
   - afg
   - apg
   - pg
+  - adsg_plus
   - liblinear
   - sklearn_saga
