@@ -3,7 +3,8 @@
 - A block that starts with a comment such as `# study.yaml` is saved under that name.
 - A YAML block is a config, or some keys of one, and gets a dry run. A saved one is also run.
 - Any other Python block is executed.
-- `adsg-bench` commands are run with a small budget; long shipped configs get --dry-run.
+- `adsg-bench` commands are run with a small budget; those on other data than the
+  examples' own, or for a cluster, get --dry-run.
 - `make`, `dask` and `python script.py` commands are checked without being carried out.
 """
 
@@ -31,6 +32,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 DATA_FILE = re.compile(r"(?<![\w/$.-])\w[\w/-]*\.svm(?:\.\w+)?")
 SMALL = {"--trials": "2", "--passes": "4"}
 AROUND_A_FRAGMENT = {"dataset": "digits-sparse", "problem": {"l1": 1e-4}, "solvers": ["svrg"]}
+READERS = ("plot", "report", "check", "baseline")
 NOT_OURS = ("cd", "git", "pip", "pipx", "source", "export", "uv")
 
 
@@ -38,8 +40,8 @@ class Reader:
     def __init__(self, study, monkeypatch):
         self.study, self.monkeypatch = study, monkeypatch
         self.variables = {"__name__": "docs"}
-        self.dry = set()
-        """The configs that were not really run, and so have no results."""
+        self.results_are_missing = False
+        """After a run that was only a dry one."""
 
     def follow(self, language, text):
         for name in DATA_FILE.findall(text):
@@ -61,7 +63,7 @@ class Reader:
         keys = yaml.safe_load(text)
         if name:
             self.adsg_bench(["run", name, "--no-plot"])
-        elif isinstance(keys, dict) and not {"jobs", "steps", "format_version"} & set(keys):
+        else:
             self.study.write("fragment.yaml", yaml.safe_dump(AROUND_A_FRAGMENT | keys))
             self.adsg_bench(["run", "fragment.yaml", "--dry-run"])
 
@@ -101,11 +103,14 @@ class Reader:
         words = [each for word in words for each in self.expand(word)]
         if words[0] == "run":
             words = self.shortened(words)
-        elif self.dry & {Path(word).name for word in words}:
+        elif words[0] in READERS and self.results_are_missing and not self.has_results(words[1]):
             words = [*words, "--help"]  # the flags are still parsed
         status, _, err = self.study.cli(*words)
         needs_a_download = words[0] == "data" and ("network is off" in err or "--from" in words)
         assert status == 0 or (needs_a_download and set(words) & set(names())), (words, err)
+
+    def has_results(self, folder):
+        return Path(folder, "curves.parquet").exists()
 
     def expand(self, word):
         if word.startswith("configs/") and "*" in word:
@@ -113,13 +118,12 @@ class Reader:
         if word.startswith("tests/") and (ROOT / word).is_file():
             Path(word).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(ROOT / word, word)
-        return [str(path) for path in Path().glob(word)] or [word] if "*" in word else [word]
+        return ("*" in word and [str(path) for path in Path().glob(word)]) or [word]
 
     def shortened(self, words):
         long = {Path(word).stem for word in words} & set(shipped_configs()) - {"l1_logreg"}
-        if long or "--scheduler" in words or "--dataset" in words:
-            out = words[words.index("--out") + 1] if "--out" in words else ""
-            self.dry |= long | {Path(out).name, "*"} - {""} if long else set()
+        if long or {"--scheduler", "--dataset", "--profile"} & set(words):
+            self.results_are_missing = True
             return [*words, "--dry-run"]
         return [*words, *(word for pair in SMALL.items() for word in pair)]
 

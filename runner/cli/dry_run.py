@@ -11,7 +11,7 @@ from ..console import plural, show_table, size
 from ..memory import expected, machine_memory, needed_memory
 
 # Of a pass with its logging, on one core.
-_SECONDS_PER_NONZERO, _SECONDS_PER_DENSE_ENTRY, _SECONDS_PER_COLUMN = 8e-9, 2e-9, 2e-8
+_SECONDS_PER_NONZERO, _SECONDS_PER_DENSE_ENTRY, _SECONDS_PER_COLUMN = 16e-9, 2e-9, 2e-8
 _PASSES_TO_CERTIFY = _PASSES_TO_MEET_A_RULE = 200
 
 

@@ -141,6 +141,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_result(study, cluster):
     assert not list(cluster.home.glob("*/cache"))
 
 
+def test_a_worker_with_other_code_is_refused(study, cluster, monkeypatch):
+    monkeypatch.setattr("adsg_bench.runner.pools.cluster._code", lambda: "edited")
+    status, _, err = study.attempt("--scheduler", cluster.address)
+    assert (status, "needs the same adsg-bench" in err) == (2, True)
+    assert not study.kept()
+
+
 def test_a_missing_scheduler_is_bad_input(study, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr("adsg_bench.runner.pools.cluster._SECONDS_TO_CONNECT", 0.2)
