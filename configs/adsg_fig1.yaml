@@ -137,6 +137,7 @@ profiles:
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 8}}
+    reference: {seconds: 10}
     replace:
       news20: {name: synthetic-news20, rows: 600, <<: &short {problem: {budget: {passes: 12}}}}
       kdd2010: {name: synthetic-kdd2010, rows: 1000, <<: *short}
@@ -164,5 +165,5 @@ profiles:
         MRBCD: *five_over_L
         MRBCD (dense): *five_over_L
         ASBCD: null
-    trials: 3
+    trials: 2
     tuning: {budget: {passes: 40}}

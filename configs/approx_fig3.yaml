@@ -128,5 +128,6 @@ profiles:
     dataset:
       - {<<: *kddb, name: rcv1, role: kddb, stand_in: true, solvers: *one_thread}
       - {<<: *url, solvers: *few_points, budget: {passes: 1000}}
-    budget: {passes: 150}
-    reference: {seconds: 10}
+    budget: {passes: 100}
+    trials: 2
+    reference: {seconds: 5}

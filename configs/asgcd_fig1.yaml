@@ -18,8 +18,7 @@ problem:
   - &small_tuned {<<: *small, name: "Lasso, λ=1e-6 (tuned steps)", budget: {passes: 2000}, solvers: *tune_all}
 
 dataset:
-  - &leukemia
-    name: leukemia
+  - name: leukemia
     problem: [{<<: *large, budget: {passes: 50000}}, {<<: *small, budget: {passes: 10000}}, *large_tuned, *small_tuned]
   - name: gisette
     problem: [{<<: *large, budget: {passes: 2000}}, {<<: *small, budget: {passes: 100000}}, *large_tuned, *small_tuned]
@@ -113,7 +112,7 @@ profiles:
     tuning: {stride: 2, budget: {passes: 100}}
   medium:
     dataset:
-      - *leukemia
-      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 100}}
+      - {name: leukemia, budget: {passes: 10000}}
+      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 60}}
     trials: 2
-    tuning: {}
+    tuning: {budget: {passes: 200}}

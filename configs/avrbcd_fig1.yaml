@@ -87,9 +87,9 @@ claims:
 profiles:
   quick:
     dataset:
-      - {name: rcv1, fallback: {name: synthetic-rcv1, rows: 2000}}
-      - {name: synthetic-real-sim, role: real-sim, rows: 2000}
-      - {<<: *news20, name: synthetic-news20, role: news20, rows: 400}
+      - {name: rcv1, fallback: {name: synthetic-rcv1, rows: 1500}}
+      - {name: synthetic-real-sim, role: real-sim, rows: 1500}
+      - {<<: *news20, name: synthetic-news20, role: news20, rows: 400, budget: {passes: 12}, trials: 2}
     budget: {passes: 30}
     trials: 3
     tuning: {stride: 2}
@@ -99,3 +99,4 @@ profiles:
       - real-sim
       - {<<: *news20, problem: [*printed], budget: {passes: 20}, trials: 2}
     trials: 3
+    tuning: {stride: 2}

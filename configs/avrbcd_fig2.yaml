@@ -70,8 +70,8 @@ claims:
 profiles:
   quick:
     dataset:
-      - {name: rcv1, fallback: {name: synthetic-rcv1, rows: 2000}}
-      - {<<: *news20, name: synthetic-news20, role: news20, rows: 400}
+      - {name: rcv1, fallback: {name: synthetic-rcv1, rows: 1500}}
+      - {<<: *news20, name: synthetic-news20, role: news20, rows: 400, budget: {passes: 12}, trials: 2}
     budget: {passes: 30}
     trials: 3
     tuning: {stride: 2}
@@ -81,3 +81,4 @@ profiles:
       - {<<: *news20, problem: [*printed], budget: {passes: 20}, trials: 2}
     trials: 3
     budget: {passes: 30}
+    tuning: {stride: 2}

@@ -92,8 +92,10 @@ def paint(layout: Layout) -> Canvas:
         axes.set_xlabel(panel.x_label, labelpad=2)
         if column == 0 or layout.cells[row, column - 1].y_label != panel.y_label:
             axes.set_ylabel(panel.y_label, fontsize=8 if columns < 4 else 7)
-        lines[row] = max(lines[row], _heading(axes, panel, width / columns - 0.3))
-    height = rows * (0.52 * panel_width + 0.45) + _LINE * sum(lines)
+        above = layout.cells.get((row - 1, column))
+        named = above is None or above.case is not panel.case
+        lines[row] = max(lines[row], _heading(axes, panel, width / columns - 0.3, named))
+    height = rows * (0.52 * panel_width + (0.45 if rows < 5 else 0.25)) + _LINE * sum(lines)
     height += _legend(canvas, layout, chosen, width)
     if title := drawn(layout.figure.title, int(width / _CHARACTER / 1.2)):
         canvas.suptitle(title, fontsize=9)
@@ -102,12 +104,13 @@ def paint(layout: Layout) -> Canvas:
     return canvas
 
 
-def _heading(axes: Axes, panel: Panel, width: float) -> int:
-    """Name the data and the problem above the panel, then its notes. Returns the lines used."""
+def _heading(axes: Axes, panel: Panel, width: float, named: bool) -> int:
+    """The data and the problem if `named`, and always the notes. Returns the lines used."""
     room = int(width / _CHARACTER)
     count = 0
-    for texts, colour in ((panel.notes(), WARNING), ([panel.case.setting], "black")):
-        text = "\n".join(drawn(each, int(room * 1.45)) for each in texts)
+    setting = [panel.case.setting] if named else []
+    for texts, colour in ((panel.notes(), WARNING), (setting, "black")):
+        text = "\n".join(drawn(each, int(room * 1.55)) for each in texts)
         axes.annotate(
             text,
             (0.5, 1),
@@ -120,7 +123,7 @@ def _heading(axes: Axes, panel: Panel, width: float) -> int:
             color=colour,
         )
         count += len(text.splitlines())
-    title = drawn(panel.case.dataset, room)
+    title = drawn(panel.case.dataset, room) if named else ""
     axes.set_title(title, pad=6 + _NOTE_PITCH * count, y=1)
     return len(title.splitlines()) + count
 

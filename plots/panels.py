@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from .results import Case
 from .spec import View
 from .style import Style, axis_label
+from .text import number
 from .traces import LINEAR, Array, Average, Trace, average, timing_caveat, traces, unfinished
 
 DIVERGED = {"marker": "x", "markersize": 6, "markeredgewidth": 1.4, "linestyle": "none"}
@@ -131,7 +132,7 @@ class Panel:
         else:
             axes.set_xlim(0, right * 1.02)
             axes.xaxis.set_major_locator(
-                MaxNLocator(5, steps=[1, 2, 5, 10], integer=self.x == "path_index")
+                MaxNLocator("auto", steps=[1, 2, 5, 10], integer=self.x == "path_index")
             )
         skip = right / 20 if self.view.zoom else 0
         y = np.concatenate([[], *(band[c.x >= skip] for c in curves for band in c[1:])])
@@ -150,7 +151,7 @@ class Panel:
         axes.set_ylim(low / margin, high * margin)
         if decades < _FEW_DECADES:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-            axes.yaxis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(np.inf,) * 2))
+            axes.yaxis.set_major_formatter(lambda value, _: number(value, 1))
         else:
             axes.yaxis.set_major_locator(LogLocator(numticks=7))
         axes.yaxis.set_minor_formatter(NullFormatter())

@@ -60,6 +60,13 @@ def test_the_floor_of_a_path_is_relative_to_zero_and_not_to_the_warm_start(tmp_p
     assert trace.floor == pytest.approx(1e-13, rel=1e-9, abs=0)
 
 
+def test_a_panel_under_its_twin_repeats_the_caveat_but_not_the_heading(painted):
+    like = {"dataset": "like", "role": "rcv1", "data_kind": "stand-in"}
+    canvas = painted(decays("A", 0.1, **like), x=["passes", "time"], columns=1)
+    assert [axes.get_title() for axes in canvas.axes] == ["like", ""]
+    assert all("stand-in for rcv1" in words(axes) for axes in canvas.axes)
+
+
 def test_the_optimum_is_not_the_best_value_seen(painted):
     trials = [
         trial("A", [2, 1, 0.2]),
