@@ -128,16 +128,19 @@ def _curves(
     any_may_stop = on_path and bool({"tol", "kkt", "gap"} & set(about["budget"]))
     for label in about["solvers"]:
         own = rows[rows["solver"] == label].sort_values(["trial", "epoch"])
-        trials = [
-            Trial(
-                *points[["epoch", "passes", "relative_suboptimality"]].to_numpy(float).T,
-                stopped=any_may_stop or points["status"].iloc[-1] == "converged",
-            )
-            for _, points in own.groupby("trial")
-        ]
+        trials = [_trial(points, any_may_stop) for _, points in own.groupby("trial")]
         fault = _fault(own, trials, about["trials"])
-        active_set = bool(trials and json.loads(own["params"].iloc[0]).get("active_set"))
+        active_set = bool(trials) and _has_active_set(own.iloc[0])
         yield label, Curve(trials, fault, floor, label in about["deterministic"], active_set)
+
+
+def _trial(points: pd.DataFrame, may_stop: bool) -> Trial:
+    epochs, passes, errors = points[["epoch", "passes", "relative_suboptimality"]].to_numpy(float).T
+    return Trial(epochs, passes, errors, may_stop or points["status"].iloc[-1] == "converged")
+
+
+def _has_active_set(row: pd.Series) -> bool:
+    return row["algorithm"] == "adsg_plus" or bool(json.loads(row["params"]).get("active_set"))
 
 
 def _fault(rows: pd.DataFrame, trials: list[Trial], expected: int) -> str | None:

@@ -74,6 +74,7 @@ def _compare(curve: Curve, expected: Expected, risk: float) -> Verdict:
     before = np.maximum(before, np.log10(floor))
     now = np.array([trial.levels(passes, floor) for trial in curve.trials])
     note = ""
+    room: np.ndarray | float
     if curve.deterministic and expected.deterministic:
         # Such trials differ only if each has its own instance, and then they come in pairs.
         now, before = now[: len(before)], before[: len(now)]
