@@ -29,6 +29,7 @@ jobs:
       - run: make lint
       - run: make test
       - run: make regression
+      - run: .ci/wheel
       - name: Keep the findings, and a picture of each curve that fell behind
         if: failure()
         uses: actions/upload-artifact@v4
