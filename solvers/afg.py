@@ -15,7 +15,7 @@ class Afg(FullGradient):
     paper = "Allen-Zhu and Orecchia 2017, as the ASGCD paper uses it"
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        problem = problem.smoothed(self.smoothing)
+        problem = self.smoothed(problem)
         eta = self.step_scale / problem.smoothness()
         y = z = x
         for k in itertools.count():

@@ -15,7 +15,7 @@ class Apg(FullGradient):
     paper = "Beck and Teboulle 2009; Chambolle and Pock 2016, Algorithm 5"
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        problem = problem.smoothed(self.smoothing)
+        problem = self.smoothed(problem)
         tau, mu = self.step_scale / problem.smoothness(), problem.l2
         q = tau * mu / (1 + tau * mu)
         y, t = x, 1.0

@@ -25,7 +25,7 @@ class Approx(Pcdm):
     """Sweeps of cyclic descent that make each reported point sparse. They count as work."""
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        form = Separable(problem.smoothed(self.smoothing))
+        form = Separable(self.smoothed(problem))
         n, v = form.size, form.eso(self.tau, self.eso) / self.step_scale
         descent = Descent(form, v, momentum=VANISHING, tau=self.tau)
         descent.start(x)

@@ -58,8 +58,17 @@ class Smoothing(Scaled):
 
     losses: ClassVar[tuple[str, ...]] = ("logistic", "squared", "absolute")
 
-    smoothing: PositiveFloat = 1e-4
-    """The accuracy ε in F for which the absolute loss is smoothed. Other losses ignore it."""
+    smoothing: PositiveFloat | None = None
+    """The accuracy ε in F for which the absolute loss is smoothed. By default F(0)/1000."""
+
+    def resolve(self, problem: Problem) -> Self:
+        return self.but(smoothing=self._accuracy(problem) if problem.loss == "absolute" else None)
+
+    def smoothed(self, problem: Problem) -> Problem:
+        return problem.smoothed(self._accuracy(problem))
+
+    def _accuracy(self, problem: Problem) -> float:
+        return self.smoothing or float(np.abs(problem.y).mean()) / 1000 or 1.0
 
 
 class FullGradient(Smoothing):

@@ -42,10 +42,11 @@ class Pcdm(Coordinatewise, Smoothing):
         return super().refusal(loss, l1, l2) or svm_refusal(loss, l1, l2)
 
     def resolve(self, problem: Problem) -> Self:
-        return self.but(tau=min(max(self.tau, self.threads), Separable(problem).size))
+        tau = min(max(self.tau, self.threads), Separable(problem).size)
+        return super().resolve(problem).but(tau=tau)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        form = Separable(problem.smoothed(self.smoothing))
+        form = Separable(self.smoothed(problem))
         descent = Descent(form, form.eso(self.tau, self.eso) / self.step_scale)
         descent.start(x)
         while True:
@@ -55,5 +56,8 @@ class Pcdm(Coordinatewise, Smoothing):
         """Take an epoch's steps, and return their passes."""
         steps = math.ceil(self.epoch * n / self.tau)
         draw = subsets if self.sampling == "nice" else independent
-        descent.advance(draw(rng, n, steps, self.tau), self.threads)
+        if self.threads == 1:
+            descent.advance(draw(rng, n, steps, self.tau))
+        else:
+            descent.advance_on_threads(draw(rng, n, steps, self.tau), self.threads)
         return steps * self.tau / n

@@ -14,7 +14,7 @@ class Pg(FullGradient):
     paper = "Nesterov 2013, Gradient methods for minimizing composite functions"
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        problem = problem.smoothed(self.smoothing)
+        problem = self.smoothed(problem)
         eta = self.step_scale / problem.smoothness()
         while True:
             x = problem.prox(x - eta * problem.gradient(x), eta)

@@ -13,7 +13,7 @@ from ...problems.jit import inline, kernel
 from ...problems.lanes import WIDTH, at_least, at_most, spread, total
 from ...problems.losses import LOGISTIC, SQUARED, slope
 from ...problems.matrix import Matrix, add, dot, extent, prefetch_row
-from ...problems.memory import FIELDS, atomic_add, gather, load, prefetch
+from ...problems.memory import FIELDS, gather, load, prefetch
 from ...problems.penalty import soft
 
 Z, U, STEP, LABEL = range(FIELDS)
@@ -21,9 +21,6 @@ Z, U, STEP, LABEL = range(FIELDS)
 
 NONE, VANISHING, CONSTANT = range(3)
 """The momentum: PCDM's, APPROX's, or APCG's under strong convexity."""
-
-_CLAIM = 8
-"""Coordinates that a thread claims at once, so that the threads do not queue at the counter."""
 
 
 class Rule(NamedTuple):
@@ -70,10 +67,10 @@ def steps(
     count, tau = sets.shape
     blocks, columns = sets.reshape(count * tau), len(state.coordinates)
     for k in range(count):
-        pace = _next(rule, pace)
+        pace = next_pace(rule, pace)
         if tau * rule.width == 1:
-            _prefetch(M, state, blocks, k)
-            t = _move(M, rule, state, pace, blocks[k])
+            prefetch_columns(M, state, blocks, k)
+            t = move(M, rule, state, pace, blocks[k])
             if t:
                 _apply(M, state, pace, blocks[k], t)
             continue
@@ -81,42 +78,19 @@ def steps(
             slot = 0
             for position in range(k * tau, (k + 1) * tau):
                 if rule.width == 1 and not applying:
-                    _prefetch(M, state, blocks, position)
+                    prefetch_columns(M, state, blocks, position)
                 first = blocks[position] * rule.width
                 for i in range(first, min(first + rule.width, columns)):
                     if not applying:
-                        moves[slot] = _move(M, rule, state, pace, i)
+                        moves[slot] = move(M, rule, state, pace, i)
                     elif moves[slot]:
                         _apply(M, state, pace, i, moves[slot])
                     slot += 1
     return pace
 
 
-@kernel
-def shared_steps(
-    M: Matrix, rule: Rule, state: State, pace: Pace, sets: np.ndarray, claimed: np.ndarray
-) -> Pace:
-    """The same work, by every thread that calls this at once. None waits for another."""
-    count, tau = sets.shape
-    drawn, reached = sets.reshape(count * tau), 0
-    while True:
-        first = int(atomic_add(claimed, 0, float(_CLAIM)))
-        for position in range(first, min(first + _CLAIM, len(drawn))):
-            while reached * tau <= position:
-                pace, reached = _next(rule, pace), reached + 1
-            _prefetch(M, state, drawn, position)
-            i = drawn[position]
-            t = _move(M, rule, state, pace, i)
-            if t:
-                _apply_atomically(M, state, pace, i, t)
-        if first >= len(drawn):
-            for _ in range(count - reached):
-                pace = _next(rule, pace)
-            return pace
-
-
 @inline
-def _next(rule: Rule, pace: Pace) -> Pace:
+def next_pace(rule: Rule, pace: Pace) -> Pace:
     T, B = pace.T, rule.ratio
     if rule.momentum == VANISHING:
         return Pace(0.5 + math.sqrt(T * T + 0.25), 1 / (T * T), T * (1 / B), 1.0, (B - T) * T)
@@ -127,7 +101,7 @@ def _next(rule: Rule, pace: Pace) -> Pace:
 
 
 @inline
-def _move(M: Matrix, rule: Rule, state: State, pace: Pace, i: int) -> float:
+def move(M: Matrix, rule: Rule, state: State, pace: Pace, i: int) -> float:
     """t: how far the proximal step moves coordinate i."""
     record = state.coordinates[np.uint64(i)]
     derivative = rule.scale * _derivative(M, rule, state, pace.weight, i)
@@ -191,18 +165,7 @@ def _apply(M: Matrix, state: State, pace: Pace, i: int, t: float) -> None:
 
 
 @inline
-def _apply_atomically(M: Matrix, state: State, pace: Pace, i: int, t: float) -> None:
-    start, stop = extent(M, i)
-    for field, change, offset in (Z, t, 0), (U, pace.to_u * t, state.offset):
-        if change:
-            atomic_add(state.coordinates, FIELDS * i + field, change)
-            for k in range(start, stop):
-                place = state.stride * M.indices[k] + offset
-                atomic_add(state.residuals, place, change * M.data[k])
-
-
-@inline
-def _prefetch(M: Matrix, state: State, drawn: np.ndarray, position: int) -> None:
+def prefetch_columns(M: Matrix, state: State, drawn: np.ndarray, position: int) -> None:
     far, near = drawn[min(position + 24, len(drawn) - 1)], drawn[min(position + 12, len(drawn) - 1)]
     prefetch(M.indptr, far)
     prefetch(state.coordinates, FIELDS * far)

@@ -1,5 +1,6 @@
 """Coordinate descent as the methods see it: draws in, iterates out."""
 
+import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,7 +12,8 @@ from ...problems.losses import LOGISTIC, SQUARED
 from ...problems.memory import records
 from ..base import Step
 from ..separable import Separable
-from .coordinate import CONSTANT, LABEL, NONE, STEP, Pace, Rule, State, U, Z, shared_steps, steps
+from .asynchronous import shared_steps
+from .coordinate import CONSTANT, LABEL, NONE, STEP, Pace, Rule, State, U, Z, steps
 
 
 class Descent:
@@ -60,21 +62,35 @@ class Descent:
         self._r_z[:], self._r_u[:] = residual, 0.0
         self._pace = Pace(self._rule.ratio, 0.0)
 
-    def advance(self, draws: Iterable[np.ndarray], threads: int = 1) -> None:
+    def advance(self, draws: Iterable[np.ndarray]) -> None:
         M, rule, state = self._form.columns, self._rule, self._state
         for sets in draws:
-            if threads == 1:
-                moves = np.empty(sets.shape[1] * rule.width)
-                self._pace = steps(M, rule, state, self._pace, sets, moves)
-            else:
-                work = M, rule, state, self._pace, sets, np.zeros(1)
-                with ThreadPoolExecutor(threads) as pool:
-                    running = [pool.submit(shared_steps, *work) for _ in range(threads)]
-                self._pace = [thread.result() for thread in running][-1]
+            self._pace = steps(
+                M, rule, state, self._pace, sets, np.empty(sets.shape[1] * rule.width)
+            )
             if rule.momentum == CONSTANT:  # before the weight underflows
                 state.coordinates[:, U] *= self._pace.weight
                 self._r_u *= self._pace.weight
                 self._pace = self._pace._replace(weight=1.0)
+
+    def advance_on_threads(self, draws: Iterable[np.ndarray], threads: int) -> None:
+        """The threads meet at least once a pass, which bounds how stale a move can be."""
+        fixed = self._form.columns, self._rule, self._state
+        a_pass, base, age = math.ceil(self._rule.ratio), 0.0, math.inf
+        with ThreadPoolExecutor(threads) as pool:
+            for sets in (c[k : k + a_pass] for c in draws for k in range(0, len(c), a_pass)):
+                if age >= a_pass:
+                    base, age = self._rebase(base, self._pace.T**-2), 0
+                work = *fixed, self._pace, base, sets, np.zeros(1)
+                running = [pool.submit(shared_steps, *work) for _ in range(threads)]
+                self._pace, age = [thread.result() for thread in running][-1], age + len(sets)
+        self._rebase(base, 0.0)
+
+    def _rebase(self, old: float, new: float) -> float:
+        if not len(self._r_u):
+            return 0.0
+        self._r_z += (new - old) * self._r_u
+        return new
 
     def point(self, passes: float) -> Step:
         if not self._form.dual:

@@ -34,8 +34,8 @@ VARIANTS = [
     ("asgcd", {"batch": "full"}, SUBLINEAR),
     ("approx", {"tau": 4, "restart": 5}, EXACT),
     ("approx", {"polish": 1}, SUBLINEAR),
-    ("approx", {"threads": 2, "epoch": 100}, 1e-4),
-    ("pcdm", {"threads": 2, "epoch": 100}, EXACT),
+    ("approx", {"threads": 2}, 1e-4),
+    ("pcdm", {"threads": 2}, EXACT),
     ("rbcd", {"blocks": 3, "active_set": True}, EXACT),
 ]
 PROBLEMS = [
@@ -194,3 +194,11 @@ def test_parameters_that_give_other_curves_are_told_apart():
     """Results are kept by their parameters, and MRBCD III's batch depends on whether it is set."""
     unset, one = (SOLVERS["mrbcd"](active_set=True, **batch) for batch in ({}, {"batch": 1}))
     assert unset.model_dump() != one.model_dump()
+
+
+def test_the_default_smoothing_follows_the_scale_of_the_labels():
+    problem = make_problem(60, 9, 0.45, "absolute", l1=0.02)
+    scaled = Problem(problem.A, 1e6 * problem.y, "absolute", l1=0.02)
+    x, x_scaled = (points(SOLVERS["approx"](), each, 2000)[-1] for each in (problem, scaled))
+    assert problem.objective(x) - certify(problem).value < 1e-3 * problem.objective(0 * x)
+    np.testing.assert_allclose(x_scaled, 1e6 * x, atol=1)

@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adsg_bench.solvers import SOLVERS, sampling
+from adsg_bench.solvers.kernels.descent import Descent
 
 from .cases import make_problem, problems, run
 from .twins import TWINS
@@ -121,3 +122,11 @@ def test_a_large_l2_overflows_no_weight(name, kernel):
     problem = make_problem(20, 30, l1=1e-3, l2=1e4)
     step = next(run(SOLVERS[name](kernel=kernel, steps=5000), problem))
     assert problem.objective(step.x) <= problem.objective(problem.zeros())
+
+
+@pytest.mark.parametrize("name", ["approx", "pcdm"])
+@pytest.mark.parametrize(("loss", "density"), [("logistic", 1), ("squared", 0.3), ("hinge", 0.3)])
+def test_the_kernel_for_threads_matches_too_when_one_runs_it(name, loss, density, monkeypatch):
+    monkeypatch.setattr(Descent, "advance", lambda self, draws: self.advance_on_threads(draws, 1))
+    problem = make_problem(20, 30, density, loss, l2=0.01)
+    assert_same_iterates(SOLVERS[name](epoch=2.5), problem, problem.zeros())
