@@ -26,6 +26,7 @@ trials: 5                               # ours
 # The paper gives all methods one batch size and one number of blocks, and prints neither:
 # 64 and 4 are ours, from adsg_sweep.yaml. It tunes every step; the grids are ours, each with nine
 # values a factor of 2 apart. So is `snapshot: last`, which suits SVRG and MRBCD better.
+# Katyusha is its Option II, the only one with a lazy kernel.
 solvers:
   - &adsg
     name: adsg

@@ -61,5 +61,5 @@ profiles:
     trials: 2
   medium:
     dataset: {name: dorothea, solvers: *one_thread}
-    budget: {seconds: 12}
+    budget: {seconds: 8}
     trials: 2

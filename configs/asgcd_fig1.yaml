@@ -37,7 +37,7 @@ solvers:
   - {name: asgcd, label: ASGCD (b = 1), batch: 1}
   - {name: asgcd, label: ASGCD (b = n), batch: full}
   - {name: svrg, label: SVRG, snapshot: last, <<: *steps}
-  - {name: katyusha, label: Katyusha, schedule: convex}
+  - {name: katyusha, label: Katyusha, schedule: convex, option: 1}   # the option is ours: the better in passes
 
 figures:
   - name: figure-1
@@ -112,7 +112,7 @@ profiles:
     tuning: {stride: 2, budget: {passes: 100}}
   medium:
     dataset:
-      - {name: leukemia, budget: {passes: 10000}}
+      - {name: leukemia, problem: [*large, *small], budget: {passes: 10000}}
       - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 60}}
     trials: 2
     tuning: {budget: {passes: 200}}

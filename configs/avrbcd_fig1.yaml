@@ -7,7 +7,8 @@ dataset:
   - real-sim
   - &news20
     name: news20
-    solvers: {SVRG: null, MRBCD II: null, AVRBCD: null, AVRBCD (our schedule): null}
+    solvers: &fewer {SVRG: null, MRBCD II: null, AVRBCD: null, AVRBCD (our schedule): null}
+    problem: {solvers: *fewer}          # among the tuned ones too
 
 problem:
   - &printed {name: l1-logistic, loss: logistic, l1: 1e-5}

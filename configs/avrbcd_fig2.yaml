@@ -6,7 +6,8 @@ dataset:
   - rcv1
   - &news20
     name: news20
-    solvers: {SVRG: null, MRBCD II: null, AVRBCD: null, AVRBCD (our schedule): null}
+    solvers: &fewer {SVRG: null, MRBCD II: null, AVRBCD: null, AVRBCD (our schedule): null}
+    problem: {solvers: *fewer}          # among the tuned ones too
 
 problem:
   - &printed {name: l1l2-logistic, loss: logistic, l1: 1e-4, l2: 1e-8}
