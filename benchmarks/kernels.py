@@ -43,7 +43,7 @@ def passes(data: Problem, rounds: int) -> Iterator[Row]:
 
 
 def saga(data: Problem, rounds: int) -> Iterator[Row]:
-    """Two epochs of each. Our first pass fills the table of slopes, and is not counted."""
+    """Two epochs of each. Our time includes the pass that first fills the table of slopes."""
     problem = data.with_penalty(l1=_L1)
     model = SOLVERS["sklearn_saga"]().estimator(problem, 0.0, 0).set_params(max_iter=2)
     X, y = problem.A.copy(), problem.y.copy()
