@@ -125,9 +125,9 @@ def test_the_grid_has_data_across_and_says_stand_in_in_every_panel(painted):
     for axes in canvas.axes:
         place = axes.get_subplotspec()
         row, role = place.rowspan.start, ["url", "rcv1"][place.colspan.start]
-        assert axes.get_title() == f"{role}-like"
+        assert axes.get_title() == [f"{role}-like", ""][row % 2]
         assert f"stand-in for {role}" in words(axes)
-        assert ["lasso", "ridge"][row // 2] + ", l1=1e-4" in words(axes)
+        assert (["lasso", "ridge"][row // 2] + ", l1=1e-4" in words(axes)) == (row % 2 == 0)
         assert axes.get_xlabel() == ["Passes", "Time (s)"][row % 2]
         assert not legend.overlaps(axes.get_tightbbox())
 
