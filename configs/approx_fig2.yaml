@@ -61,5 +61,5 @@ profiles:
     trials: 2
   medium:
     dataset: {name: dorothea, solvers: *one_thread}
-    budget: {seconds: 8}
+    budget: {passes: 5000}
     trials: 2

@@ -28,7 +28,6 @@ dataset:
     problem: [{<<: *large, budget: {passes: 2000}}, {<<: *small, budget: {passes: 50000}}, *large_tuned, *small_tuned]
 
 trials: 5                               # ours
-tuning: {budget: {passes: 2000}}        # ours
 
 # The paper tunes CGD and SVRG over six powers of 10; ours is a finer grid around their safe steps.
 solvers:
@@ -113,6 +112,5 @@ profiles:
   medium:
     dataset:
       - {name: leukemia, problem: [*large, *small], budget: {passes: 10000}}
-      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 60}}
+      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 30}}
     trials: 2
-    tuning: {budget: {passes: 200}}

@@ -86,6 +86,5 @@ profiles:
     trials: 2
     tuning: {stride: 2, budget: {passes: 10}}
   medium:
-    problem: [*single, {<<: *path, budget: &longer {kkt: 1e-7, passes: 60}}, *tuned, {<<: *tuned_path, budget: *longer}]
-    trials: 2
-    tuning: {stride: 2, budget: {passes: 8}}
+    problem: [*single, *tuned]          # MRBCD-III alone would take minutes on each path
+    trials: 3

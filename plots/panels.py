@@ -10,7 +10,6 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from .results import Case
 from .spec import View
 from .style import Style, axis_label
-from .text import number
 from .traces import LINEAR, Array, Average, Trace, average, timing_caveat, traces, unfinished
 
 DIVERGED = {"marker": "x", "markersize": 6, "markeredgewidth": 1.4, "linestyle": "none"}
@@ -20,6 +19,13 @@ _MARKERS_A_CURVE = 5
 _FEW_DECADES = 1.9
 # A curve that climbs this far above its start leaves the panel rather than flatten the others.
 HEADROOM = 100
+
+
+def _short_tick(value: float, _: int) -> str:
+    digit, power = f"{value:.0e}".split("e")
+    if abs(int(power)) < 3:
+        return f"{value:g}"
+    return rf"$\mathdefault{{{digit}{{\times}}10^{{{int(power)}}}}}$"
 
 
 @dataclass(frozen=True)
@@ -151,7 +157,7 @@ class Panel:
         axes.set_ylim(low / margin, high * margin)
         if decades < _FEW_DECADES:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-            axes.yaxis.set_major_formatter(lambda value, _: number(value, 1))
+            axes.yaxis.set_major_formatter(_short_tick)
         else:
             axes.yaxis.set_major_locator(LogLocator(numticks=7))
         axes.yaxis.set_minor_formatter(NullFormatter())
