@@ -21,7 +21,7 @@ _FEW_DECADES = 1.9
 HEADROOM = 100
 
 
-def _short_tick(value: float, _: int) -> str:
+def _short_tick(value: float, _: float | None) -> str:
     digit, power = f"{value:.0e}".split("e")
     if abs(int(power)) < 3:
         return f"{value:g}"
