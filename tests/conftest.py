@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
@@ -43,3 +44,10 @@ def real_problem(real_data):
         return Problem(data.A, data.y, loss, l1, l2)
 
     return build
+
+
+@pytest.fixture
+def one_thread():
+    """Beside another test process, BLAS's threads wait on each other and take ten times as long."""
+    with threadpool_limits(1):
+        yield

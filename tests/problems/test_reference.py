@@ -8,6 +8,8 @@ from adsg_bench.problems.reference import certify, gram
 
 from ..solvers.cases import make_problem, problems
 
+pytestmark = pytest.mark.usefixtures("one_thread")
+
 
 @pytest.mark.parametrize(
     ("name", "loss", "l1", "l2", "value", "tolerance"),
