@@ -30,7 +30,9 @@ class _CompileNotice(event.Listener):
     said = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].__module__.startswith("adsg_bench."):
+        # Generated code, such as a jitclass's, has no module.
+        module = getattr(started.data["dispatcher"], "__module__", None) or ""
+        if not self.said and module.startswith("adsg_bench."):
             self.said = True
             notice("Compiling kernels, off the clock. Later runs find them cached")
 

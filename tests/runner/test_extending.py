@@ -116,3 +116,10 @@ def test_an_installed_package_offers_a_solver(study, monkeypatch):
     status, out, err = study.cli("solvers")
     assert (status, "\nwalk " in out, "offered:Missing" in err) == (0, True, True)
     assert "knob: 1.0" in study.cli("solvers", "walk").out
+
+
+def test_a_solver_may_compile_generated_code(study):
+    body = "import numba\nyield Step(x, numba.njit(eval('lambda: 1.0', {}))())"
+    study.config(solvers=[study.solver(body)])
+    assert study.attempt().status == 0
+    assert study.curves()["passes"].max() == 1
