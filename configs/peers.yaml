@@ -28,3 +28,6 @@ solvers:
   - sklearn_saga
   - skglm
   - celer
+
+figures:
+  - {name: time, x: time, log_x: true}
