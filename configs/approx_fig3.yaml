@@ -39,7 +39,7 @@ figures:
   - name: figure-3-passes
     title: APPROX, Figure 3 in passes
     panels:
-      - {<<: *lasso, x: passes, y: suboptimality, zoom: false}
+      - {<<: *lasso, x: passes, y: relative_gap, zoom: false}
       - {data: url, y: gap}
 
 tables:
@@ -63,7 +63,7 @@ claims:
     solvers: PCDM
     than: APPROX
     reach: 0.1                          # ours
-  - &later {says: In equal passes APPROX ends lower than PCDM, problem: *drawn, solvers: APPROX, than: PCDM}
+  - &later {says: In equal passes APPROX ends lower than PCDM, problem: *drawn, y: objective, solvers: APPROX, than: PCDM}
   - &weak
     says: In equal passes APPROX leaves a smaller gap than PCDM, but for the largest λ
     problem: ["Lasso, λ=λmax/1e2", *drawn, "Lasso, λ=λmax/1e4", "Lasso, λ=λmax/1e5"]

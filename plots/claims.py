@@ -80,7 +80,8 @@ def _on_fact(case: Case, claim: Claim, name: str) -> Ruling:
     values = [Bounds(value, value, value) for value in case.fact(name)]
     if not values:
         return replace(ruling, note="this fact was not measured")
-    ruling = _decide(ruling, Measurement(name, values), expected, case.data_kind != "synthetic")
+    found = Measurement(name, values, "x* is not certified" if case.unsure_of(name) else "")
+    ruling = _decide(ruling, found, expected, case.data_kind != "synthetic")
     if case.stand_in:
         note = f"the printed value is a property of {case.role} itself"
         return replace(ruling, verdict=Verdict.UNTESTABLE.value, note=note)

@@ -18,6 +18,8 @@ from .text import number
 
 FORMAT_VERSION = 1
 
+_OF_THE_OPTIMUM = re.compile(r"\b(support|r1|r2|distance_\w+)\b", re.IGNORECASE)
+
 Item = TypeVar("Item", bound=Selection)
 
 
@@ -79,6 +81,10 @@ class Case:
 
     def rows_of(self, *labels: str) -> pd.DataFrame:
         return self.curves[self.curves["solver"].isin(labels)]
+
+    def unsure_of(self, fact: str) -> bool:
+        """Whether the fact was read off an x* that is not certified."""
+        return not self.certified and bool(_OF_THE_OPTIMUM.search(fact))
 
     def fact(self, name: str) -> pd.Series:
         """A fact, or a ratio `a/b` of facts, on each instance for which it was measured."""

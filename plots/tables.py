@@ -109,6 +109,7 @@ def _facts(case: Case, table: Table) -> Iterator[Record]:
             spread = _spread(values)
             percent = name == "density"
             cell = f"{100 * spread['value']:.3g}%" if percent else number(spread["value"], 4)
+            cell += " (x* not certified)" if case.unsure_of(name) else ""
             yield {"fact": name, **spread, "cell": cell}
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from adsg_bench.plots import draw
+from adsg_bench.plots.claims import judge
 from adsg_bench.plots.spec import Table
 from adsg_bench.plots.tables import tabulate
 from adsg_bench.plots.text import file_stem, number
@@ -29,6 +30,14 @@ def test_levels_and_distances_are_headed_as_a_paper_would(tmp_path):
     results = save(tmp_path, decays("A", 0.7), facts={"distance_fr_10": 2})
     assert cells(results, levels=[409.6])[1][2] == "409.6"
     assert cells(results, facts=["distance_fr_10"])[0] == ["data", "‖x*‖ fr, τ=10"]
+
+
+def test_a_fact_of_an_uncertified_optimum_is_marked_and_decides_nothing(tmp_path):
+    facts = {"rows": 9, "support": 5}
+    claims = [{"says": "as printed", "printed": facts}]
+    results = save(tmp_path, decays("A", 0.1), facts=facts, certified=False, claims=claims)
+    assert cells(results, facts=list(facts))[1] == ["leu", "9", "5 (x* not certified)"]
+    assert judge(results)["verdict"].tolist() == ["holds", "inconclusive"]
 
 
 def test_values_after_equal_work(tmp_path):
