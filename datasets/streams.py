@@ -20,7 +20,8 @@ _DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
     b"BZh": bz2.BZ2Decompressor,
     XZ: lzma.LZMADecompressor,
 }
-_MARKS = {
+# UTF-32 comes first because its mark starts like UTF-16's.
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -104,7 +105,7 @@ def _in_utf8(blocks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero halves of its first two characters.
