@@ -5,13 +5,13 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from uuid import uuid4
 
 import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 
 from .claims import judge
 from .figures import Layout, default_figures, lay_out, paint
+from .files import writing
 from .results import Results, ResultsError, read
 from .spec import Figure, Table
 from .style import RC
@@ -62,14 +62,9 @@ def picture(canvas: Canvas, kind: str) -> bytes:
 
 def write(path: Path, content: bytes) -> None:
     """All or nothing, so that a full disk or a second run leaves no half of a file."""
-    partial = path.with_name(f".{uuid4().hex}.partial")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        with writing(path) as file:
+            file.write(content)
     except OSError as error:
         raise ResultsError(f"cannot write {path}: {error.strerror}") from None
 

@@ -13,10 +13,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import ValidationError
 
+from .files import FORMAT_VERSION
 from .spec import Names, Selection, listed
 from .text import number
-
-FORMAT_VERSION = 1
 
 _OF_THE_OPTIMUM = re.compile(r"\b(support|r1|r2|distance_\w+)\b", re.IGNORECASE)
 

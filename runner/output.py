@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..plots.files import FORMAT_VERSION, writing
 from .cases import Case
 from .config.resolved import resolved
 from .experiment import Experiment, Trial
-from .files import FORMAT_VERSION, writing
 from .provenance import provenance
 from .store import write_table
 

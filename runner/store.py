@@ -12,9 +12,10 @@ from filelock import FileLock, Timeout
 from scipy import sparse
 
 from ..plots import ResultsError, read
+from ..plots.files import PARTIAL, writing
 from .console import notice
 from .errors import ConfigError
-from .files import DAMAGED, PARTIAL, writing
+from .files import DAMAGED
 from .jobs.facts import FactJob
 from .jobs.trials import Record, TrialJob
 

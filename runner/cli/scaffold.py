@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from ...plots.files import writing
 from ..config.schema import schema_text
 from ..errors import ConfigError
-from ..files import writing
 
 _TEMPLATES = Path(__file__).with_name("template")
 

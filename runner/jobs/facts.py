@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import cache
 
 from ...datasets import Dataset
+from ...plots.files import FORMAT_VERSION
 from ...problems.sources import fingerprint
 from ...solvers import facts
-from ..files import FORMAT_VERSION, digest
+from ..files import digest
 from .base import Job
 from .optima import Optima
 

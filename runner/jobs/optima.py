@@ -11,10 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from ...datasets import Dataset, cache_dir
+from ...plots.files import FORMAT_VERSION, writing
 from ...problems import reference
 from ...problems.sources import fingerprint
 from ..console import warn
-from ..files import DAMAGED, FORMAT_VERSION, writing
+from ..files import DAMAGED
 from .base import Job, Objective
 
 

@@ -12,12 +12,13 @@ import pandas as pd
 from scipy import sparse
 
 from ...datasets import Dataset
+from ...plots.files import FORMAT_VERSION
 from ...problems import Problem
 from ...solvers import Solver
 from ..config.methods import Recipe
 from ..config.model import Budget
 from ..config.origins import source_digest
-from ..files import FORMAT_VERSION, digest
+from ..files import digest
 from .base import Job
 from .clock import limited_to
 from .descent import Descent, Point, warm_up

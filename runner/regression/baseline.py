@@ -16,8 +16,8 @@ from pydantic import (
     model_validator,
 )
 
+from ...plots.files import writing
 from ..errors import ConfigError
-from ..files import writing
 from .curves import Curve, Measured, Subject, measure
 
 FORMAT_VERSION = 1

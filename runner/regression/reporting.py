@@ -4,9 +4,10 @@ from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
+from ...plots.files import writing
 from ...plots.text import file_stem, one_line
 from ..console import plural, show_table, warn
-from ..files import digest, writing
+from ..files import digest
 from .comparison import Finding
 from .verdicts import Verdict
 
