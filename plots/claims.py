@@ -14,6 +14,8 @@ from .spec import Claim, Names, Range, listed
 from .text import number
 from .traces import timing_caveat
 
+_NOT_RUN = "its data or problem was not run"
+
 
 @dataclass(frozen=True)
 class Ruling:
@@ -48,7 +50,8 @@ def judge(results: Results) -> pd.DataFrame:
 def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
     cases = results.select(claim)
     if claim.untestable or not cases:
-        yield Ruling(claim.says, note=claim.untestable or "its data or problem was not run")
+        role, problem = ("; ".join(listed(names)) for names in (claim.data, claim.problem))
+        yield Ruling(claim.says, role=role, problem=problem, note=claim.untestable or _NOT_RUN)
         return
     # A fact that is the same for all the problems on a data set is judged once.
     facts: dict[str, Ruling] = {}
@@ -62,6 +65,17 @@ def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
         for solver, rival in product(_labels(case, claim.solvers), rivals):
             if solver != rival:
                 yield _on_curves(case, claim, solver, rival, results.metadata.get("cores") or 1)
+    yield from _left_out(results, claim)
+
+
+def _left_out(results: Results, claim: Claim) -> Iterator[Ruling]:
+    """A claim that was run only in part must not look settled."""
+    for role in listed(claim.data):
+        if not results.select(claim.model_copy(update={"data": role})):
+            yield Ruling(claim.says, role=role, note=_NOT_RUN)
+    for problem in listed(claim.problem):
+        if not results.select(claim.model_copy(update={"problem": problem})):
+            yield Ruling(claim.says, problem=problem, note=_NOT_RUN)
 
 
 def _labels(case: Case, names: Names) -> list[str]:

@@ -71,23 +71,32 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
 def verdict_sheet(verdicts: pd.DataFrame) -> Sheet:
     def text(row: Any) -> Record:
         kind = f" ({row.data_kind})" if row.data_kind not in ("", "real") else ""
-        spread = row.trials and row.low != row.high
+        digits = _telling_digits(row)
+        interval = f"{number(row.low, digits)} to {number(row.high, digits)}"
         return {
             "claim": row.claim,
             "verdict": row.verdict,
-            "data": row.dataset + kind,
+            "data": (row.dataset or row.role) + kind,
             "problem": row.problem,
             "solvers": " against ".join(name for name in (row.solver, row.rival) if name),
             "quantity": row.quantity,
             "expected": row.expected,
-            "measured": number(row.measured, 4 if not row.solver else 3),
-            "interval": f"{number(row.low)} to {number(row.high)}" if spread else "",
+            "measured": number(row.measured, digits),
+            "interval": interval if row.trials and row.low != row.high else "",
             "note": row.note,
         }
 
     note = "A ratio is the rival's figure over the solver's. Intervals are at 95%, across trials."
     cells = pd.DataFrame([text(row) for row in verdicts.itertuples()])
     return Sheet("verdicts", "Verdicts", note, verdicts, cells)
+
+
+def _telling_digits(ruling: Any) -> int:
+    """Enough that a narrow win over a rival does not read as "1, from 1 to 1"."""
+    if not ruling.solver:
+        return 4
+    figures = {ruling.measured, ruling.low, ruling.high} - {1}
+    return next((n for n in range(3, 9) if all(number(each, n) != "1" for each in figures)), 9)
 
 
 def _about(case: Case) -> Record:

@@ -6,6 +6,7 @@ from scipy import stats
 from adsg_bench.plots.claims import judge
 from adsg_bench.plots.estimates import Bounds, estimate
 from adsg_bench.plots.spec import Claim, Figure, Table
+from adsg_bench.plots.tables import verdict_sheet
 
 from .folders import decays, save, trial
 
@@ -174,6 +175,34 @@ def test_what_the_machine_or_the_run_lacks_is_not_testable(rule):
     assert rule(trials, data="rcv1").verdict == UNTESTABLE
     ruling = rule(trials, {"says": "Table E.1", "untestable": "no appendix"})
     assert (ruling.verdict, ruling.note) == (UNTESTABLE, "no appendix")
+
+
+@pytest.mark.parametrize(
+    ("names", "shown"),
+    [
+        ({"data": "gisette", "problem": "lasso"}, [[UNTESTABLE, "gisette", "lasso"]]),
+        ({"data": ["leu", "gisette"]}, [[HOLDS, "leu", "lasso"], [UNTESTABLE, "gisette", ""]]),
+        ({"problem": ["lasso", "ridge"]}, [[HOLDS, "leu", "lasso"], [UNTESTABLE, "", "ridge"]]),
+    ],
+)
+def test_the_verdicts_name_what_was_not_run(tmp_path, names, shown):
+    results = save(tmp_path, decays("A", 0.3) + decays("B", 0.2), claims=[A_BEATS_B | names])
+    cells = verdict_sheet(judge(results)).cells
+    assert cells[["verdict", "data", "problem"]].to_numpy().tolist() == shown
+
+
+@pytest.mark.parametrize(
+    ("ratios", "measured", "interval"),
+    [
+        ([1.0002, 1.0003, 1.0004], "1.0003", "1.0001 to 1.0005"),
+        ([2, 2.1, 2.2], "2.1", "1.86 to 2.36"),
+    ],
+)
+def test_a_narrow_win_is_printed_with_the_digits_that_show_it(tmp_path, ratios, measured, interval):
+    trials = [trial("A", [1, 0.1], i) for i in range(3)]
+    trials += [trial("B", [1, 0.1 * ratio], i) for i, ratio in enumerate(ratios)]
+    (row,) = verdict_sheet(judge(save(tmp_path, trials, claims=[A_BEATS_B]))).cells.itertuples()
+    assert (row.verdict, row.measured, row.interval) == (HOLDS, measured, interval)
 
 
 def test_times_from_two_hosts_decide_nothing(rule):
