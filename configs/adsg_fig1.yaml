@@ -62,7 +62,12 @@ solvers:
   - {<<: *svrg, label: SVRG (dense), kernel: dense}
   - {<<: *mrbcd, label: MRBCD (dense), kernel: dense}
   # Mentioned in the paper, but not drawn.
-  - {name: asbcd, label: ASBCD, blocks: 4, batch: 64, kernel: lazy, step_scale: *over_L}
+  - name: asbcd
+    label: ASBCD
+    blocks: 4
+    batch: 64
+    kernel: lazy
+    step_scale: {tune: [4, 8, 16, 32, 64, 128, 256, 512, 1024]}
 
 figures:
   - name: figure-1
@@ -153,18 +158,18 @@ profiles:
           l1: 1e-4
           solvers: &lazy {ADSG (dense): null, Katyusha (dense): null, SVRG (dense): null, MRBCD (dense): null}
         - {<<: *ridge, solvers: *lazy}
-      # The five values of each grid around which the best steps of adsg_sweep.yaml lie.
+      # Five neighbouring values of each grid, with the best one inside.
       solvers:
         ADSG: &five_of_own {step_scale: {tune: [0.5, 1, 2, 4, 8]}}
         ADSG (dense): *five_of_own
-        ADSG (strongly convex rule): *five_of_own
+        ADSG (strongly convex rule): &five_smaller {step_scale: {tune: [0.125, 0.25, 0.5, 1, 2]}}
         Katyusha: *five_of_own
         Katyusha (dense): *five_of_own
-        Katyusha (strongly convex rule): *five_of_own
+        Katyusha (strongly convex rule): *five_smaller
         SVRG: &five_over_L {step_scale: {tune: [16, 32, 64, 128, 256]}}
         SVRG (dense): *five_over_L
         MRBCD: *five_over_L
         MRBCD (dense): *five_over_L
-        ASBCD: null
-    trials: 2
+        ASBCD: {step_scale: {tune: [64, 128, 256, 512, 1024]}}
+    trials: 3
     tuning: {budget: {passes: 40}}

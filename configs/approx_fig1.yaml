@@ -41,4 +41,6 @@ profiles:
     dataset: {name: rcv1, fallback: synthetic-rcv1}
     budget: {passes: 40}
     trials: 3
-  medium: {}
+  medium:
+    budget: {passes: 300}
+    trials: 20

@@ -61,5 +61,6 @@ profiles:
     trials: 2
   medium:
     dataset: {name: dorothea, solvers: *one_thread}
-    budget: {passes: 5000}
+    # Enough to tell whether SPCDM needs 10.7 times the work; `tol` is just past the end of Table 8.
+    budget: {passes: 50000, tol: 1e-4}
     trials: 2

@@ -127,7 +127,7 @@ profiles:
   medium:
     dataset:
       - {<<: *kddb, name: rcv1, role: kddb, stand_in: true, solvers: *one_thread}
-      - {<<: *url, solvers: *few_points, budget: {passes: 1000}}
-    budget: {passes: 100}
-    trials: 2
-    reference: {seconds: 5}
+      - {<<: *url, solvers: *few_points, budget: {passes: 1000, seconds: 60}}
+    budget: {passes: 300}
+    trials: 10
+    reference: {seconds: 30}

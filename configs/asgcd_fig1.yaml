@@ -11,14 +11,15 @@ problem:
     name: Lasso, λ=1e-2 (tuned steps)
     budget: {passes: 2000}
     solvers: &tune_all
-      AFG: &steps {step_scale: {tune: [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64]}}
+      AFG: &steps {step_scale: {tune: [0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16]}}
       ASGCD (b = n): *steps
       Katyusha: *steps
-      ASGCD (b = 1): *steps
+      ASGCD (b = 1): {step_scale: {tune: [1, 2, 4, 8, 16, 32, 64, 128, 256]}}
   - &small_tuned {<<: *small, name: "Lasso, λ=1e-6 (tuned steps)", budget: {passes: 2000}, solvers: *tune_all}
 
 dataset:
-  - name: leukemia
+  - &leukemia
+    name: leukemia
     problem: [{<<: *large, budget: {passes: 50000}}, {<<: *small, budget: {passes: 10000}}, *large_tuned, *small_tuned]
   - name: gisette
     problem: [{<<: *large, budget: {passes: 2000}}, {<<: *small, budget: {passes: 100000}}, *large_tuned, *small_tuned]
@@ -31,7 +32,7 @@ trials: 5                               # ours
 
 # The paper tunes CGD and SVRG over six powers of 10; ours is a finer grid around their safe steps.
 solvers:
-  - {name: cgd, label: CGD, <<: *steps}
+  - {name: cgd, label: CGD, step_scale: {tune: [0.015625, 0.03125, 0.0625, 0.125, 0.25, 0.5, 1, 2, 4]}}
   - {name: afg, label: AFG}
   - {name: asgcd, label: ASGCD (b = 1), batch: 1}
   - {name: asgcd, label: ASGCD (b = n), batch: full}
@@ -111,6 +112,10 @@ profiles:
     tuning: {stride: 2, budget: {passes: 100}}
   medium:
     dataset:
-      - {name: leukemia, problem: [*large, *small], budget: {passes: 10000}}
-      - {name: mnist, normalize: max, problem: [*large, *small], budget: {passes: 30}}
-    trials: 2
+      - *leukemia
+      - name: mnist
+        normalize: max
+        # `tol` spares the passes of a method that has nothing but rounding error left.
+        problem: [{<<: *large, budget: {passes: 2000, tol: 1e-15}}, {<<: *small, budget: {passes: 100}}]
+        trials: 2
+    trials: 3

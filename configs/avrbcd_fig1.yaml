@@ -98,6 +98,5 @@ profiles:
     dataset:
       - rcv1
       - real-sim
-      - {<<: *news20, problem: [*printed], budget: {passes: 20}, trials: 2}
-    trials: 3
-    tuning: {stride: 2}
+      - {<<: *news20, problem: [*printed], trials: 3}
+    trials: 5

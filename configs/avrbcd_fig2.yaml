@@ -79,7 +79,4 @@ profiles:
   medium:
     dataset:
       - rcv1
-      - {<<: *news20, problem: [*printed], budget: {passes: 20}, trials: 2}
-    trials: 3
-    budget: {passes: 30}
-    tuning: {stride: 2}
+      - {<<: *news20, problem: [*printed], trials: 3}

@@ -95,4 +95,4 @@ profiles:
     budget: {passes: 20}
     tuning: {stride: 2, budget: {passes: 10}}
   medium:
-    trials: 5
+    trials: 30

@@ -29,8 +29,9 @@ problem:
       MRBCD-III: null
       MRBCD-II: &of_block
         step_unit: block
-        step_scale: &steps {tune: [0.0078125, 0.015625, 0.03125, 0.0625, 0.125, 0.25, 0.5, 1, 2]}
-      SPVRG: {step_scale: *steps}
+        step_scale: {tune: [0.0078125, 0.015625, 0.03125, 0.0625, 0.125, 0.25, 0.5, 1, 2]}
+      SPVRG: &of_full
+        step_scale: {tune: [0.0009765625, 0.001953125, 0.00390625, 0.0078125, 0.015625, 0.03125, 0.0625, 0.125, 0.25]}
       BRBCD: &batch_steps {step_scale: {tune: [0.25, 0.5, 1, 2, 4, 8, 16, 32, 64]}}
   - &tuned_path
     <<: *path
@@ -38,7 +39,7 @@ problem:
     solvers:
       MRBCD-II: null
       MRBCD-III: {<<: [*last, *of_block]}
-      SPVRG: {<<: *last, step_scale: *steps}
+      SPVRG: {<<: [*last, *of_full]}
       BRBCD: {<<: *batch_steps, active_set: true}
 
 dataset: rcv1
@@ -86,5 +87,5 @@ profiles:
     trials: 2
     tuning: {stride: 2, budget: {passes: 10}}
   medium:
-    problem: [*single, *tuned]          # MRBCD-III alone would take minutes on each path
     trials: 3
+    tuning: {budget: {passes: 60}}      # enough for BRBCD's best step to meet the rule at every λ
