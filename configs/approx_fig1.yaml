@@ -18,7 +18,7 @@ figures:
   - name: figure-1
     title: APPROX, Figure 1 (left), and the same on a logarithmic scale with APPROX added
     panels:
-      - {y: dual_objective, solvers: [PCDM (new steps), PCDM (old steps)]}
+      - {y: dual_objective, zoom: true, solvers: [PCDM (new steps), PCDM (old steps)]}
       - {y: dual_suboptimality}
 
 claims:
