@@ -16,6 +16,7 @@ from .hessian import Hessian
 
 _SWEEPS = 10
 _ROUNDS = 30
+_ROUNDS_PER_SOLVE = 10
 _MOST_PINNED = 300
 
 
@@ -39,16 +40,20 @@ def minimise_model(
                 return x
         if time.monotonic() > deadline:
             break
-        if attempt == 0:
-            continue
-        slope = gradient + times(A, pull) + hessian.l2 * x + l1 * np.sign(x)
         support = np.flatnonzero(x)
         direct = hessian.can_factorise(len(support))
+        # An undamped model, the Lasso's, is often singular on a large support. Conjugate gradients
+        # then lead nowhere, so they get only as much work as the sweeps, which always gain.
+        rationed = not direct and hessian.l2 == 0
+        if attempt == 0 or (rationed and attempt % _ROUNDS_PER_SOLVE != 1):
+            continue
+        slope = gradient + times(A, pull) + hessian.l2 * x + l1 * np.sign(x)
         # Factorising costs most, so a large support gets conjugate gradients first.
         if direct and (stalled or len(support) <= 250 * attempt):
             x[support] = exact_descent(hessian.block(support), x[support], slope[support])
         else:
-            steps = max(len(support) // 10, 100) if direct else 2000
+            most = _ROUNDS_PER_SOLVE * _SWEEPS if rationed else 2000
+            steps = max(len(support) // 10, 100) if direct else most
             move, solved = hessian.conjugate_gradients(-slope, x != 0, 1e-2, deadline, steps)
             x = _projected_descent(hessian, x, slope, move)
             stalled = not solved or attempt >= _ROUNDS // 3

@@ -1,10 +1,12 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
 
 from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
-from adsg_bench.problems.reference import certify, gram
+from adsg_bench.problems.reference import certify, gram, hessian
 
 from ..solvers.cases import make_problem, problems
 
@@ -58,6 +60,21 @@ def test_the_way_for_very_many_rows_finds_the_same_optimum(problem):
 def test_one_hot_data_whose_hessian_is_singular(rows, l1):
     data = load(Source(name="synthetic-avazu", rows=rows, columns=50_000))
     assert certify(Problem(data.A, data.y, "logistic", l1)).certified
+
+
+def test_a_singular_lasso_too_large_to_factorise_is_solved_in_few_products(monkeypatch):
+    data = load(Source(name="synthetic-rcv1", rows=300, columns=3000, normalize="columns"))
+    problem = Problem(data.A, data.y, "squared")
+    problem = problem.with_penalty(l1=problem.lambda_max / 100)
+    exact = certify(problem)
+    monkeypatch.setattr(hessian, "_FACTORISED_SIZE", 0)
+    multiply = hessian.Hessian.__matmul__
+    with mock.patch.object(hessian.Hessian, "__matmul__", autospec=True) as product:
+        product.side_effect = multiply
+        optimum = certify(problem)
+    assert optimum.certified
+    assert optimum.value == pytest.approx(exact.value, abs=optimum.gap + exact.gap)
+    assert 0 < product.call_count < 50_000
 
 
 def test_without_a_penalty_there_is_an_optimum_but_no_certificate():
