@@ -130,4 +130,4 @@ profiles:
       - {<<: *url, solvers: *few_points, budget: {passes: 1000, seconds: 60}}
     budget: {passes: 300}
     trials: 10
-    reference: {seconds: 30}
+    reference: {seconds: 180}
