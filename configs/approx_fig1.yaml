@@ -43,4 +43,4 @@ profiles:
     trials: 3
   medium:
     budget: {passes: 300}
-    trials: 20
+    trials: 40
