@@ -29,7 +29,11 @@ _OPTIONS = {
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    It must not return a named tuple: numba runs Python code to build one, and crashes if Ctrl-C
+    is waiting.
+    """
     folder = _cache_folder(function.__code__.co_filename)
     usual, _config.CACHE_DIR = _config.CACHE_DIR, folder
     try:

@@ -53,7 +53,7 @@ def minimise(
     # A step that has been halved again and again has met the rounding of the model's value.
     while progress.residual > aim and progress.L_bar < 100 * L_bar:
         rows = slots[rng.integers(len(slots), size=(at_once, m, b), dtype=np.int32)]
-        progress = epochs(model, vectors, rows, progress, aim)
+        progress = Progress(*epochs(model, vectors, rows, progress, aim))
         if progress.epochs >= 50 * at_once:
             break
     proximal_step(model, vectors)

@@ -25,8 +25,8 @@ def shared_steps(
     base: float,
     sets: np.ndarray,
     claimed: np.ndarray,
-) -> Pace:
-    """Every thread calls this with the same arguments."""
+) -> tuple[float, ...]:
+    """Every thread calls this with the same arguments. Returns the pace."""
     count, tau = sets.shape
     drawn, reached = sets.reshape(count * tau), 0
     while True:
@@ -42,7 +42,7 @@ def shared_steps(
         if first >= len(drawn):
             for _ in range(count - reached):
                 pace = next_pace(rule, pace)
-            return pace
+            return pace[:]
 
 
 @inline

@@ -62,8 +62,8 @@ class Pace(NamedTuple):
 @kernel
 def steps(
     M: Matrix, rule: Rule, state: State, pace: Pace, sets: np.ndarray, moves: np.ndarray
-) -> Pace:
-    """Each row of `sets` is one step's blocks, all moved from the same point."""
+) -> tuple[float, ...]:
+    """Each row of `sets` is one step's blocks, all moved from the same point. Returns the pace."""
     count, tau = sets.shape
     blocks, columns = sets.reshape(count * tau), len(state.coordinates)
     for k in range(count):
@@ -86,7 +86,7 @@ def steps(
                     elif moves[slot]:
                         _apply(M, state, pace, i, moves[slot])
                     slot += 1
-    return pace
+    return pace[:]
 
 
 @inline

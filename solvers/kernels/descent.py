@@ -65,9 +65,8 @@ class Descent:
     def advance(self, draws: Iterable[np.ndarray]) -> None:
         M, rule, state = self._form.columns, self._rule, self._state
         for sets in draws:
-            self._pace = steps(
-                M, rule, state, self._pace, sets, np.empty(sets.shape[1] * rule.width)
-            )
+            moves = np.empty(sets.shape[1] * rule.width)
+            self._pace = Pace(*steps(M, rule, state, self._pace, sets, moves))
             if rule.momentum == CONSTANT:  # before the weight underflows
                 state.coordinates[:, U] *= self._pace.weight
                 self._r_u *= self._pace.weight
@@ -83,7 +82,8 @@ class Descent:
                     base, age = self._rebase(base, self._pace.T**-2), 0
                 work = *fixed, self._pace, base, sets, np.zeros(1)
                 running = [pool.submit(shared_steps, *work) for _ in range(threads)]
-                self._pace, age = [thread.result() for thread in running][-1], age + len(sets)
+                paces = [thread.result() for thread in running]
+                self._pace, age = Pace(*paces[-1]), age + len(sets)
         self._rebase(base, 0.0)
 
     def _rebase(self, old: float, new: float) -> float:

@@ -72,8 +72,8 @@ def proximal_step(model: Model, vectors: Vectors) -> float:
 @kernel
 def epochs(
     model: Model, vectors: Vectors, rows: np.ndarray, progress: Progress, aim: float
-) -> Progress:
-    """An epoch for each rows[e], until the residual is down to `aim`."""
+) -> tuple[float, int, int, float]:
+    """An epoch for each rows[e], until the residual is down to `aim`. Returns the progress."""
     L_bar, s, done, left = progress
     for e in range(len(rows)):
         _inner_steps(model, vectors, rows[e], 2 / (s + 4), L_bar)
@@ -87,7 +87,7 @@ def epochs(
             L_bar, s = L_bar * (1 if s else 2), 0
             for j in range(len(vectors.z)):
                 vectors.z[j], vectors.x[j] = vectors.snapshot[j], 0.0
-    return Progress(L_bar, s, done, left)
+    return L_bar, s, done, left
 
 
 @inline

@@ -1,10 +1,12 @@
 """What every method promises, on every problem that it accepts."""
 
+import cProfile
 import itertools
 import math
 
 import numpy as np
 import pytest
+from numba.core.serialize import _numba_unpickle
 
 from adsg_bench.problems import Problem, ProblemError
 from adsg_bench.problems.reference import certify
@@ -106,6 +108,16 @@ def test_a_seed_fixes_the_curve(solver, accuracy):
     assert solver.repeatable == (solver.cores == 1)
     assert np.array_equal(first, again) or not solver.repeatable
     assert np.array_equal(first, other) != solver.random
+
+
+@pytest.mark.parametrize("name", sorted(set(SOLVERS) - {library.name for library in LIBRARIES}))
+def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(name):
+    solver = build(name, {})
+    problem = make_problem(60, 9, 0.45, *accepted(solver)[0])
+    points(solver, problem, 6)
+    with cProfile.Profile() as profile:
+        points(solver, problem, 6)
+    assert _numba_unpickle.__code__ not in [entry.code for entry in profile.getstats()]
 
 
 @every_variant
