@@ -110,9 +110,12 @@ def test_a_seed_fixes_the_curve(solver, accuracy):
     assert np.array_equal(first, other) != solver.random
 
 
-@pytest.mark.parametrize("name", sorted(set(SOLVERS) - {library.name for library in LIBRARIES}))
-def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(name):
-    solver = build(name, {})
+@pytest.mark.parametrize(
+    ("name", "params"),
+    [(name, params) for name, params, _ in VARIANTS if SOLVERS[name] not in LIBRARIES],
+)
+def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(name, params):
+    solver = build(name, params)
     problem = make_problem(60, 9, 0.45, *accepted(solver)[0])
     points(solver, problem, 6)
     with cProfile.Profile() as profile:
