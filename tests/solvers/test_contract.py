@@ -53,11 +53,16 @@ def build(name, params):
     return SOLVERS[name](**smoothing, **params)
 
 
-every_variant = pytest.mark.parametrize(
-    ("solver", "accuracy"),
-    [(build(name, params), accuracy) for name, params, accuracy in VARIANTS],
-    ids=["-".join([name, *params]) for name, params, _ in VARIANTS],
-)
+def each_of(variants):
+    return pytest.mark.parametrize(
+        ("solver", "accuracy"),
+        [(build(name, params), accuracy) for name, params, accuracy in variants],
+        ids=["-".join([name, *params]) for name, params, _ in variants],
+    )
+
+
+every_variant = each_of(VARIANTS)
+our_variants = each_of([variant for variant in VARIANTS if SOLVERS[variant[0]] not in LIBRARIES])
 
 
 def accepted(solver, problems=PROBLEMS):
@@ -110,12 +115,8 @@ def test_a_seed_fixes_the_curve(solver, accuracy):
     assert np.array_equal(first, other) != solver.random
 
 
-@pytest.mark.parametrize(
-    ("name", "params"),
-    [(name, params) for name, params, _ in VARIANTS if SOLVERS[name] not in LIBRARIES],
-)
-def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(name, params):
-    solver = build(name, params)
+@our_variants
+def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(solver, accuracy):
     problem = make_problem(60, 9, 0.45, *accepted(solver)[0])
     points(solver, problem, 6)
     with cProfile.Profile() as profile:
