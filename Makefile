@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PARTS := configs datasets plots problems runner solvers
+PARTS := configs datasets native plots problems runner schema solvers
 PROFILE ?= quick
 JOBS ?= 2
 PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))

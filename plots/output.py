@@ -9,9 +9,9 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 
+from ..schema.files import writing
 from .claims import judge
 from .figures import Layout, default_figures, lay_out, paint
-from .files import writing
 from .results import Results, ResultsError, read
 from .spec import Figure, Table
 from .style import RC

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from pydantic import ValidationError
 
-from .files import FORMAT_VERSION
+from ..schema.files import FORMAT_VERSION
 from .spec import Names, Selection, listed
 from .text import number
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import kernel
+from ..native.jit import kernel
+from ..native.matrix import Matrix, add, dot, extent
 from .losses import fill_slopes
-from .matrix import Matrix, add, dot, extent
 
 _GROUP = 16
 """Rows taken together: enough to vectorise the loss, few enough to stay in the cache."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, xlog1py, xlogy
 
-from .elementary import exp
-from .jit import inline, kernel
-from .lanes import WIDTH, Lanes, at_least, at_most, where
-from .memory import load, store
+from ..native.exp_log import exp
+from ..native.jit import inline, kernel
+from ..native.lanes import WIDTH, Lanes, at_least, at_most, where
+from ..native.loads import load, store
 
 LOGISTIC, SQUARED, ABSOLUTE, HINGE = range(4)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import inline
-from .lanes import Lanes, at_least, at_most
+from ..native.jit import inline
+from ..native.lanes import Lanes, at_least, at_most
 
 
 @inline

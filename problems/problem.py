@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..native.matrix import Matrix, compress, largest_squares, squared_norms, times, transpose_times
 from .gradient import Linearisation, fill_linearisation
 from .inputs import ProblemError, canonical_matrix, coded_labels
 from .losses import LOSSES, fill_slopes
-from .matrix import Matrix, compress, largest_squares, squared_norms, times, transpose_times
 from .penalty import least_subgradient, penalty, soft_threshold
 from .smoothness import block_eigenvalues
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .jit import kernel
-from .matrix import Matrix, add, dot, extent, transpose_times
+from ..native.jit import kernel
+from ..native.matrix import Matrix, add, dot, extent, transpose_times
 
 _MOST_STEPS = 100
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from .jit import kernel
-from .matrix import Matrix, wrap
+from ..native.jit import kernel
+from ..native.matrix import Matrix, wrap
 
 
 def working_set(x: np.ndarray, residual: np.ndarray, least: int = 100) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..plots.files import FORMAT_VERSION, writing
+from ..schema.files import FORMAT_VERSION, writing
 from .cases import Case
 from .config.resolved import resolved
 from .experiment import Experiment, Trial

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 from scipy import sparse
 
 from ..plots import ResultsError, read
-from ..plots.files import PARTIAL, writing
+from ..schema.files import PARTIAL, writing
 from .console import notice
 from .errors import ConfigError
 from .files import DAMAGED

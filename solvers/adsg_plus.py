@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..native.matrix import times, transpose_times
 from ..problems import LOSSES, Problem
-from ..problems.matrix import times, transpose_times
 from ..problems.penalty import penalty
 from .base import Solver, Step
 from .quadratic_model import minimise, sweep_cost

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..native.matrix import squared_norms
 from ..problems import Problem
-from ..problems.matrix import squared_norms
 from .base import Step
 from .kernels.inner import InnerLoop
 from .parameters import Blockwise

@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import PositiveInt
 
+from ..native.jit import kernel
 from ..problems import Problem
-from ..problems.jit import kernel
 from .base import Step
 from .kernels.comid import mirror_image, pcomid
 from .kernels.estimate import Estimator, estimate, estimator

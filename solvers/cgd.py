@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..native.jit import kernel
 from ..problems import Problem
-from ..problems.jit import kernel
 from ..problems.penalty import soft
 from .base import Step
 from .parameters import Scaled

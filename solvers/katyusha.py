@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
+from ..native.jit import kernel
 from ..problems import Problem
-from ..problems.jit import kernel
 from ..problems.penalty import soft
 from .base import Step
 from .kernels.estimate import Estimator, estimate, estimator

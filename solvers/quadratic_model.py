@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..problems.matrix import Matrix, times, transpose_times
+from ..native.matrix import Matrix, times, transpose_times
 from .kernels.model import Model, Progress, Vectors, add_sampled_products, epochs, proximal_step
 
 _FORCING = 0.35

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..native.jit import kernel
 from ..problems import Problem
-from ..problems.jit import kernel
 
 _CHUNK = 2**18
 """Numbers drawn at once, so that memory stays bounded."""

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
+from ..native.matrix import Matrix, times
 from ..problems import Problem
-from ..problems.matrix import Matrix, times
 
 Eso = Literal["fr", "rt", "nc"]
 

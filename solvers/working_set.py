@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..native.jit import kernel
+from ..native.matrix import Matrix, wrap
 from ..problems import Problem
-from ..problems.jit import kernel
-from ..problems.matrix import Matrix, wrap
 
 
 class WorkingSet:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...native.matrix import transpose_times
 from ..losses import LOSSES
-from ..matrix import transpose_times
 from ..problem import Problem
 from . import newton, piecewise
 

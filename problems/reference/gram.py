@@ -8,8 +8,8 @@ import time
 
 import numpy as np
 
-from ..jit import kernel
-from ..matrix import Matrix
+from ...native.jit import kernel
+from ...native.matrix import Matrix
 from ..penalty import soft
 from ..problem import Problem
 from ..subsets import working_set

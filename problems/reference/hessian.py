@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, sparse
 
-from ..matrix import Matrix, compress, times, transpose_times
+from ...native.matrix import Matrix, compress, times, transpose_times
 from ..subsets import as_scipy
 
 _DIRECT_SIZE = 1000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..matrix import times, transpose_times
+from ...native.matrix import times, transpose_times
 from ..penalty import least_subgradient, penalty
 from ..problem import Problem
 from ..subsets import take_columns, working_set

@@ -9,8 +9,8 @@ import time
 import numpy as np
 from scipy import linalg
 
-from ..jit import kernel
-from ..matrix import Matrix, dot, extent, times
+from ...native.jit import kernel
+from ...native.matrix import Matrix, dot, extent, times
 from ..penalty import soft
 from .hessian import Hessian
 

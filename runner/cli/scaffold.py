@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...plots.files import writing
+from ...schema.files import writing
 from ..config.schema import schema_text
 from ..errors import ConfigError
 

@@ -6,7 +6,7 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from ...problems.sources import fingerprint
+from ...native.hashes import fingerprint
 from ...solvers import SOLVERS, Solver
 from ...solvers.libraries.base import Library
 from ..errors import ConfigError, nearest

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from ...datasets import Dataset
-from ...plots.files import FORMAT_VERSION
-from ...problems.sources import fingerprint
+from ...native.hashes import fingerprint
+from ...schema.files import FORMAT_VERSION
 from ...solvers import facts
 from ..files import digest
 from .base import Job

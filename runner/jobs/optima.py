@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from ...datasets import Dataset, cache_dir
-from ...plots.files import FORMAT_VERSION, writing
+from ...native.hashes import fingerprint
 from ...problems import reference
-from ...problems.sources import fingerprint
+from ...schema.files import FORMAT_VERSION, writing
 from ..console import warn
 from ..files import DAMAGED
 from .base import Job, Objective

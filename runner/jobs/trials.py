@@ -12,8 +12,8 @@ import pandas as pd
 from scipy import sparse
 
 from ...datasets import Dataset
-from ...plots.files import FORMAT_VERSION
 from ...problems import Problem
+from ...schema.files import FORMAT_VERSION
 from ...solvers import Solver
 from ..config.methods import Recipe
 from ..config.model import Budget

@@ -7,7 +7,7 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from ... import problems, solvers
+from ... import native, problems, solvers
 from ..console import notice
 from ..errors import ConfigError
 from ..jobs.base import Handle, Job
@@ -105,7 +105,7 @@ class ClusterPool(Pool):
 
 @cache
 def _code() -> str:
-    folders = (Path(package.__file__ or "").parent for package in (problems, solvers))
+    folders = (Path(package.__file__ or "").parent for package in (native, problems, solvers))
     texts = sorted(file.read_text("utf-8") for folder in folders for file in folder.rglob("*.py"))
     return sha256("".join(texts).encode()).hexdigest()
 

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from ...plots.files import writing
+from ...schema.files import writing
 from ..errors import ConfigError
 from .curves import Curve, Measured, Subject, measure
 

@@ -4,8 +4,8 @@ from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ...plots.files import writing
 from ...plots.text import file_stem, one_line
+from ...schema.files import writing
 from ..console import plural, show_table, warn
 from ..files import digest
 from .comparison import Finding

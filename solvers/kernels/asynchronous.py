@@ -7,9 +7,9 @@ a recent weight of u: then each of the two changes is small by itself.
 
 import numpy as np
 
-from ...problems.jit import inline, kernel
-from ...problems.matrix import Matrix, extent
-from ...problems.memory import FIELDS, atomic_add
+from ...native.jit import inline, kernel
+from ...native.loads import FIELDS, atomic_add
+from ...native.matrix import Matrix, extent
 from .coordinate import Pace, Rule, State, U, Z, move, next_pace, prefetch_columns
 
 _CLAIM = 8

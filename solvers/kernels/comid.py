@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...problems.elementary import exp, log1p
-from ...problems.jit import inline
-from ...problems.lanes import (
+from ...native.exp_log import exp, log1p
+from ...native.jit import inline
+from ...native.lanes import (
     WIDTH,
     at_least,
     at_most,
@@ -15,7 +15,7 @@ from ...problems.lanes import (
     total,
     where,
 )
-from ...problems.memory import load, store
+from ...native.loads import load, store
 from ...problems.penalty import soft
 
 

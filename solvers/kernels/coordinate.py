@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.jit import inline, kernel
-from ...problems.lanes import WIDTH, at_least, at_most, spread, total
+from ...native.jit import inline, kernel
+from ...native.lanes import WIDTH, at_least, at_most, spread, total
+from ...native.loads import FIELDS, gather, load, prefetch
+from ...native.matrix import Matrix, add, dot, extent, prefetch_row
 from ...problems.losses import LOGISTIC, SQUARED, slope
-from ...problems.matrix import Matrix, add, dot, extent, prefetch_row
-from ...problems.memory import FIELDS, gather, load, prefetch
 from ...problems.penalty import soft
 
 Z, U, STEP, LABEL = range(FIELDS)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...problems.jit import inline, kernel
+from ...native.jit import inline, kernel
+from ...native.matrix import Matrix, add, dot, extent, window
 from ...problems.losses import slope
-from ...problems.matrix import Matrix, add, dot, extent, window
 from ...problems.penalty import soft
 from ..sampling import Samples
 from .step import LABEL, MARGIN, SLOPE, Batch, Rule, State, corrections, prefetch_samples

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from ...native.jit import kernel
+from ...native.loads import records
 from ...problems import LOSSES
-from ...problems.jit import kernel
 from ...problems.losses import LOGISTIC, SQUARED
-from ...problems.memory import records
 from ..base import Step
 from ..separable import Separable
 from .asynchronous import shared_steps

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...native.jit import inline
+from ...native.matrix import Matrix, add, dot, extent, prefetch_row
 from ...problems import LOSSES, Problem
 from ...problems.gradient import Linearisation
-from ...problems.jit import inline
 from ...problems.losses import slope
-from ...problems.matrix import Matrix, add, dot, extent, prefetch_row
 
 
 class Estimator(NamedTuple):

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.jit import kernel
-from ...problems.memory import FIELDS, records
+from ...native.jit import kernel
+from ...native.loads import FIELDS, records
 from .step import Rule
 
 STEP, Q, OMEGA, NEXT_OMEGA = range(FIELDS)

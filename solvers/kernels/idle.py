@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.elementary import log1p
-from ...problems.jit import inline
-from ...problems.lanes import Lanes, at_least, at_most, copysign, floor, where
-from ...problems.memory import gather
+from ...native.exp_log import log1p
+from ...native.jit import inline
+from ...native.lanes import Lanes, at_least, at_most, copysign, floor, where
+from ...native.loads import gather
 
 
 class Shrinkage(NamedTuple):

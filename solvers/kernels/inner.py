@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ...native.jit import kernel
+from ...native.lanes import WIDTH
+from ...native.loads import records
 from ...problems import LOSSES, Problem
 from ...problems.gradient import Linearisation
-from ...problems.jit import kernel
-from ...problems.lanes import WIDTH
-from ...problems.memory import records
 from ..sampling import Samples
 from .dense import dense_steps
 from .hits import is_stable, tabulate

@@ -5,11 +5,11 @@ A coordinate is brought up to date only when a sampled row holds it.
 
 import numpy as np
 
-from ...problems.jit import inline, kernel
-from ...problems.lanes import WIDTH, spread, total
+from ...native.jit import inline, kernel
+from ...native.lanes import WIDTH, spread, total
+from ...native.loads import FIELDS, load, prefetch, store
+from ...native.matrix import Matrix, extent, window
 from ...problems.losses import slope
-from ...problems.matrix import Matrix, extent, window
-from ...problems.memory import FIELDS, load, prefetch, store
 from ..sampling import Samples
 from .ledger import XI, G, Ledger, Z, begin, count_hit, end, read, settle
 from .step import LABEL, MARGIN, SLOPE, Batch, Rule, State, corrections, prefetch_samples

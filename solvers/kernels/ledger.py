@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.jit import inline
-from ...problems.lanes import (
+from ...native.jit import inline
+from ...native.lanes import (
     LANE_NUMBERS,
     WIDTH,
     Lanes,
@@ -19,7 +19,7 @@ from ...problems.lanes import (
     spread,
     where,
 )
-from ...problems.memory import FIELDS, gather, gather_records, load, scatter, scatter_records, store
+from ...native.loads import FIELDS, gather, gather_records, load, scatter, scatter_records, store
 from .hits import LAST_Q, LAST_STEP, NEXT_OMEGA, OMEGA, PENDING, PENDING_OMEGA, STEP, Hits, Q
 from .idle import Run, Shrinkage, idle_run
 from .step import Rule, State

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.jit import inline, kernel
-from ...problems.matrix import Matrix, add, dot, extent, prefetch_row
+from ...native.jit import inline, kernel
+from ...native.matrix import Matrix, add, dot, extent, prefetch_row
 from ...problems.penalty import soft
 
 ALPHA3 = 0.5

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ...problems.jit import inline
-from ...problems.lanes import (
+from ...native.jit import inline
+from ...native.lanes import (
     LANE_NUMBERS,
     WIDTH,
     Lanes,
@@ -21,7 +21,7 @@ from ...problems.lanes import (
     spread,
     where,
 )
-from ...problems.memory import load, store
+from ...native.loads import load, store
 from ...problems.penalty import soft
 
 

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problems.jit import inline
-from ...problems.matrix import Matrix, prefetch_row
-from ...problems.memory import FIELDS, prefetch
+from ...native.jit import inline
+from ...native.loads import FIELDS, prefetch
+from ...native.matrix import Matrix, prefetch_row
 
 MARGIN, SLOPE, LABEL, WEIGHT = range(FIELDS)
 """A sample's record: aᵀx̃, the stored slope, y, and 1/(n·its probability)."""

@@ -7,9 +7,9 @@ import sys
 import numba
 import numpy as np
 
-from adsg_bench.problems.elementary import exp, log1p
-from adsg_bench.problems.lanes import WIDTH
-from adsg_bench.problems.memory import load, store
+from adsg_bench.native.exp_log import exp, log1p
+from adsg_bench.native.lanes import WIDTH
+from adsg_bench.native.loads import load, store
 
 
 @numba.njit
@@ -27,12 +27,12 @@ def test_exp_and_log1p_are_right_to_the_last_places():
     np.testing.assert_allclose(guarded[1], np.append(np.log1p(y), 7), rtol=1e-15)
 
 
-HELPER = """from adsg_bench.problems.jit import inline
+HELPER = """from adsg_bench.native.jit import inline
 @inline
 def helper():
     return {}
 """
-USER = """from adsg_bench.problems.jit import kernel
+USER = """from adsg_bench.native.jit import kernel
 from .helper import helper
 @kernel
 def answer():

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adsg_bench.problems.lanes import largest, spread
+from adsg_bench.native.lanes import largest, spread
 from adsg_bench.solvers.kernels.idle import idle_run, shrinkage
 
 from .twins.plain import soft

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .jit import inline, kernel
 from .lanes import WIDTH, at_least, count, largest, spread, total
-from .memory import load, prefetch
+from .loads import load, prefetch
 
 _DENSE = 0.5
 """From this density on, storing the zeros too is faster than indexing around them."""

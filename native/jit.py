@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from platformdirs import user_cache_path
 
-from .sources import fingerprint
+from .hashes import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

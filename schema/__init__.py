@@ -1,0 +1,1 @@
+"""The format of results, which the runner writes and the plots read."""
