@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,21 +10,15 @@ from ...native.matrix import transpose_times
 from ..losses import LOSSES
 from ..problem import Problem
 from . import newton, piecewise
+from .optimum import Ending, Optimum
+
+__all__ = ["AIM", "Ending", "Optimum", "certify"]
 
 AIM = 1e-10
 """A gap of at most this much of F(0) is a certificate."""
 
 _ENOUGH = 1e-14
 _PATIENCE = 12
-
-
-class Optimum(NamedTuple):
-    """F* lies between value - gap and value, which is F(x)."""
-
-    x: np.ndarray
-    value: float
-    gap: float
-    certified: bool
 
 
 def certify(
@@ -42,7 +36,7 @@ def certify(
     narrow = Problem(problem.A[:, used], problem.y, problem.loss, problem.l1, problem.l2)
     optimum, x = _search(narrow, None if start is None else start[used], deadline), problem.zeros()
     x[used] = optimum.x
-    return optimum._replace(x=x)
+    return replace(optimum, x=x)
 
 
 def _search(problem: Problem, start: np.ndarray | None, deadline: float) -> Optimum:
@@ -66,7 +60,10 @@ def _search(problem: Problem, start: np.ndarray | None, deadline: float) -> Opti
             break
     # Both ends of the interval are rounded.
     gap = max(value - bound, 4 * float(np.spacing(value)) if value else 0.0)
-    return Optimum(best, value, gap, gap <= AIM * scale)
+    if gap <= AIM * scale:
+        return Optimum(best, value, gap, True)
+    ending = Ending.OUT_OF_TIME if time.monotonic() > deadline else Ending.STALLED
+    return Optimum(best, value, gap, False, ending)
 
 
 def _candidates(

@@ -1,0 +1,47 @@
+"""What the search for F* returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+
+
+class Ending(StrEnum):
+    """Why the search for F* ended."""
+
+    CERTIFIED = "certified"
+    OUT_OF_TIME = "out of time"
+    STALLED = "stalled"
+    NO_CONJUGATE = "no conjugate"
+
+    @property
+    def reason(self) -> str:
+        """The same as a clause, for a message."""
+        return {
+            Ending.CERTIFIED: "the duality gap certifies it",
+            Ending.OUT_OF_TIME: "the search ran out of time",
+            Ending.STALLED: "the duality gap stopped falling, so more time would not help",
+            Ending.NO_CONJUGATE: "the loss or the penalty has no conjugate, so there is no "
+            "duality gap to certify it",
+        }[self]
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best point found. F* lies between `value - gap` and `value`, which is F(x)."""
+
+    x: np.ndarray
+    value: float
+    gap: float
+    certified: bool
+    ending: Ending = Ending.CERTIFIED
+
+    def __post_init__(self) -> None:
+        if not self.certified and self.ending is Ending.CERTIFIED:
+            object.__setattr__(self, "ending", Ending.STALLED)
+
+    def __iter__(self) -> Iterator[Any]:
+        """Unpacks as x, value, gap and certified."""
+        return iter((self.x, self.value, self.gap, self.certified))
