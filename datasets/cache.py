@@ -96,7 +96,7 @@ class Slot:
         """Store what `read` yields, unless the set is there or another process gets there first."""
         if header := self.header():
             return header
-        with self._lock():
+        with self.lock():
             if header := self.header():
                 return header
             for folder in self.folder.parent.glob("*/"):
@@ -117,12 +117,13 @@ class Slot:
             return rows
         file = f"values-{normalize}"
         if not self._holds(file, "values", header):
-            with self._lock():
+            with self.lock():
                 if not self._holds(file, "values", header):
                     self._publish(file, scaled_values(rows, normalize))
         return rows._replace(values=self._map(file, "values", header))
 
-    def _lock(self) -> Any:
+    def lock(self) -> Any:
+        """A context in which no other process writes this set."""
         return locked(self.folder.parent.with_suffix(".lock"), self.name)
 
     def _holds(self, file: str, part: str, header: Header) -> bool:

@@ -22,6 +22,11 @@ class Entry:
     sha256: str | None = None
     site: str = f"{_LIBSVM}/binary"
 
+    @property
+    def streams(self) -> bool:
+        """Whether the start of the file can be read without the rest, as an archive's cannot."""
+        return not self.file.endswith(".zip")
+
 
 # fmt: off
 CATALOGUE = {entry.name: entry for entry in [

@@ -8,7 +8,7 @@ import numpy as np
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-Kind = Literal["real", "synthetic", "synthetic stand-in"]
+Kind = Literal["real", "real stand-in", "synthetic", "synthetic stand-in"]
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Description:
     about: str
     cached: bool
     download_bytes: int | None = 0
-    """What is still to be downloaded; None if that is not known."""
+    """What is still to be downloaded, or an estimate of it. None means that it is not known."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Fetching one URL into a file, through time-outs, cuts and busy servers."""
 
+import math
 import re
 import time
 from collections.abc import Callable
@@ -28,13 +29,18 @@ class _Interrupted(Exception):
     """An attempt failed, and another may not."""
 
 
-def download(url: str, target: Path, size: int | None) -> bool:
+Enough = Callable[[Path, int], bool]
+"""Given the file and its size so far, says whether the transfer may stop there."""
+
+
+def download(url: str, target: Path, size: int | None, enough: Enough | None = None) -> bool:
     """Complete `target`, which may hold an earlier part. True unless it all came in one go.
 
-    `size` is used where the server does not give one.
+    `size` is used where the server does not give one. If `enough` stops the transfer, the
+    target stays unfinished, and a later call resumes it.
     """
     target.parent.mkdir(parents=True, exist_ok=True)
-    transfer = _Transfer(url, target, size)
+    transfer = _Transfer(url, target, size, enough)
     if transfer.held and not transfer.version.exists():
         return True
     furthest, failures = transfer.held, 0
@@ -58,8 +64,8 @@ def download(url: str, target: Path, size: int | None) -> bool:
 
 
 class _Transfer:
-    def __init__(self, url: str, target: Path, size: int | None) -> None:
-        self.url, self.target, self.size = url, target, size
+    def __init__(self, url: str, target: Path, size: int | None, enough: Enough | None) -> None:
+        self.url, self.target, self.size, self.enough = url, target, size, enough
         self.version = target.with_name(f"{target.name}.version")
         """Exists while the target is incomplete, with the server's name for the file's state."""
         self.answered = False
@@ -71,17 +77,20 @@ class _Transfer:
     def attempt(self) -> bool:
         with self._request() as response:
             start, total = self._extent(response)
-            if total:
+            if total and not self.enough:
                 require_space(self.url, total - start)
             with (
                 self.target.open("ab" if start else "wb") as file,
-                bar(f"Downloading {self.url}", total or self.size) as show,
+                bar(f"Downloading {self.url}", None if self.enough else total or self.size) as show,
             ):
                 self._note_version(response.headers)
                 while chunk := _guarded(response.read1, _CHUNK):
                     file.write(chunk)
                     file.flush()
                     show(file.tell())
+                    more = file.tell() < (total or self.size or math.inf)
+                    if more and self.enough and self.enough(self.target, file.tell()):
+                        return start > 0
                     if not total and self.size and file.tell() > self.size:
                         break  # Already the wrong file, and it may never end.
         if self.held < (total or self.size or 0):

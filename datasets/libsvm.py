@@ -17,25 +17,38 @@ _WORTH_A_BAR = 20_000_000
 
 
 def read(
-    path: Path, columns: int | None = None, index_base: int | None = None, name: str | None = None
+    path: Path,
+    columns: int | None = None,
+    index_base: int | None = None,
+    name: str | None = None,
+    rows: int | None = None,
+    partial: bool = False,
 ) -> Iterator[Rows]:
-    """A file's rows, a block at a time. Messages call it `name`, or else by its path."""
+    """A file's rows, a block at a time. Messages call it `name`, or else by its path.
+
+    Reading stops after `rows` rows, if that is given. A `partial` file is the start of a download.
+    """
     parser = _Parser(name or str(path), columns, index_base)
+    wanted = rows or LIMIT + 1
     with ExitStack() as stack:
         try:
             file = stack.enter_context(path.open("rb"))
         except OSError as error:
             raise DataError(f"{parser.name}: {error.strerror}") from None
         size = path.stat().st_size
-        show = size > _WORTH_A_BAR and stack.enter_context(bar(f"Reading {parser.name}", size))
+        worth_a_bar = size > _WORTH_A_BAR and not rows
+        show = worth_a_bar and stack.enter_context(bar(f"Reading {parser.name}", size))
         try:
-            for block in stack.enter_context(closing(line_blocks(file))):
-                yield parser.parse(block)
+            for block in stack.enter_context(closing(line_blocks(file, partial))):
+                yield parser.parse(block, wanted - parser.rows)
+                if parser.rows == wanted:
+                    break
                 if show:
                     show(file.tell())
         except Unreadable as cause:
             raise parser.error(0, str(cause)) from None
-    parser.finish()
+    if not partial:
+        parser.finish()
 
 
 class _Parser:
@@ -51,11 +64,15 @@ class _Parser:
     def error(self, line_in_block: int, cause: str) -> DataError:
         return DataError(f"{self.name}, line {self.lines + line_in_block + 1}: {cause}")
 
-    def parse(self, block: bytes) -> Rows:
+    def parse(self, block: bytes, most: int) -> Rows:
+        """The block's rows. Lines after the first `most` rows have no effect."""
         if len(block) > len(self.out.hard_text):
             self.out = Output.for_bytes(2 * len(block))
         out = self.out
         rows, lines, hard, rising, whole = scan(np.frombuffer(block, np.uint8), out)
+        if rows > most or (rows == most and not whole):
+            kept_lines = block.splitlines(keepends=True)[: out.lines[most - 1] + 1]
+            return self.parse(b"".join(kept_lines), most)
         pointers = out.pointers[: rows + 1]
         indices, values = out.indices[: pointers[-1]], out.values[: pointers[-1]]
 

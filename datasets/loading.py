@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import digits, instances, published, standins
+from . import digits, first_rows, instances, published, standins
 from .cache import TYPES, Slot, require_space
 from .catalogue import CATALOGUE
 from .dataset import Dataset, Description
 from .errors import DataError
 from .normalize import scaled_values
-from .rows import LIMIT, Rows, checksum
+from .rows import LIMIT, Rows, checksum, first
 from .source import Source, suggestion
 
 _SAMPLE = 1 << 20
@@ -25,16 +25,28 @@ _SAMPLE = 1 << 20
 class _Plan(NamedTuple):
     expected: Description
     slot: Slot
-    read: Callable[[], Iterable[Rows]]
+    fill: Callable[[], Slot]
+    """Puts the data in the cache, and returns the slot that holds it."""
+
+    @classmethod
+    def of(cls, expected: Description, slot: Slot, read: Callable[[], Iterable[Rows]]) -> "_Plan":
+        def fill() -> Slot:
+            slot.fill(read)
+            return slot
+
+        return cls(expected, slot, fill)
 
 
 def describe(source: Source) -> Description:
     """What is known without downloading, reading or generating anything."""
     if model := instances.MODELS.get(source.label if source.per_trial else ""):
-        return Description(source.label, "synthetic", *model.shape, model.about, cached=False)
+        whole = Description(source.label, "synthetic", *model.shape, model.about, cached=False)
+        return _shortened(whole, source.first_rows)
     expected, slot, _ = _plan(source, offline=True)
     if not (header := slot.header()):
         return expected
+    if source.path and header.rows == source.first_rows:
+        expected = replace(expected, name=f"{source.label}-first-{header.rows}")
     shape = {"rows": header.rows, "columns": header.columns, "nonzeros": header.nonzeros}
     return replace(expected, **shape, cached=True, download_bytes=0)  # type: ignore[arg-type]
 
@@ -46,15 +58,17 @@ def load(source: Source, instance: int = 0, offline: bool = False) -> Dataset:
     if source.per_trial:
         rows, digest = _instance(source, instance)
     else:
-        _, slot, read = _plan(source, offline)
-        header = slot.fill(read)
+        slot = _plan(source, offline).fill()
+        header = slot.header()
+        assert header
         rows, digest = slot.open(header, source.normalize), header.checksum
     if source.normalize:
         digest = hashlib.sha256(f"{digest} {source.normalize}".encode()).hexdigest()
     A = csr_array((rows.values, rows.indices, rows.pointers), (len(rows.labels), rows.columns))
     entry = published.identify(source.path) if source.path else CATALOGUE.get(source.label)
-    copy_of = entry.name if entry else None
-    return Dataset(source.label, A, rows.labels, digest, describe(source).kind, copy_of)
+    copy_of = entry.name if entry and len(rows.labels) == entry.rows else None
+    known = describe(source)
+    return Dataset(known.name, A, rows.labels, digest, known.kind, copy_of)
 
 
 def fetch(name: str, file: Path | None = None, offline: bool = False) -> Dataset:
@@ -72,6 +86,7 @@ def fetch(name: str, file: Path | None = None, offline: bool = False) -> Dataset
 def _instance(source: Source, instance: int) -> tuple[Rows, str]:
     """Instances are many and quickly drawn, so they are not cached."""
     rows = instances.MODELS[source.label].draw(np.random.default_rng([source.seed, instance]))
+    rows = rows.head(source.first_rows or LIMIT)
     arrays = {part: np.ascontiguousarray(getattr(rows, part), TYPES[part]) for part in TYPES}
     rows = rows._replace(**arrays)  # type: ignore[arg-type]
     if source.normalize:
@@ -82,24 +97,45 @@ def _instance(source: Source, instance: int) -> tuple[Rows, str]:
 
 
 def _plan(source: Source, offline: bool) -> _Plan:
-    name = source.label
+    name, count = source.label, source.first_rows
     if source.path:
         return _file_plan(source, source.path)
     if name == digits.NAME:
         expected = Description(name, "real", *digits.SHAPE, digits.ABOUT, cached=False)
-        return _Plan(expected, Slot(name, name, _code_of(digits.__file__)), digits.generate)
+        slot = Slot(name, [name, count] if count else name, _code_of(digits.__file__))
+        return _Plan.of(_shortened(expected, count), slot, lambda: first(digits.generate(), count))
     if name in standins.ORIGINALS:
         return _stand_in_plan(source)
     entry = CATALOGUE[name]
     shape = entry.rows, entry.columns, entry.nonzeros
     size = 0 if published.downloaded(entry) else entry.size
     expected = Description(name, "real", *shape, entry.about, cached=False, download_bytes=size)
-    return _Plan(expected, published.slot(entry), partial(published.read, entry, offline))
+    if count and count < entry.rows:
+        size = first_rows.download_bytes(entry, count)
+        expected = replace(_shortened(expected, count), download_bytes=size)
+        fill = partial(first_rows.fill, entry, count, offline)
+        return _Plan(expected, first_rows.slot(entry, count), fill)
+    return _Plan.of(expected, published.slot(entry), partial(published.read, entry, offline))
+
+
+def _shortened(whole: Description, count: int | None) -> Description:
+    """The first rows of a named set, which must not pass for the whole of it."""
+    if not (count and whole.rows and count < whole.rows):
+        return whole
+    return replace(
+        whole,
+        name=f"{whole.name}-first-{count}",
+        kind="real stand-in" if whole.kind == "real" else whole.kind,
+        rows=count,
+        nonzeros=whole.nonzeros * count // whole.rows,
+    )
 
 
 def _stand_in_plan(source: Source) -> _Plan:
     name, entry = source.label, standins.ORIGINALS[source.label]
-    rows, columns, per_row = shape = standins.shape_of(entry, source.rows, source.columns)
+    rows, columns, per_row = shape = standins.shape_of(
+        entry, source.rows, source.columns, source.shrink
+    )
     nonzeros = round(rows * per_row)
     if nonzeros > LIMIT:
         raise DataError(f"{name} would have {nonzeros:,} nonzeros; the limit is {LIMIT:,}")
@@ -111,7 +147,7 @@ def _stand_in_plan(source: Source) -> _Plan:
     about = f"imitates {entry.name}"
     expected = Description(name, "synthetic stand-in", rows, columns, nonzeros, about, cached=False)
     slot = Slot(name, [name, shape, source.seed], _code_of(standins.__file__))
-    return _Plan(expected, slot, generate)
+    return _Plan.of(expected, slot, generate)
 
 
 def _file_plan(source: Source, path: Path) -> _Plan:
@@ -131,16 +167,17 @@ def _file_plan(source: Source, path: Path) -> _Plan:
     def read() -> Iterable[Rows]:
         from . import libsvm
 
-        return libsvm.read(path, source.columns, source.index_base)
+        return libsvm.read(path, source.columns, source.index_base, None, source.first_rows)
 
     # The bytes tell apart two writes within one tick of the clock; ctime, a restored mtime.
     times = status.st_mtime_ns, status.st_ctime_ns
     stamp = [status.st_size, *times, hashlib.sha256(head).hexdigest()]
-    slot = Slot(str(path), [str(path.resolve()), source.columns, source.index_base], stamp)
+    key = [str(path.resolve()), source.columns, source.index_base]
+    slot = Slot(str(path), [*key, source.first_rows] if source.first_rows else key, stamp)
     # A compressed file has no colons to count, and about four bytes for each nonzero.
     pairs_per_byte = head.count(b":") / len(head) if head and head.isascii() else 1 / 4
     shape = None, source.columns, round(status.st_size * pairs_per_byte)
-    return _Plan(Description(source.label, "real", *shape, str(path), False), slot, read)
+    return _Plan.of(Description(source.label, "real", *shape, str(path), False), slot, read)
 
 
 def _code_of(module: str) -> str:

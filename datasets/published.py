@@ -6,7 +6,8 @@ A file takes its name in `downloads/` only once its checksum is right and all it
 import hashlib
 import os
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -32,6 +33,26 @@ def downloaded(entry: Entry) -> Path | None:
     return next(filter(Path.is_file, map(_kept, _file_names(entry))), None)
 
 
+def parts(entry: Entry) -> list[Path]:
+    """The entry's downloads that have begun, but have not been verified."""
+    return [part for file in _file_names(entry) if (part := _kept(f"{file}.part")).is_file()]
+
+
+def is_unfinished(part: Path) -> bool:
+    return Path(f"{part}.version").exists() or not part.stat().st_size
+
+
+def rows_record(part: Path) -> Path:
+    """The file that says how many rows an unfinished download is known to hold."""
+    return Path(f"{part}.rows")
+
+
+def discard(part: Path) -> None:
+    for file in (part, Path(f"{part}.version"), rows_record(part)):
+        with suppress(OSError):
+            file.unlink()
+
+
 def identify(path: Path) -> Entry | None:
     """The entry whose download this file is, byte for byte."""
     size = path.stat().st_size
@@ -48,6 +69,18 @@ def read(entry: Entry, offline: bool) -> Iterator[Rows]:
             raise DataError(f"{error}. Delete it to download it again") from None
         yield from _rows(entry, kept, str(kept))
         return
+    finished = [part for part in parts(entry) if not is_unfinished(part)]
+    if finished:
+        yield from _admit(entry, finished[0].stem, finished[0], _url(entry, finished[0].stem))
+        return
+    with online(entry, offline):
+        file, url, partial = transfer(entry)
+    yield from _admit(entry, file, partial, url)
+
+
+@contextmanager
+def online(entry: Entry, offline: bool) -> Iterator[None]:
+    """A context for downloading, which says what to do if there is no network."""
     by_hand = (
         f"download {entry.site}/{entry.file} elsewhere and run "
         f"`adsg-bench data fetch {entry.name} --from FILE`"
@@ -57,12 +90,11 @@ def read(entry: Entry, offline: bool) -> Iterator[Rows]:
             f"{entry.name} is not cached and the network is off; go online, or {by_hand}"
         )
     try:
-        file, url, partial = _download(entry)
+        yield
     except Unavailable as error:
         raise Unavailable(
             f"{entry.name} is not cached and {error}; try again, or {by_hand}"
         ) from None
-    yield from _admit(entry, file, partial, url)
 
 
 def adopt(entry: Entry, path: Path) -> None:
@@ -99,24 +131,33 @@ def _parsed_size(entry: Entry) -> int:
     return 12 * (entry.rows + entry.nonzeros)
 
 
-def _download(entry: Entry) -> tuple[str, str, Path]:
-    """The name under which the site has the file, its address, and where it now lies."""
-    from .download import NotFound, download
-
+def _url(entry: Entry, file: str) -> str:
     mirror = os.environ.get("ADSG_BENCH_MIRROR", "").strip()
     if mirror and urlsplit(mirror).scheme not in ("http", "https", "file"):
         raise DataError(f"ADSG_BENCH_MIRROR must be an http, https or file URL, not {mirror!r}")
-    require_space(entry.name, (entry.size or 0) + _parsed_size(entry))
+    return f"{(mirror or entry.site).rstrip('/')}/{file}"
+
+
+def transfer(
+    entry: Entry, share: float = 1, enough: Callable[[Path, int], bool] | None = None
+) -> tuple[str, str, Path]:
+    """Download the file, or about `share` of it, until `enough` says to stop.
+
+    Returns the name under which the site has the file, its address, and where it now lies.
+    """
+    from .download import NotFound, download
+
+    require_space(entry.name, round(share * ((entry.size or 0) + _parsed_size(entry))))
     missing = []
     for file in _file_names(entry):
-        url, partial = f"{(mirror or entry.site).rstrip('/')}/{file}", _kept(f"{file}.part")
+        url, partial = _url(entry, file), _kept(f"{file}.part")
         size = entry.size if file == entry.file else None
         try:
-            resumed = download(url, partial, size)
+            resumed = download(url, partial, size, enough) and not is_unfinished(partial)
             if resumed and _expected(entry, file) not in (None, _sha256(partial)):
                 # The part from before may have been the faulty one.
-                partial.unlink()
-                download(url, partial, size)
+                discard(partial)
+                download(url, partial, size, enough)
             return file, url, partial
         except NotFound as error:
             missing.append(str(error))
@@ -128,13 +169,14 @@ def _admit(entry: Entry, file: str, partial: Path, origin: str) -> Iterator[Rows
         digest = _verify(entry, file, partial, origin)
         yield from _rows(entry, partial, origin)
     except DataError:
-        partial.unlink()
+        discard(partial)
         raise
     if not _expected(entry, file):
         partial.with_suffix(".new").write_text(f"{digest}  {file}\n")
         partial.with_suffix(".new").replace(_kept(f"{file}.sha256"))
         notice(f"No checksum is known for {file}. It has the right rows; recorded sha256 {digest}")
     partial.replace(_kept(file))
+    discard(partial)
 
 
 def _expected(entry: Entry, file: str) -> str | None:
@@ -164,9 +206,10 @@ def _verify(entry: Entry, file: str, path: Path, origin: str) -> str:
 def _rows(entry: Entry, path: Path, origin: str) -> Iterator[Rows]:
     from . import dorothea, libsvm
 
-    zipped = entry.file.endswith(".zip")
     count = 0
-    for rows in dorothea.read(path, origin) if zipped else libsvm.read(path, None, 1, origin):
+    for rows in (
+        libsvm.read(path, None, 1, origin) if entry.streams else dorothea.read(path, origin)
+    ):
         count += len(rows.labels)
         yield rows
     if count != entry.rows:

@@ -1,7 +1,7 @@
 """Consecutive rows of a data set: what readers and generators yield, and the cache stores."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,21 @@ class Rows(NamedTuple):
         row, column = np.nonzero(matrix)
         pointers = np.searchsorted(row, np.arange(len(matrix) + 1))
         return cls(labels, pointers, column, matrix[row, column], matrix.shape[1])
+
+    def head(self, count: int) -> "Rows":
+        """The first `count` rows, as views of these arrays."""
+        pointers = self.pointers[: count + 1]
+        indices, values = self.indices[: pointers[-1]], self.values[: pointers[-1]]
+        return Rows(self.labels[:count], pointers, indices, values, *self[4:])
+
+
+def first(pieces: Iterable[Rows], count: int | None) -> Iterator[Rows]:
+    """The first `count` rows, or all if it is None. No piece past them is asked for."""
+    left = count or LIMIT + 1
+    for piece in pieces:
+        yield piece.head(left)
+        if (left := left - len(piece.labels)) <= 0:
+            return
 
 
 def checksum(columns: int, arrays: Iterable[np.ndarray]) -> str:

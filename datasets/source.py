@@ -1,6 +1,7 @@
 """How a config names its data."""
 
 import re
+from collections.abc import Collection
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -44,7 +45,9 @@ class Source(BaseModel):
     index_base: Literal[0, 1] | None = None
     """For a file: the index of the first column. Default: 1, unless a 0 occurs."""
     rows: Count | Literal["full"] | None = None
-    """For a synthetic stand-in: how many rows, or as many as the set that it imitates."""
+    """Take only the first so many rows. A stand-in draws so many; `full` is its original's."""
+    shrink: Annotated[float, Field(ge=1, allow_inf_nan=False)] | None = None
+    """For a stand-in: divide the original's rows and columns both by this."""
     seed: NonNegativeInt = 0
     """For synthetic data: which random draw."""
 
@@ -69,11 +72,28 @@ class Source(BaseModel):
             raise ValueError(f"`index_base` is for files, not for {self.name}")
         if self.columns and self.name and self.name not in standins.ORIGINALS:
             raise ValueError(f"`columns` is for files and stand-ins, not for {self.name}")
-        if self.rows and self.name not in standins.ORIGINALS:
-            raise ValueError(f"`rows` is for synthetic stand-ins, not for {self.label}")
+        if self.shrink and self.name not in standins.ORIGINALS:
+            raise ValueError(f"`shrink` is for synthetic stand-ins; `rows` shortens {self.label}")
         if self.seed and not (self.per_trial or self.name in standins.ORIGINALS):
             raise ValueError(f"`seed` is for synthetic data, not for {self.label}")
         return self
+
+    def resolved(self, folder: Path) -> "Source":
+        """A plain Source with these keys, whose relative paths start from `folder`."""
+        values = {key: getattr(self, key) for key in Source.model_fields}
+        if self.path:
+            values["path"] = folder / self.path.expanduser()
+        return Source(**values)
+
+    def prepared_like(self, other: "Source", given: Collection[str] = ()) -> "Source":
+        """This data in the place of `other`, and prepared as that is, except for keys `given`."""
+        inherited = {"normalize": other.normalize}
+        return self.model_copy(update={k: v for k, v in inherited.items() if k not in given})
+
+    @property
+    def first_rows(self) -> int | None:
+        """How many rows to take from the start of the data, if not all."""
+        return None if self.rows == "full" or self.name in standins.ORIGINALS else self.rows
 
     @property
     def label(self) -> str:

@@ -5,7 +5,7 @@ a sparse linear model with noise.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from .rows import Rows
 
 _USUAL_NONZEROS = 500_000
 _SLAB_NONZEROS = 1_000_000
+_DENSEST = 0.25
 _SCATTER = 2_654_435_761
 """A prime above any width, so that multiplying by it permutes the columns."""
 
@@ -67,9 +68,24 @@ class Shape(NamedTuple):
     per_row: float
 
 
-def shape_of(entry: Entry, rows: int | Literal["full"] | None, columns: int | None) -> Shape:
-    """A sparse stand-in keeps the length of its rows at any width."""
+def shape_of(
+    entry: Entry,
+    rows: int | Literal["full"] | None,
+    columns: int | None,
+    shrink: float | None = None,
+) -> Shape:
+    """The shape of a stand-in. `shrink` divides whichever of `rows` and `columns` is not given."""
     per_row = entry.nonzeros / entry.rows
+    if shrink:
+        if not rows and shrink > entry.rows:
+            raise DataError(
+                f"`shrink: {shrink:g}` leaves none of {entry.name}'s {entry.rows:,} rows"
+            )
+        height = entry.rows if rows == "full" else rows or round(entry.rows / shrink)
+        width = columns or max(1, round(entry.columns / shrink))
+        # Rows keep their length until they would be denser than this and than the original's.
+        densest = max(_DENSEST, per_row / entry.columns)
+        return Shape(height, width, max(1, min(per_row, densest * width)))
     if RECIPES[entry.name].pattern == "dense":
         per_row = columns or entry.columns
     elif columns and columns < (least := min(entry.columns, round(10 * per_row))):
@@ -81,7 +97,9 @@ def shape_of(entry: Entry, rows: int | Literal["full"] | None, columns: int | No
 def generate(entry: Entry, shape: Shape, seed: int) -> Iterator[Rows]:
     recipe, (rows, width, per_row) = RECIPES[entry.name], shape
     rng = np.random.default_rng([seed, *entry.file.encode()])
-    pattern = _PATTERNS[recipe.pattern](recipe, width, per_row)
+    shortening = per_row * entry.rows / entry.nonzeros
+    recipe = replace(recipe, constant=min(round(recipe.constant * shortening), int(per_row - 0.5)))
+    pattern = _PATTERNS["dense" if per_row >= width else recipe.pattern](recipe, width, per_row)
     # The model uses a third of the most popular columns. The last weight is for all the rest.
     modelled = min(width, 5000)
     weights = np.append(rng.standard_normal(modelled) * (rng.random(modelled) < 1 / 3), 0)

@@ -7,7 +7,7 @@ import lzma
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from contextlib import suppress
 from io import BufferedReader
 from itertools import chain
 from typing import Any
@@ -33,11 +33,18 @@ class Unreadable(Exception):
     """The bytes cannot be turned into lines. The message is the cause."""
 
 
-def line_blocks(file: BufferedReader) -> Generator[bytes, None, None]:
-    """Each block ends with a line break."""
+class _CutShort(Unreadable):
+    """The file ends in the middle of its compressed data."""
+
+
+def line_blocks(file: BufferedReader, partial: bool = False) -> Generator[bytes, None, None]:
+    """The file's text in blocks that each end with a line break.
+
+    A `partial` file is the start of a longer one, so only its complete lines are given.
+    """
     pending: list[bytes | memoryview] = []
     length = 0
-    for block in _in_utf8(_read_ahead(unpacked(file))):
+    for block in _in_utf8(_read_ahead(_until_cut(file) if partial else unpacked(file))):
         # A CR at the very end may be the first half of a CRLF.
         cut = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
         if cut:
@@ -47,7 +54,7 @@ def line_blocks(file: BufferedReader) -> Generator[bytes, None, None]:
         length += len(block) - cut
         if length > LONGEST_LINE:
             raise Unreadable(f"the line is longer than the limit of {LONGEST_LINE >> 20} MiB")
-    if length:
+    if length and not partial:
         yield b"".join([*pending, b"\n"])
 
 
@@ -60,11 +67,16 @@ def unpacked(file: BufferedReader) -> Iterator[bytes]:
             yield from _streams(file, new)
         else:
             plain = gzip.GzipFile(fileobj=file) if head.startswith(b"\x1f\x8b") else file
-            yield from iter(partial(plain.read, BLOCK), b"")
+            yield from iter(lambda: plain.read(BLOCK), b"")
     except EOFError:
-        raise Unreadable("the compressed data is cut short; fetch or copy it again") from None
+        raise _CutShort("the compressed data is cut short; fetch or copy it again") from None
     except (OSError, lzma.LZMAError, zlib.error) as error:
         raise Unreadable(f"the file is damaged ({error})") from None
+
+
+def _until_cut(file: BufferedReader) -> Iterator[bytes]:
+    with suppress(_CutShort):
+        yield from unpacked(file)
 
 
 def _streams(file: BufferedReader, new: Callable[[], Any]) -> Iterator[bytes]:

@@ -1,6 +1,8 @@
 """A real HTTP server on loopback that misbehaves on request."""
 
 import hashlib
+import io
+import socket
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
@@ -13,7 +15,7 @@ class Site(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.files, self.faults, self.requests, self.pauses = {}, [], [], []
-        self.ranges = True
+        self.ranges, self.served = True, 0
         self.released = Event()
 
     def __enter__(self):
@@ -61,7 +63,12 @@ class Handler(BaseHTTPRequestHandler):
         if length:
             headers["Content-Length"] = len(file) - start
         self.start(206 if start else 200, headers)
-        self.wfile.write(file[start:][:cut])
+        # A small buffer keeps the count of bytes close to what the client has taken.
+        self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 15)
+        content = io.BytesIO(file[start:][:cut])
+        while piece := content.read(1 << 15):
+            self.wfile.write(piece)
+            self.server.served += len(piece)
         if stall:
             self.server.released.wait(30)
 

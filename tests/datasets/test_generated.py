@@ -77,6 +77,38 @@ def test_a_stand_ins_limits():
         assert load(Source(name=name, rows=1, columns=least)).A.shape == (1, least)
 
 
+@pytest.mark.parametrize(
+    ("name", "shrink", "shape", "per_row"),
+    [
+        ("avazu", 1000, (14_596, 1000), 15),
+        ("kdd2010", 1000, (19_264, 1130), 9),
+        ("url", 1000, (2396, 3232), 115.6),
+        ("url", 20_000, (120, 162), 40.5),
+        ("kddb", 3000, (6421, 9963), 29.4),
+        ("rcv1", 20, (1012, 2362), 74),
+        ("gisette", 10, (600, 500), 500),
+        ("mnist", 10, (6000, 78), 19.5),
+    ],
+)
+def test_shrinking_keeps_the_proportions_and_the_rows_that_fit(name, shrink, shape, per_row):
+    source = Source(name=f"synthetic-{name}", shrink=shrink)
+    promised, A = describe(source), load(source).A
+    assert A.shape == (promised.rows, promised.columns) == shape
+    assert A.nnz / shape[0] == pytest.approx(per_row, rel=0.08)
+
+
+@pytest.mark.parametrize("name", standins.ORIGINALS)
+def test_every_stand_in_shrinks_to_its_last_row(name):
+    height = standins.ORIGINALS[name].rows
+    for rows in (1, 2, 7, 30):
+        A = load(Source(name=name, shrink=height / rows)).A
+        A.check_format()
+        assert (A.shape[0], A.has_canonical_format) == (rows, True)
+        assert np.isfinite(A.data).all()
+    with pytest.raises(DataError, match="leaves none"):
+        load(Source(name=name, shrink=height + 1))
+
+
 def test_mrbcds_lasso():
     source = Source(name="mrbcd-lasso")
     data = load(source, instance=3)
@@ -124,7 +156,7 @@ def test_a_name_or_a_path(text, name, label):
         ({}, "either a name or a path"),
         ({"name": "news-20"}, "did you mean 'news20'"),
         ({"name": "my.svm"}, "goes under `path`"),
-        ({"name": "rcv1", "rows": 10}, "`rows` is for"),
+        ({"name": "rcv1", "shrink": 10}, "`shrink` is for"),
         ({"name": "rcv1", "columns": 10}, "`columns` is for"),
         ({"name": "rcv1", "index_base": 0}, "`index_base` is for"),
         ({"path": "my.svm", "seed": 1}, "`seed` is for"),

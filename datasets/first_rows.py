@@ -1,0 +1,131 @@
+"""The first rows of a published set, for which only the start of its file is downloaded.
+
+That start is the same `.part` file that a whole download writes, so either resumes the other.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from . import published
+from .cache import Header, Slot
+from .catalogue import Entry
+from .errors import DataError
+from .progress import notice
+from .rows import Rows, first
+
+_FIRST_TRY = 1 << 17
+"""The bytes after which the rows are first counted."""
+_BYTES_PER_NONZERO = 2
+"""A rough size for a compressed file whose size the catalogue lacks."""
+
+
+class _TooFew(Exception):
+    """The start of the file holds only so many rows."""
+
+    def __init__(self, rows: int) -> None:
+        self.rows = rows
+
+
+def slot(entry: Entry, count: int) -> Slot:
+    """The stamp changes once the whole file is there, since only that can be verified."""
+    stamp = [entry.file, entry.columns, entry.sha256, _has_whole(entry)]
+    return Slot(entry.name, [entry.name, "first", count], stamp)
+
+
+def download_bytes(entry: Entry, count: int) -> int:
+    """An estimate of what must still be downloaded for the first `count` rows."""
+    if _has_whole(entry) or any(_rows_held(part) >= count for part in published.parts(entry)):
+        return 0
+    size = entry.size or _BYTES_PER_NONZERO * entry.nonzeros
+    return max(1, size * count // entry.rows) if entry.streams else size
+
+
+def fill(entry: Entry, count: int, offline: bool) -> Slot:
+    """Put the first `count` rows in the cache, and return their slot."""
+    target, whole = slot(entry, count), published.slot(entry)
+    if target.header():
+        return target
+    with whole.lock():
+        if entry.streams and not _has_whole(entry) and _from_start(entry, count, offline):
+            return slot(entry, count)
+    if entry.streams and not whole.header() and (file := published.downloaded(entry)):
+        rows: Iterable[Rows] = _read(entry, file, count, str(file), partial=False)
+    else:
+        rows = [whole.open(whole.fill(lambda: published.read(entry, offline)))]
+    target = slot(entry, count)
+    target.fill(lambda: _widened(first(rows, count), entry))
+    return target
+
+
+def _has_whole(entry: Entry) -> bool:
+    return bool(published.downloaded(entry) or published.slot(entry).header())
+
+
+def _from_start(entry: Entry, count: int, offline: bool) -> bool:
+    """Whether the start of the file gave the rows. If not, the whole file has arrived."""
+    next_try, done = _FIRST_TRY, False
+
+    def enough(part: Path, held: int) -> bool:
+        nonlocal next_try, done
+        if held >= next_try:
+            try:
+                done = bool(_store(entry, part, count))
+            except _TooFew as found:
+                # Each try parses from the start, so aim a little past the likely end.
+                growth = 1.1 * count / found.rows if found.rows else 2
+                next_try = round(held * min(max(growth, 1.25), 8))
+        return done
+
+    for part in published.parts(entry):
+        if not published.is_unfinished(part):
+            return False
+        with suppress(_TooFew):
+            return bool(_store(entry, part, count))
+    with published.online(entry, offline):
+        notice(
+            f"Fetching only the first {count:,} of {entry.name}'s {entry.rows:,} rows. "
+            "A part of a file cannot be checked against its checksum."
+        )
+        published.transfer(entry, count / entry.rows, enough)
+    return done
+
+
+def _store(entry: Entry, part: Path, count: int) -> Header:
+    def rows() -> Iterator[Rows]:
+        found = 0
+        try:
+            for piece in _read(entry, part, count, f"the download of {entry.file}", partial=True):
+                found += len(piece.labels)
+                yield piece
+        except DataError:
+            published.discard(part)
+            raise
+        if found < count:
+            raise _TooFew(found)
+        if count > _rows_held(part):
+            published.rows_record(part).write_text(f"{count} {part.stat().st_size}")
+
+    return slot(entry, count).fill(lambda: _widened(rows(), entry))
+
+
+def _rows_held(part: Path) -> int:
+    """How many rows the start of a file is known to hold."""
+    with suppress(OSError, ValueError):
+        rows, size = map(int, published.rows_record(part).read_text().split())
+        return rows if part.stat().st_size >= size else 0
+    return 0
+
+
+def _read(entry: Entry, file: Path, count: int, origin: str, partial: bool) -> Iterator[Rows]:
+    from . import libsvm
+
+    return libsvm.read(file, None, 1, origin, count, partial)
+
+
+def _widened(pieces: Iterable[Rows], entry: Entry) -> Iterator[Rows]:
+    """The rows at the catalogue's width, whichever file or cache they were taken from."""
+    width = entry.columns
+    for piece in pieces:
+        width = max(width, int(piece.indices.max(initial=0)) + 1)
+        yield piece._replace(columns=width)
