@@ -11,15 +11,14 @@ from pydantic import NonNegativeFloat
 from ..problems import Problem
 from .base import Step
 from .kernels.inner import InnerLoop
-from .parameters import ROUGH, Blockwise
+from .parameters import ROUGH, Accelerated, Blockwise
 from .sampling import geometric_index
 
 
-class Adsg(Blockwise):
+class Adsg(Accelerated, Blockwise):
     name = "adsg"
     paper = "Shen, Qian, Mu and Zhang 2017, Algorithm 1"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
-    momentum = True
 
     schedule: Literal["auto", "strongly_convex", "convex", "smooth"] = "auto"
     """α₂ and α₃ of Theorem 1, 2 or 3. `auto` takes the larger α₂ of the first two."""
@@ -38,7 +37,8 @@ class Adsg(Blockwise):
         loop = InnerLoop(problem, x, width, self.kernel)
         for s in itertools.count():
             alpha2, alpha3, mu = self._weights(s, B, problem.l2, problem.n / (L + L_B))
-            L_bar = (L / (b * B * alpha3) + L_B) / self.step_scale
+            L_bar = L / (self.variance_divisor * B * alpha3) + L_B
+            L_bar = 1 / self.step if self.step else L_bar / self.step_scale
             log_theta = math.log1p(mu / (L_bar * B**2 * alpha2 + (B - 1) * mu))
             loop.set_step(1 / (L_bar * alpha2 * B))
             loop.set_momentum(alpha2, alpha3, x)

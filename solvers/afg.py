@@ -16,7 +16,7 @@ class Afg(FullGradient):
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
-        eta = self.step_scale / problem.smoothness()
+        eta = self.step_size(problem)
         y = z = x
         for k in itertools.count():
             tau = 2 / (k + 2)

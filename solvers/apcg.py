@@ -22,7 +22,7 @@ class Apcg(BlockCoordinatewise):
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """l2 belongs to the smooth part. Without it this is serial APPROX."""
         B, width = self.layout(problem)
-        L = (problem.block_smoothness(width) + problem.l2) / self.step_scale
+        L = self.step_constants(problem.block_smoothness(width) + problem.l2)
         descent = Descent(Separable(problem), L, width, CONSTANT if problem.l2 else VANISHING)
         # With one block, μ = 1 would make the weight of u zero.
         descent.start(x, math.sqrt(min(problem.l2 / L.max(), 0.99)) / B if problem.l2 else None)

@@ -16,11 +16,12 @@ class Apg(FullGradient):
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
-        tau, mu = self.step_scale / problem.smoothness(), problem.l2
-        q = tau * mu / (1 + tau * mu)
+        tau = self.step_size(problem)
+        tau_mu = float(np.min(tau)) * problem.l2
+        q = tau_mu / (1 + tau_mu)
         y, t = x, 1.0
         while True:
             last, x = x, problem.prox(y - tau * problem.gradient(y), tau)
             yield Step(x, 1)
             previous, t = t, (1 - q * t**2 + math.sqrt((1 - q * t**2) ** 2 + 4 * t**2)) / 2
-            y = x + (previous - 1) / t * (1 + tau * mu * (1 - t)) * (x - last)
+            y = x + (previous - 1) / t * (1 + tau_mu * (1 - t)) * (x - last)

@@ -25,7 +25,7 @@ class Asbcd(Blockwise):
         draw_rows = weighted_rows(rng, importance)
 
         loop = InnerLoop(problem, x, width, self.kernel, refresh=True)
-        loop.set_step(self.step_scale / (2 * importance.mean()))
+        loop.set_step(self.step or self.step_scale / (2 * importance.mean()))
         loop.weigh_rows(importance.mean() / np.where(importance > 0, importance, np.inf))
         loop.set_snapshot(problem.linearise(x))
         table = 1

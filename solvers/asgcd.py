@@ -62,7 +62,9 @@ class Asgcd(Scaled):
         delta, C = norm_constants(d)
         b = n if self.batch == "full" else self.batch
         m = math.ceil(n / b)
-        if b == n:
+        if self.step:
+            eta = self.step
+        elif b == n:
             eta = self.step_scale / problem.smoothness(width=1)
         else:
             eta = self.step_scale / ((1 + 2 * (n - b) / (b * (n - 1))) * problem.entry_smoothness())

@@ -10,15 +10,14 @@ import numpy as np
 from ..problems import Problem
 from .base import Step
 from .kernels.inner import InnerLoop
-from .parameters import ROUGH, Blockwise, occupied_blocks
+from .parameters import ROUGH, Accelerated, Blockwise, occupied_blocks
 from .sampling import Samples, geometric_index
 
 
-class Avrbcd(Blockwise):
+class Avrbcd(Accelerated, Blockwise):
     name = "avrbcd"
     paper = "Shen et al. 2016, Accelerated variance reduced block coordinate descent"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
-    momentum = True
 
     schedule: Literal["proximal", "smooth", "fixed"] = "proximal"
     """The printed recursion from Theorem 2's start or Theorem 1's (ν = 4), or ours: α₃ = ½."""
@@ -26,23 +25,28 @@ class Avrbcd(Blockwise):
     """The paper's step: 1/(L̄α₂B) as in its algorithm, or 4/(Lα₂) as in its experiments."""
     active_set: bool = False
     """Take a proximal step from each snapshot, and skip the blocks that it leaves at zero."""
+    active_step_unit: Literal["sample", "full"] = "sample"
+    """The L of that step 1/L, which equation 12 leaves open: one sample's, or the mean loss's."""
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
         L, theory = problem.sample_smoothness(), self.step_rule == "theory"
         L_B = problem.smoothness(width, ROUGH) if theory else 0.0
+        L_12 = problem.smoothness() if self.active_set and self.active_step_unit == "full" else L
         loop = InnerLoop(problem, x, width, self.kernel)
         for alpha2, alpha3 in self._weights(B):
-            L_bar = L / (b * B * alpha3) + L_B
-            eta = 1 / (L_bar * alpha2 * B) if theory else 4 / (L * alpha2)
+            L_bar = L / (self.variance_divisor * B * alpha3) + L_B
+            eta = self.step_scale * (1 / (L_bar * alpha2 * B) if theory else 4 / (L * alpha2))
+            if self.step:
+                eta = self.step / (alpha2 * B if theory else alpha2)
             snapshot = problem.linearise(x)
             sigma, steps, epoch = geometric_index(rng, m, 0.0), m, self.samples(problem, rng)
             if self.active_set:
-                x = problem.prox(x - snapshot.gradient / L, 1 / L)
+                x = problem.prox(x - snapshot.gradient / L_12, 1 / L_12)
                 # The stored slopes stay those of the gradient, or the estimate would be biased.
                 snapshot = snapshot._replace(margins=problem.margins(x))
                 sigma, steps, epoch = _skip_inactive(sigma, epoch, occupied_blocks(x, width))
-            loop.set_step(self.step_scale * eta)
+            loop.set_step(eta)
             loop.set_momentum(alpha2, alpha3, x)
             loop.set_snapshot(snapshot)
             x = loop.iterate_at(sigma, epoch)

@@ -21,7 +21,7 @@ class Cgd(Scaled):
         return False
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        eta = self.step_scale / problem.smoothness(width=1)
+        eta = self.step or self.step_scale / problem.smoothness(width=1)
         while True:
             _move_best(x, problem.gradient(x), eta, problem.l1, problem.l2)
             yield Step(x, 1)

@@ -14,7 +14,7 @@ from ..problems.penalty import soft
 from .base import Step
 from .kernels.estimate import Estimator, estimate, estimator
 from .kernels.inner import InnerLoop
-from .parameters import ROUGH, Steps, VarianceReduced, count_steps
+from .parameters import ROUGH, Accelerated, Steps, count_steps
 
 
 class _Epoch(NamedTuple):
@@ -25,11 +25,10 @@ class _Epoch(NamedTuple):
     """Of the weights of two successive y's in the next snapshot."""
 
 
-class Katyusha(VarianceReduced):
+class Katyusha(Accelerated):
     name = "katyusha"
     paper = "Allen-Zhu 2017, Algorithms 1 and 2"
     cost = "the nonzeros of b rows (lazy, Option II only), plus d (dense)"
-    momentum = True
 
     steps: Steps | None = None
     """m: the steps of an epoch, a number or such as `n`. By default 2n, and n/b with a batch."""
@@ -65,7 +64,7 @@ class Katyusha(VarianceReduced):
         return (self._option_1 if self.option == 1 else self._option_2)(problem, x, rng)
 
     def _epochs(self, problem: Problem) -> Iterator[_Epoch]:
-        m, b, sigma = self.epoch_length(problem), self.batch, problem.l2
+        m, b, sigma = self.epoch_length(problem), self.variance_divisor, problem.l2
         L = problem.sample_smoothness()
         tau2 = 1 / 2 if b == 1 else min(1 / 2, L / (2 * b * problem.smoothness(tolerance=ROUGH)))
         L /= 2 * b * tau2
@@ -74,7 +73,7 @@ class Katyusha(VarianceReduced):
             plain = 2 / (s + 4)
             weighted = strong >= plain if self.schedule == "auto" else self.schedule != "convex"
             tau1 = strong if weighted else plain
-            alpha = self.step_scale / (3 * tau1 * L)
+            alpha = self.step / tau1 if self.step else self.step_scale / (3 * tau1 * L)
             yield _Epoch(tau1, tau2, alpha, math.log1p(alpha * sigma) if weighted else 0.0)
 
     def _option_2(

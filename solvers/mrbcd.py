@@ -63,7 +63,11 @@ class Mrbcd(Unaccelerated, Blockwise):
 
     def _naive(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """Algorithm 1."""
-        (k, width), m, eta = self.layout(problem), self.epoch_length(problem), self.step(problem)
+        (k, width), m, eta = (
+            self.layout(problem),
+            self.epoch_length(problem),
+            self.step_size(problem),
+        )
         loop = InnerLoop(problem, x, width, self.kernel)
         t = 0
         while True:
@@ -77,7 +81,11 @@ class Mrbcd(Unaccelerated, Blockwise):
 
     def _reduced(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """Algorithms 2 and 3."""
-        (k, width), m, eta = self.layout(problem), self.epoch_length(problem), self.step(problem)
+        (k, width), m, eta = (
+            self.layout(problem),
+            self.epoch_length(problem),
+            self.step_size(problem),
+        )
         loop = InnerLoop(problem, x, width, self.kernel)
         loop.set_step(eta)
         active = np.arange(k)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import PositiveFloat, PositiveInt, StringConstraints
+from pydantic import PositiveFloat, PositiveInt, StringConstraints, model_validator
 
 from ..problems import Problem
 from .base import Solver
 from .kernels.choice import faster_kernel
 from .sampling import Samples, batches
+from .separable import Separable
 
 Steps = PositiveInt | Annotated[str, StringConstraints(pattern=r"^(\d*\.?\d+)?n$")]
 """A number of steps, or a multiple of the number of samples: n, 2n, 0.5n."""
@@ -48,6 +49,18 @@ class Scaled(Solver):
 
     step_scale: PositiveFloat = 1.0
     """The step, in units of the paper's own."""
+    step: PositiveFloat | None = None
+    """An absolute step, in place of the one that `step_scale` multiplies."""
+
+    @model_validator(mode="after")
+    def _one_step(self) -> Self:
+        if self.step and self.step_scale != type(self).model_fields["step_scale"].default:
+            raise ValueError("give step or step_scale, not both")
+        return self
+
+    def step_constants(self, v: np.ndarray) -> np.ndarray:
+        """1 over the step of each coordinate or block, given their smoothness constants v."""
+        return np.full(len(v), 1 / self.step) if self.step else v / self.step_scale
 
     def but(self, **values: Any) -> Self:
         return self.model_copy(update=values)
@@ -76,9 +89,20 @@ class FullGradient(Smoothing):
 
     cost = "all nonzeros, plus d"
 
+    step_rule: Literal["exact", "separable"] = "exact"
+    """The step is 1/L_F, or for each coordinate 1/(ωLⱼ), the older rule of coordinate descent."""
+
     @property
     def random(self) -> bool:
         return False
+
+    def step_size(self, problem: Problem) -> Any:
+        """A number, or under the separable rule an array with a step for each coordinate."""
+        if self.step or self.step_rule == "exact":
+            return self.step or self.step_scale / problem.smoothness()
+        v = Separable(problem).eso(problem.d, "rt")
+        # The loss does not depend on an empty column, so any step is safe for it.
+        return self.step_scale / np.where(v > 0, v, v.max() or 1.0)
 
 
 class Coordinatewise(Scaled):
@@ -156,6 +180,20 @@ class Blockwise(VarianceReduced):
         return super().resolve(problem).but(blocks=self.layout(problem)[0])
 
 
+class Accelerated(VarianceReduced):
+    """A method with momentum, whose paper gives its step for a batch of one row."""
+
+    momentum: ClassVar[bool] = True
+
+    enlarge_for_batch: bool = True
+    """Lengthen the step as the batch lowers the variance. If false, take the printed step."""
+
+    @property
+    def variance_divisor(self) -> int:
+        """The b that enters the step."""
+        return self.batch if self.enlarge_for_batch else 1
+
+
 class Unaccelerated(VarianceReduced):
     """A method with a constant step, a multiple of 1/L."""
 
@@ -164,7 +202,9 @@ class Unaccelerated(VarianceReduced):
     step_unit: Literal["sample", "block", "full"] = "sample"
     """L: the largest constant of one sample, of one block of the mean loss, or of the mean loss."""
 
-    def step(self, problem: Problem) -> float:
+    def step_size(self, problem: Problem) -> float:
+        if self.step:
+            return self.step
         if self.step_unit == "sample":
             return self.step_scale / problem.sample_smoothness()
         width = self.layout(problem)[1] if self.step_unit == "block" else problem.d

@@ -47,7 +47,7 @@ class Pcdm(Coordinatewise, Smoothing):
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         form = Separable(self.smoothed(problem))
-        descent = Descent(form, form.eso(self.tau, self.eso) / self.step_scale)
+        descent = Descent(form, self.step_constants(form.eso(self.tau, self.eso)))
         descent.start(x)
         while True:
             yield descent.point(self._epoch(descent, form.size, rng))

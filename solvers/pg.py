@@ -15,7 +15,7 @@ class Pg(FullGradient):
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
-        eta = self.step_scale / problem.smoothness()
+        eta = self.step_size(problem)
         while True:
             x = problem.prox(x - eta * problem.gradient(x), eta)
             yield Step(x, 1)

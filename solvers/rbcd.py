@@ -19,24 +19,26 @@ class Rbcd(BlockCoordinatewise):
     paper = "Richtárik and Takáč 2014; BRBCD in the MRBCD paper"
     cost = "the nonzeros of one block's columns"
 
-    constants: Literal["own", "largest"] = "own"
-    """A block's step is 1/L with its own constant, or with the largest, as in the MRBCD paper."""
+    constants: Literal["own", "largest", "column"] = "own"
+    """The L of a block's step 1/L: its own, the largest of any block, or of any single column."""
     active_set: bool = False
     """Sweep all blocks in order before each epoch, and draw only those left nonzero."""
+    charge_stopping_test: bool = False
+    """Charge each epoch one more pass, for the full gradient that a KKT test would need."""
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         B, width = self.layout(problem)
         L, steps = problem.block_smoothness(width), math.ceil(self.epoch * B)
-        if self.constants == "largest":
-            L[:] = L.max()
-        descent = Descent(Separable(problem), L / self.step_scale, width)
+        if self.constants != "own":
+            L[:] = L.max() if self.constants == "largest" else problem.smoothness(width=1)
+        descent = Descent(Separable(problem), self.step_constants(L), width)
         descent.start(x)
         while not self.active_set:
             descent.advance(independent(rng, B, steps, 1))
-            yield descent.point(steps / B)
+            yield descent.point(steps / B + self.charge_stopping_test)
         while True:
             descent.advance([in_order(B)])
             active = occupied_blocks(descent.point(1).x, width).astype(np.int32)
             taken = steps if len(active) else 0
             descent.advance(active[sets] for sets in independent(rng, len(active), taken, 1))
-            yield descent.point(1 + taken / B)
+            yield descent.point(1 + taken / B + self.charge_stopping_test)

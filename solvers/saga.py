@@ -22,7 +22,7 @@ class Saga(Unaccelerated):
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         passes = self.passes(problem, self.epoch_length(problem) * self.batch)
         loop = InnerLoop(problem, x, problem.d, self.kernel, refresh=True)
-        loop.set_step(self.step(problem))
+        loop.set_step(self.step_size(problem))
         loop.set_snapshot(problem.linearise(x))
         yield Step(loop.last(self.samples(problem, rng)), 1 + passes)
         while True:

@@ -25,7 +25,7 @@ class Sdca(Coordinatewise):
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """The dual is quadratic, so a step with the coordinate's own constant is the exact one."""
         dual, steps = Separable(problem), math.ceil(self.epoch * problem.n)
-        descent = Descent(dual, dual.eso(1) / self.step_scale)
+        descent = Descent(dual, self.step_constants(dual.eso(1)))
         descent.start(x)
         while True:
             descent.advance(independent(rng, problem.n, steps, 1))

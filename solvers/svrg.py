@@ -26,7 +26,7 @@ class Svrg(Unaccelerated):
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         m = self.epoch_length(problem)
         loop = InnerLoop(problem, x, problem.d, self.kernel)
-        loop.set_step(self.step(problem))
+        loop.set_step(self.step_size(problem))
         while True:
             loop.set_snapshot(problem.linearise(x))
             loop.move_to(x)

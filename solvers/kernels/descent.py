@@ -10,6 +10,7 @@ from ...native.jit import kernel
 from ...native.loads import records
 from ...problems import LOSSES
 from ...problems.losses import LOGISTIC, SQUARED
+from ...problems.penalty import penalty
 from ..base import Step
 from ..separable import Separable
 from .asynchronous import shared_steps
@@ -61,6 +62,22 @@ class Descent:
         self._state.coordinates[:, Z], self._state.coordinates[:, U] = iterate, 0.0
         self._r_z[:], self._r_u[:] = residual, 0.0
         self._pace = Pace(self._rule.ratio, 0.0)
+
+    def move_to_z_if_lower(self) -> None:
+        """Set x = z if the objective is lower there. θ keeps its value."""
+        if self._value(self._state.coordinates[:, Z], self._r_z) < self._value(
+            self._iterate(), self._residual()
+        ):
+            self._state.coordinates[:, U], self._r_u[:] = 0.0, 0.0
+
+    def _value(self, x: np.ndarray, residual: np.ndarray) -> float:
+        """What the method minimises, from the stored residual and so without a pass."""
+        problem = self._form.problem
+        if self._form.dual:
+            return float(self._form.scale / 2 * (residual @ residual) - x @ problem.y / problem.n)
+        margins = residual if self._rule.loss == LOGISTIC else residual + problem.y
+        losses = LOSSES[problem.loss].value(margins, problem.y)
+        return float(losses.mean()) + penalty(x, problem.l1, problem.l2)
 
     def advance(self, draws: Iterable[np.ndarray]) -> None:
         M, rule, state = self._form.columns, self._rule, self._state

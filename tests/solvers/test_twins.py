@@ -26,6 +26,7 @@ EPOCH = {"epoch": one_of(1, 0.3, 2.5)}
 SMOOTHING = {"smoothing": one_of(0.05, 1)}
 PARALLEL = EPOCH | SMOOTHING | {"tau": st.integers(1, 9), "eso": one_of("fr", "rt", "nc")}
 PARALLEL |= {"sampling": one_of("nice", "independent")}
+ENLARGED = {"enlarge_for_batch": st.booleans()}
 SCHEDULES = "auto", "convex", "strongly_convex"
 
 ON_BOTH_KERNELS = [
@@ -38,16 +39,18 @@ ON_BOTH_KERNELS = [
         "mrbcd",
         ROWS | BLOCKS | SNAPSHOT | {"active_set": one_of(True), "active_batch": st.booleans()},
     ),
-    ("adsg", ROWS | BLOCKS | {"schedule": one_of(*SCHEDULES, "smooth")}),
+    ("adsg", ROWS | BLOCKS | ENLARGED | {"schedule": one_of(*SCHEDULES, "smooth")}),
     ("adsg", ROWS | BLOCKS | {"perturbation": one_of(1e-3)}),
     (
         "avrbcd",
         ROWS
         | BLOCKS
-        | {"schedule": one_of("proximal", "smooth", "fixed"), "active_set": st.booleans()},
+        | {"schedule": one_of("proximal", "smooth", "fixed"), "active_set": st.booleans()}
+        | ENLARGED
+        | {"active_step_unit": one_of("sample", "full")},
     ),
     ("avrbcd", ROWS | BLOCKS | {"step_rule": one_of("experiment"), "step_scale": one_of(0.02)}),
-    ("katyusha", ROWS | {"schedule": one_of(*SCHEDULES)}),
+    ("katyusha", ROWS | ENLARGED | {"schedule": one_of(*SCHEDULES)}),
 ]
 CASES = [
     *(
@@ -59,6 +62,7 @@ CASES = [
     ("asgcd", {"batch": st.integers(1, 9) | one_of("full")}),
     ("approx", PARALLEL),
     ("approx", PARALLEL | {"restart": one_of(None, 1), "polish": one_of(0, 2)}),
+    ("approx", PARALLEL | {"move_to_z": one_of(True)}),
     ("pcdm", PARALLEL),
     ("sdca", EPOCH),
     ("apcg", EPOCH | {"blocks": st.none() | st.integers(1, 7)}),
@@ -66,10 +70,17 @@ CASES = [
         "rbcd",
         EPOCH
         | {"blocks": st.none() | st.integers(1, 7), "constants": one_of("own", "largest")}
-        | {"active_set": st.booleans()},
+        | {"active_set": st.booleans(), "charge_stopping_test": st.booleans()},
+    ),
+    (
+        "rbcd",
+        {"blocks": st.integers(1, 7), "constants": one_of("column"), "step_scale": one_of(0.02)},
     ),
     ("cgd", {}),
-    *((name, SMOOTHING) for name in ("pg", "apg", "afg")),
+    *(
+        (name, SMOOTHING | {"step_rule": one_of("exact", "separable")})
+        for name in ("pg", "apg", "afg")
+    ),
 ]
 
 
@@ -88,9 +99,11 @@ def assert_same_iterates(solver, problem, x, seed=0, epochs=4):
 @settings(max_examples=40)
 @given(data=st.data())
 def test_a_method_matches_its_twin(name, choices, data):
-    solver = SOLVERS[name](
-        **data.draw(st.fixed_dictionaries({"step_scale": one_of(1, 0.5)} | choices))
-    )
+    params = data.draw(st.fixed_dictionaries({"step_scale": one_of(1, 0.5)} | choices))
+    if data.draw(one_of(False, False, True)):
+        del params["step_scale"]
+        params["step"] = 2e-3
+    solver = SOLVERS[name](**params)
     problem = data.draw(problems(solver.losses, l2=name != "asgcd"))
     if problem.loss == "hinge":
         problem = problem.with_penalty(l2=max(problem.l2, 1e-3))

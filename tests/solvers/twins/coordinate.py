@@ -24,6 +24,9 @@ class Dual:
     def prox(self, v, step):
         return np.clip(v, 0, 1)
 
+    def value(self, beta):
+        return np.sum((self.A @ beta) ** 2) / (2 * self.lam * self.d**2) - beta.mean()
+
     def primal(self, beta):
         return self.A @ beta / (self.lam * self.d)
 
@@ -36,6 +39,10 @@ def eso(f, tau, rule):
         return squares.sum(axis=1) @ (f.A != 0)
     omega = np.maximum(omega if rule == "fr" else np.full(f.n, omega.max()), 1)
     return (1 + (omega - 1) * (tau - 1) / max(1, f.d - 1)) @ squares
+
+
+def scaled(p, v):
+    return np.full(len(v), 1 / p.step) if p.step else v / p.step_scale
 
 
 def descend(f, z, gradient, v, chosen):
@@ -58,7 +65,7 @@ def _sets(p, rng, n):
 
 def pcdm(p, problem, x, rng):
     f, x, primal = _set_up(p, problem, x)
-    v = eso(f, p.tau, p.eso) / p.step_scale
+    v = scaled(p, eso(f, p.tau, p.eso))
     while True:
         sets = _sets(p, rng, f.d)
         for S in sets:
@@ -69,7 +76,8 @@ def pcdm(p, problem, x, rng):
 def approx(p, problem, x, rng, fixed=False):
     """Algorithm 1, which forms every vector."""
     f, x, primal = _set_up(p, problem, x)
-    n, v = f.d, eso(f, p.tau, p.eso) / p.step_scale
+    n, v = f.d, scaled(p, eso(f, p.tau, p.eso))
+    value = f.value if isinstance(f, Dual) else problem.objective
     for period in [1, 2, 1, 4, 1, 2, 1, 8]:
         z, theta = x, p.tau / n
         for _ in range(period * (p.restart or 10**9)):
@@ -79,6 +87,8 @@ def approx(p, problem, x, rng, fixed=False):
                 last, z = z, descend(f, z, f.gradient(y), n * theta * v / p.tau, S)
                 x = y + n / p.tau * theta * (z - last)
                 theta = theta if fixed else (math.sqrt(theta**4 + 4 * theta**2) - theta**2) / 2
+            if p.move_to_z and value(z) < value(x):
+                x = z
             sparse = x
             for i in list(range(n)) * p.polish:
                 sparse = descend(f, sparse, f.gradient(sparse), eso(f, 1, "fr"), [i])
@@ -96,15 +106,17 @@ def sdca(p, problem, x, rng):
         for i in _indices(rng, n, steps):
             x = A.T @ (beta * y) / (lam * n)
             move = (1 - y[i] * A[i] @ x) * lam * n / max(A[i] @ A[i], 1e-200)
-            beta[i] = np.clip(beta[i] + p.step_scale * move, 0, 1)
+            move = p.step * (1 - y[i] * A[i] @ x) / n if p.step else p.step_scale * move
+            beta[i] = np.clip(beta[i] + move, 0, 1)
         yield A.T @ (beta * y) / (lam * n), steps / n
 
 
 def rbcd(p, problem, x, rng):
     f = Plain(problem)
     blocks = f.blocks(p.blocks)
-    B, L = len(blocks), f.block_smoothness(len(blocks[0])) / p.step_scale
-    L, steps = np.full(B, L.max()) if p.constants == "largest" else L, math.ceil(p.epoch * B)
+    B, L = len(blocks), f.block_smoothness(len(blocks[0]))
+    L = {"own": L, "largest": L.max(), "column": f.smoothness(1)}[p.constants] * np.ones(B)
+    L, steps = scaled(p, L), math.ceil(p.epoch * B)
     while True:
         for j in range(B * p.active_set):
             x = descend(f, x, f.gradient(x), L[j], blocks[j])
@@ -112,14 +124,14 @@ def rbcd(p, problem, x, rng):
         chosen = [active[i] for i in _indices(rng, len(active), steps if active else 0)]
         for j in chosen:
             x = descend(f, x, f.gradient(x), L[j], blocks[j])
-        yield x, p.active_set + len(chosen) / B
+        yield x, p.active_set + len(chosen) / B + p.charge_stopping_test
 
 
 def apcg(p, problem, x, rng):
     """Its Algorithm 2 with l2, and its Algorithm 3 without."""
     f = Plain(problem)
     blocks, z = f.blocks(p.blocks), x
-    B, L = len(blocks), (f.block_smoothness(len(blocks[0])) + f.l2) / p.step_scale
+    B, L = len(blocks), scaled(p, f.block_smoothness(len(blocks[0])) + f.l2)
     a, steps = math.sqrt(min(f.l2 / L.max(), 0.99)) / B if f.l2 else 1 / B, math.ceil(p.epoch * B)
     while True:
         for j in _indices(rng, B, steps):

@@ -10,9 +10,16 @@ from adsg_bench.solvers import sampling
 from .plain import Plain, soft
 
 
+def full_step(p, f):
+    if p.step or p.step_rule == "exact":
+        return p.step or p.step_scale / f.smoothness()
+    v = np.count_nonzero(f.A, axis=1).max() * (f.curvature @ f.A**2) / f.n
+    return p.step_scale / np.where(v > 0, v, v.max() or 1)
+
+
 def pg(p, problem, x, rng):
     f = Plain(problem, epsilon=p.smoothing)
-    eta = p.step_scale / f.smoothness()
+    eta = full_step(p, f)
     while True:
         x = f.prox(x - eta * f.gradient(x), eta)
         yield x, 1
@@ -20,18 +27,19 @@ def pg(p, problem, x, rng):
 
 def apg(p, problem, x, rng):
     f = Plain(problem, epsilon=p.smoothing)
-    tau, last, t = p.step_scale / f.smoothness(), x, 0
+    steps, last, t = full_step(p, f), x, 0
+    tau = np.min(steps)
     q = tau * f.l2 / (1 + tau * f.l2)
     while True:
         new = max(np.roots([1, q * t**2 - 1, -(t**2)]))
         y = x + (t - 1) / new * (1 + tau * f.l2 - new * tau * f.l2) * (x - last)
-        last, x, t = x, f.prox(y - tau * f.gradient(y), tau), new
+        last, x, t = x, f.prox(y - steps * f.gradient(y), steps), new
         yield x, 1
 
 
 def afg(p, problem, y, rng):
     f = Plain(problem, epsilon=p.smoothing)
-    T, z = f.smoothness() / p.step_scale, y
+    T, z = 1 / full_step(p, f), y
     for k in itertools.count():
         x, alpha = 2 / (k + 2) * z + k / (k + 2) * y, (k + 2) / (2 * T)
         y, z = f.prox(x - f.gradient(x) / T, 1 / T), f.prox(z - alpha * f.gradient(x), alpha)
@@ -44,7 +52,7 @@ def column_smoothness(f):
 
 def cgd(p, problem, x, rng):
     f = Plain(problem)
-    L = column_smoothness(f) / p.step_scale
+    L = 1 / p.step if p.step else column_smoothness(f) / p.step_scale
     while True:
         g = f.gradient(x)
         new = f.prox(x - g / L, 1 / L)
@@ -104,6 +112,7 @@ def asgcd(p, problem, w, rng):
     q, C, m = (1 + delta) / delta, d ** (2 * delta / (1 + delta)) / delta, math.ceil(n / b)
     L1 = (f.curvature * (f.A**2).max(axis=1)).max() or 1.0
     eta = p.step_scale / (column_smoothness(f) if b == n else (1 + 2 * (n - b) / b / (n - 1)) * L1)
+    eta = p.step or eta
     y, z, theta = w, w, link(w, 1 + delta)
     for s in itertools.count():
         tau1, ys = 2 / (s + 4), []

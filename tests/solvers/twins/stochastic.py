@@ -16,7 +16,13 @@ def draws(rng, f, steps, batch, blocks, draw_rows=None):
         yield from zip(chunk.rows, chunk.blocks, strict=True)
 
 
+def enlarging_batch(p):
+    return p.batch if p.enlarge_for_batch else 1
+
+
 def constant_step(p, f, width):
+    if p.step:
+        return p.step
     if p.step_unit == "sample":
         return p.step_scale / f.L
     return p.step_scale / f.smoothness(width if p.step_unit == "block" else f.d)
@@ -55,7 +61,7 @@ def asbcd(p, problem, x, rng):
     size = f.n * f.l2 + f.L_i
     size = size if size.any() else size + 1
     weights = 1 / np.maximum(f.n * size / size.sum(), 1e-300)
-    eta = p.step_scale / (2 * size.mean())
+    eta = p.step or p.step_scale / (2 * size.mean())
     return _saga(p, f, x, rng, f.blocks(p.blocks), eta, weights, sampling.weighted_rows(rng, size))
 
 
@@ -109,7 +115,8 @@ def adsg(p, problem, x, rng):
         }
         weights |= {"auto": max(weights.values()), "smooth": (2 / (s + 4), 0)}
         (alpha2, mu), alpha3 = weights[p.schedule], 1 / (2 if p.schedule == "smooth" else 2 * B)
-        L_bar = (f.L / (p.batch * B * alpha3) + L_B) / p.step_scale
+        L_bar = (f.L / (enlarging_batch(p) * B * alpha3) + L_B) / p.step_scale
+        L_bar = 1 / p.step if p.step else L_bar
         eta, theta = 1 / (L_bar * alpha2 * B), 1 + mu / (L_bar * B**2 * alpha2 + (B - 1) * mu)
         sigma, xs = sampling.geometric_index(rng, m, math.log(theta)), [x]
         for rows, block in draws(rng, f, m, p.batch, range(B)):
@@ -132,11 +139,14 @@ def avrbcd(p, problem, x, rng):
             alpha1 = 1 - alpha2 - alpha3
             alpha2 = (math.sqrt(alpha2**4 + 4 * alpha2**2) - alpha2**2) / 2
             alpha3 = 1 - alpha1 * (1 - alpha2) - alpha2
-        L_bar = f.L / (p.batch * B * alpha3) + L_B
+        L_bar = f.L / (enlarging_batch(p) * B * alpha3) + L_B
         eta = p.step_scale / (L_bar * alpha2 * B if p.step_rule == "theory" else f.L * alpha2 / 4)
+        if p.step:
+            eta = p.step / alpha2 / (B if p.step_rule == "theory" else 1)
         old, sigma, xs, taken = w, sampling.geometric_index(rng, m, 0), [x], 0
         if p.active_set:
-            w = f.prox(w - f.gradient(w) / f.L, 1 / f.L)
+            L = f.smoothness() if p.active_step_unit == "full" else f.L
+            w = f.prox(w - f.gradient(w) / L, 1 / L)
         for rows, block in draws(rng, f, m, p.batch, range(B)):
             if w[blocks[block]].any() or not p.active_set:
                 v_at = lambda y: f.reduced_gradient(y, old, rows)  # noqa: B023, E731
@@ -149,15 +159,17 @@ def avrbcd(p, problem, x, rng):
 
 def katyusha(p, problem, w, rng):
     f, m, b = Plain(problem), p.steps, p.batch
-    tau2 = 1 / 2 if b == 1 else min(1 / 2, f.L / (2 * b * f.smoothness(f.d, ROUGH)))
-    L, y, z = f.L / (2 * b * tau2), w, w
+    k = enlarging_batch(p)
+    tau2 = 1 / 2 if k == 1 else min(1 / 2, f.L / (2 * k * f.smoothness(f.d, ROUGH)))
+    L, y, z = f.L / (2 * k * tau2), w, w
     for s in itertools.count():
         choices = {
             "strongly_convex": (min(math.sqrt(m * f.l2 / (3 * L)), 1 / 2), f.l2),
             "convex": (2 / (s + 4), 0),
         }
         tau1, sigma = choices.get(p.schedule, max(choices.values()))
-        alpha, eta, ys = p.step_scale / (3 * tau1 * L), p.step_scale / (3 * L), []
+        eta, ys = p.step or p.step_scale / (3 * L), []
+        alpha = eta / tau1
         for rows, _ in draws(rng, f, m, b, [0]):
             x = tau1 * z + tau2 * w + (1 - tau1 - tau2) * y
             G = f.reduced_gradient(x, w, rows)
