@@ -1,59 +1,125 @@
-"""Checking a user's matrix and labels, and bringing them into the one form that is used."""
+"""Checks a user's matrix and labels, and brings them into the one form that is used."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from .arrays import BadEntry, as_table, column_names, describe, real_array, real_part, sparse_table
+from .errors import ProblemError
+
+__all__ = ["ProblemError", "canonical_matrix", "coded_labels", "label_vector", "real_array"]
+
 _LIMIT = 2**31 - 1
-
-
-class ProblemError(ValueError):
-    """The data, the loss and the penalty do not make a problem, or not one for this method."""
+_LARGEST = 1e150
+"""Sums of the squares of larger numbers overflow."""
 
 
 def canonical_matrix(A: Any) -> sparse.csr_array:
-    """CSR with sorted 32-bit indices and doubles. A matrix in that form is not copied."""
-    A = A if sparse.issparse(A) else np.asarray(A)
+    """Any array-like or sparse matrix as read-only CSR, with sorted 32-bit indices and doubles.
+
+    A matrix that is in that form already is not copied, and `A` itself is never changed.
+    """
+    names, table = column_names(A), as_table(A)
+    if table is not None and table.size:
+        A = sparse_table(table, "the data")
+    elif not sparse.issparse(A):
+        A = real_array(A, "the data")
     if A.ndim != 2 or 0 in A.shape:
         raise ProblemError(f"the data must be a matrix with rows and columns, not {A.shape}")
-    if A.dtype.kind not in "biuf":
-        raise ProblemError(f"the data must be real numbers, not {A.dtype}")
-    A = sparse.csr_array(A if sparse.issparse(A) else A.astype(np.float64), dtype=np.float64)
+    A = _by_rows(A) if sparse.issparse(A) else sparse.csr_array(A)
     if max(*A.shape, A.nnz) > _LIMIT:
         raise ProblemError(
             f"the data is {A.shape[0]:,} × {A.shape[1]:,} with {A.nnz:,} nonzeros; "
             f"the limit for each is {_LIMIT:,}"
         )
-    # Kernels check no index, so a malformed matrix must not reach them.
-    if A.nnz and not 0 <= A.indices.min() <= A.indices.max() < A.shape[1]:
-        raise ProblemError("the matrix has a column index outside its shape")
-    if not A.has_canonical_format:
-        A = A.copy()
-        A.sum_duplicates()
-    if A.nnz and not np.isfinite([A.data.min(), A.data.max()]).all():
-        raise ProblemError("the data holds NaN or an infinity")
-    A.data = np.ascontiguousarray(A.data)
-    A.indices = np.ascontiguousarray(A.indices, dtype=np.int32)
-    A.indptr = np.ascontiguousarray(A.indptr, dtype=np.int32)
+
+    def place(k: int) -> tuple[Any, Any]:
+        return np.searchsorted(A.indptr, k, side="right") - 1, A.indices[k]
+
+    try:
+        entries = real_part(A.data) if A.dtype.kind == "c" else A.data
+    except BadEntry as entry:
+        raise entry.at(place(entry.index[0])).refusal("the data") from None
+    with np.errstate(over="ignore"):
+        A.data = _read_only(entries, np.float64)
+    A.indices, A.indptr = _read_only(A.indices, np.int32), _read_only(A.indptr, np.int32)
+    _check_sizes(A.data, _LARGEST, "the data", place, names)
     return A
+
+
+def label_vector(y: Any, rows: int) -> np.ndarray:
+    """Any array-like with a label for each row, as a new vector of finite doubles."""
+    labels = real_array(y, "the labels", lenient=True)
+    if labels.shape not in ((rows,), (rows, 1), (1, rows)):
+        raise ProblemError(f"the data has {rows:,} rows, but the labels have shape {labels.shape}")
+    labels = labels.flatten()
+    _check_sizes(labels, np.finfo(float).max, "the labels", lambda row: (row,))
+    return labels
 
 
 def coded_labels(y: Any, rows: int, binary: bool, positive: Sequence[float] | None) -> np.ndarray:
     """The labels as read-only doubles: ±1 for a binary loss, or where `positive` is given."""
-    try:
-        y = np.array(y, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise ProblemError(f"the labels must be numbers: {error}") from None
-    if y.shape != (rows,):
-        raise ProblemError(f"the data has {rows:,} rows, but the labels have shape {y.shape}")
-    if not np.isfinite(y).all():
-        raise ProblemError("the labels hold NaN or an infinity")
+    labels = label_vector(y, rows)
     if binary or positive is not None:
-        y = np.where(np.isin(y, _positive_values(np.unique(y), positive)), 1.0, -1.0)
-    y.flags.writeable = False
-    return y
+        values = np.unique(labels)
+        if np.abs(values).max() >= 2**53 and not sparse.issparse(y):
+            _check_classes_stay_apart(np.asarray(y, dtype=object).ravel(), labels)
+        labels = np.where(np.isin(labels, _positive_values(values, positive)), 1.0, -1.0)
+    _check_sizes(labels, _LARGEST, "the labels", lambda row: (row,))
+    labels.flags.writeable = False
+    return labels
+
+
+def _by_rows(A: Any) -> sparse.csr_array:
+    """A new CSR object without duplicates. They add up in their own type, as in `toarray`."""
+    if A.format in ("csr", "csc"):
+        # Neither SciPy's conversions nor our kernels check an index.
+        axis, width = ("column", A.shape[1]) if A.format == "csr" else ("row", A.shape[0])
+        if (np.diff(A.indptr) < 0).any() or A.indptr[-1] > min(len(A.indices), len(A.data)):
+            raise ProblemError("the matrix has an `indptr` that falls or runs past its entries")
+        if A.nnz and not 0 <= A.indices[: A.nnz].min() <= A.indices[: A.nnz].max() < width:
+            raise ProblemError(f"the matrix has a {axis} index outside its shape")
+    A = sparse.csr_array(A)
+    if not A.has_canonical_format:
+        A = A.copy()
+        A.sum_duplicates()
+    return A
+
+
+def _read_only(array: np.ndarray, dtype: type) -> np.ndarray:
+    view: np.ndarray = np.ascontiguousarray(array, dtype=dtype).view()
+    view.flags.writeable = False
+    return view
+
+
+def _check_sizes(
+    values: np.ndarray,
+    largest: float,
+    what: str,
+    place: Callable[[int], Sequence[Any]],
+    names: Sequence[Any] | None = None,
+) -> None:
+    """Refuse the first value that is missing or larger than `largest`."""
+    if not len(values) or -largest <= values.min() <= values.max() <= largest:
+        return
+    first = int(np.argmin(np.abs(values) <= largest))
+    if not np.isfinite(value := values[first]):
+        raise BadEntry(place(first), describe(value)).refusal(what, names)
+    advice = f"sums of squares overflow for values above {largest:g}, so rescale them"
+    raise BadEntry(place(first), f"{value:g}", advice).refusal(what, names)
+
+
+def _check_classes_stay_apart(given: np.ndarray, labels: np.ndarray) -> None:
+    """Refuse two large integers that become one double, and so one class."""
+    first: dict[float, Any] = {}
+    for original, label in zip(given, labels, strict=True):
+        if (other := first.setdefault(label, original)) != original:
+            raise ProblemError(
+                f"the labels {other} and {original} are the same number as doubles, so their "
+                "classes would merge; use smaller labels"
+            )
 
 
 def _positive_values(values: np.ndarray, positive: Sequence[float] | None) -> np.ndarray:
