@@ -31,6 +31,7 @@ def named(A):
     return pd.DataFrame(A).add_prefix("c")
 
 
+FORMATS = ["csr", "csc", "bsr", "dia", "dok", "lil"]
 MATRICES = [
     *(lambda A, kind=kind: A.astype(kind) for kind in ["u1", ">f8", "f2", "g", "c16", "O"]),
     *(
