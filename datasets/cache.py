@@ -9,9 +9,11 @@ import hashlib
 import json
 import os
 import shutil
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,9 +47,10 @@ def require_space(name: str, size: int) -> None:
 
 @contextmanager
 def locked(path: Path, name: str) -> Iterator[None]:
-    """The sole right to write a part of the cache. The system takes it from a killed process."""
+    """Hold the sole right to write a part of the cache. A killed process loses it."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        _require_locks(path)
         lock = FileLock(path)
         try:
             lock.acquire(timeout=1)
@@ -63,6 +66,22 @@ def locked(path: Path, name: str) -> Iterator[None]:
             f"cannot write {name} to the cache {cache_dir()}: {error.strerror or error}; "
             "ADSG_BENCH_CACHE chooses another folder"
         ) from None
+
+
+def _require_locks(path: Path) -> None:
+    """Some network file systems have no locks, which FileLock may take for a busy lock."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    with TemporaryFile(dir=path.parent) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            raise DataError(
+                f"the cache {cache_dir()} is on a file system without locks, which it needs; "
+                "set ADSG_BENCH_CACHE to a folder on another disk"
+            ) from None
 
 
 class Header(NamedTuple):
@@ -84,7 +103,7 @@ class Slot:
         self.folder = cache_dir() / f"parsed-v{FORMAT_VERSION}" / _digest(key) / _digest(stamp)
 
     def header(self) -> Header | None:
-        """None unless the set is there, whole."""
+        """The header if the set is there and whole, and otherwise None."""
         with suppress(OSError, ValueError, TypeError):
             header = Header(**json.loads((self.folder / _HEADER).read_bytes()))
             whole = all(self._holds(part, part, header) for part in TYPES)

@@ -23,6 +23,13 @@ class Entry:
     site: str = f"{_LIBSVM}/binary"
 
     @property
+    def files(self) -> list[str]:
+        """The names to try, since the site has been moving files from bz2 to xz."""
+        stem, _, suffix = self.file.rpartition(".")
+        other = {"bz2": "xz", "xz": "bz2"}.get(suffix)
+        return [self.file, f"{stem}.{other}"] if other else [self.file]
+
+    @property
     def streams(self) -> bool:
         """Whether the start of the file can be read without the rest, as an archive's cannot."""
         return not self.file.endswith(".zip")

@@ -1,9 +1,10 @@
-"""Why a line is not LIBSVM, in words. The scanner finds the line; only then does this run."""
+"""Says why a line is not LIBSVM. It runs only once the scanner has found a faulty line."""
 
 import math
 import re
 import unicodedata
 
+from .errors import shown
 from .rows import LIMIT
 
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -12,6 +13,10 @@ _OTHER_FORMATS = {
     rb"PK\x03\x04": "a zip archive or a workbook; unpack or export it first",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use bz2, gz or xz",
     rb"BZh[1-9]1AY|\x1f\x8b|\xfd7zXZ": "compressed twice; unpack it once",
+    rb"(?i)(\xef\xbb\xbf)?\s*(%[^\n]*\n\s*)*@(relation|attribute|data)\b": (
+        "an ARFF file; save it as CSV, which Weka and scipy.io.arff can help with"
+    ),
+    rb"%%MatrixMarket": "a Matrix Market file; save the matrix and the labels as .npz or .mat",
     rb"version https://git-lfs": "a Git LFS pointer; `git lfs pull` fetches the data",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|h1|title|meta|!--)": (
         "an HTML page, probably the error page of a failed download"
@@ -26,34 +31,52 @@ def other_format(start: bytes) -> str | None:
     return next(matches, None)
 
 
-def explain(line: bytes) -> str:
+def explain(line: bytes, first: bool = False) -> str:
+    """What is wrong with a line. `first` says that no row comes before it."""
     if what := other_format(line):
         return f"this is {what}"
     text = line.partition(b"#")[0].decode(errors="replace").lstrip("\ufeff").strip(" \t")
     label, *pairs = re.split(r"[ \t]+", text)
+    if re.fullmatch(r"\d+[ \t]+\d+([ \t]+\d+)?", text) and first:
+        return (
+            f"{shown(text)} looks like a header that counts rows, columns and labels, as in the "
+            "Extreme Classification Repository; delete that line"
+        )
+    if re.fullmatch(rf"{_NUMBER}:{_NUMBER}", label[:1000]) and _is_weighted(label, pairs):
+        return (
+            f"the line starts with {shown(label)}, which is XGBoost's label:weight, or else it has "
+            "no label; rows cannot have weights, so keep only the label"
+        )
     if (
         ":" not in text
         and (pairs or re.search("[,;]", text))
         and text.isprintable() | ("\t" in text)
     ):
-        return f"{_shown(text)} looks like a row of a CSV file or a table; {_FORM}"
+        return f"{shown(text)} looks like a row of a CSV file or a table; {_FORM}"
     if ":" in label:
         fault = "is not separated by spaces" if re.search("[,;]", label) else "has no label"
-        return f"the line {fault}: it starts with {_shown(label)}; {_FORM}"
+        weights = ", without XGBoost's weight after the label"
+        return f"the line {fault}: it starts with {shown(label)}; {_FORM}{weights}"
     if re.fullmatch(rf"{_NUMBER}(,{_NUMBER})+", label[:1000]):
         return (
-            f"the label {_shown(label)} is multi-label or has a decimal comma; "
+            f"the label {shown(label)} is multi-label or has a decimal comma; "
             "a row needs one number, written with a point"
         )
     if cause := _number_fault(label):
-        return f"the label {_shown(label)} {cause}"
+        return f"the label {shown(label)} {cause}"
     if pairs and re.fullmatch(r"(?i)qid:[0-9]+", pairs[0]):
         del pairs[0]
     seen: set[str] = set()
     for pair in pairs:
         if cause := _pair_fault(pair, seen):
-            return f"{_shown(pair)}: {cause}"
-    return f"cannot read {_shown(text)}; {_FORM}"
+            return f"{shown(pair)}: {cause}"
+    return f"cannot read {shown(text)}; {_FORM}"
+
+
+def _is_weighted(label: str, pairs: list[str]) -> bool:
+    """Whether a line's first pair cannot be a feature, since the indices would not rise."""
+    first, second = (pair.partition(":")[0] for pair in [label, *pairs, "inf"][:2])
+    return not first.isdecimal() or (second.isdecimal() and float(second) <= float(first))
 
 
 def _pair_fault(pair: str, seen: set[str]) -> str | None:
@@ -97,7 +120,3 @@ def _foreign_character(token: str) -> str | None:
     if found[0] == "\ufffd":
         return "holds bytes that are not text in UTF-8 or UTF-16"
     return f"holds the character U+{ord(found[0]):04X} {unicodedata.name(found[0], '')}".rstrip()
-
-
-def _shown(token: str) -> str:
-    return repr(token if len(token) <= 50 else token[:50] + "…")

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from . import published
+from . import published, store
 from .cache import Header, Slot
 from .catalogue import Entry
 from .errors import DataError
@@ -35,7 +35,7 @@ def slot(entry: Entry, count: int) -> Slot:
 
 def download_bytes(entry: Entry, count: int) -> int:
     """An estimate of what must still be downloaded for the first `count` rows."""
-    if _has_whole(entry) or any(_rows_held(part) >= count for part in published.parts(entry)):
+    if _has_whole(entry) or any(_rows_held(part) >= count for part in store.parts(entry)):
         return 0
     size = entry.size or _BYTES_PER_NONZERO * entry.nonzeros
     return max(1, size * count // entry.rows) if entry.streams else size
@@ -49,7 +49,7 @@ def fill(entry: Entry, count: int, offline: bool) -> Slot:
     with whole.lock():
         if entry.streams and not _has_whole(entry) and _from_start(entry, count, offline):
             return slot(entry, count)
-    if entry.streams and not whole.header() and (file := published.downloaded(entry)):
+    if entry.streams and not whole.header() and (file := store.downloaded(entry)):
         rows: Iterable[Rows] = _read(entry, file, count, str(file), partial=False)
     else:
         rows = [whole.open(whole.fill(lambda: published.read(entry, offline)))]
@@ -59,16 +59,16 @@ def fill(entry: Entry, count: int, offline: bool) -> Slot:
 
 
 def _has_whole(entry: Entry) -> bool:
-    return bool(published.downloaded(entry) or published.slot(entry).header())
+    return bool(store.downloaded(entry) or published.slot(entry).header())
 
 
 def _from_start(entry: Entry, count: int, offline: bool) -> bool:
     """Whether the start of the file gave the rows. If not, the whole file has arrived."""
     next_try, done = _FIRST_TRY, False
 
-    def enough(part: Path, held: int) -> bool:
+    def enough(part: Path) -> bool:
         nonlocal next_try, done
-        if held >= next_try:
+        if (held := part.stat().st_size) >= next_try:
             try:
                 done = bool(_store(entry, part, count))
             except _TooFew as found:
@@ -77,8 +77,8 @@ def _from_start(entry: Entry, count: int, offline: bool) -> bool:
                 next_try = round(held * min(max(growth, 1.25), 8))
         return done
 
-    for part in published.parts(entry):
-        if not published.is_unfinished(part):
+    for part in store.parts(entry):
+        if not store.is_unfinished(part):
             return False
         with suppress(_TooFew):
             return bool(_store(entry, part, count))
@@ -99,12 +99,12 @@ def _store(entry: Entry, part: Path, count: int) -> Header:
                 found += len(piece.labels)
                 yield piece
         except DataError:
-            published.discard(part)
+            store.discard(part)
             raise
         if found < count:
             raise _TooFew(found)
         if count > _rows_held(part):
-            published.rows_record(part).write_text(f"{count} {part.stat().st_size}")
+            store.rows_record(part).write_text(f"{count} {part.stat().st_size}")
 
     return slot(entry, count).fill(lambda: _widened(rows(), entry))
 
@@ -112,7 +112,7 @@ def _store(entry: Entry, part: Path, count: int) -> Header:
 def _rows_held(part: Path) -> int:
     """How many rows the start of a file is known to hold."""
     with suppress(OSError, ValueError):
-        rows, size = map(int, published.rows_record(part).read_text().split())
+        rows, size = map(int, store.rows_record(part).read_text().split())
         return rows if part.stat().st_size >= size else 0
     return 0
 

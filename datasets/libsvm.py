@@ -85,7 +85,8 @@ class _Parser:
         if not rising:
             faulty += [line_of(pair) for pair in _sort(pointers, indices, values)]
         if faulty:
-            raise self.error(min(faulty), explain(block.splitlines()[min(faulty)]))
+            first = not (self.rows or (rows and out.lines[0] < min(faulty)))
+            raise self.error(min(faulty), explain(block.splitlines()[min(faulty)], first))
 
         if len(indices) and indices.min() < self.base:
             if self.declared_base is not None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import digits, first_rows, instances, published, standins
+from . import digits, first_rows, instances, published, standins, store
 from .cache import TYPES, Slot, require_space
 from .catalogue import CATALOGUE
 from .dataset import Dataset, Description
@@ -108,7 +108,7 @@ def _plan(source: Source, offline: bool) -> _Plan:
         return _stand_in_plan(source)
     entry = CATALOGUE[name]
     shape = entry.rows, entry.columns, entry.nonzeros
-    size = 0 if published.downloaded(entry) else entry.size
+    size = 0 if store.downloaded(entry) else entry.size
     expected = Description(name, "real", *shape, entry.about, cached=False, download_bytes=size)
     if count and count < entry.rows:
         size = first_rows.download_bytes(entry, count)

@@ -1,23 +1,23 @@
-"""A catalogue entry's file: getting it, and making sure that it is the right one.
-
-A file takes its name in `downloads/` only once its checksum is right and all its rows are read.
-"""
+"""Gets a catalogue entry's file, and makes sure that it is the right one."""
 
 import hashlib
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
+from zipfile import is_zipfile
 
-from .cache import Slot, cache_dir, require_space
+from . import store
+from .cache import Slot, require_space
 from .catalogue import CATALOGUE, Entry
 from .diagnosis import other_format
-from .errors import DataError, Unavailable
+from .errors import DataError, TransferError, Unavailable
 from .progress import notice
 from .rows import Rows
-from .streams import XZ, Unreadable, unpacked
+from .streams import CutShort, Unreadable, is_compressed, unpacked
 
 
 def network_is_off() -> bool:
@@ -29,58 +29,54 @@ def slot(entry: Entry) -> Slot:
     return Slot(entry.name, entry.name, [entry.file, entry.rows, entry.sha256])
 
 
-def downloaded(entry: Entry) -> Path | None:
-    return next(filter(Path.is_file, map(_kept, _file_names(entry))), None)
-
-
-def parts(entry: Entry) -> list[Path]:
-    """The entry's downloads that have begun, but have not been verified."""
-    return [part for file in _file_names(entry) if (part := _kept(f"{file}.part")).is_file()]
-
-
-def is_unfinished(part: Path) -> bool:
-    return Path(f"{part}.version").exists() or not part.stat().st_size
-
-
-def rows_record(part: Path) -> Path:
-    """The file that says how many rows an unfinished download is known to hold."""
-    return Path(f"{part}.rows")
-
-
-def discard(part: Path) -> None:
-    for file in (part, Path(f"{part}.version"), rows_record(part)):
-        with suppress(OSError):
-            file.unlink()
-
-
 def identify(path: Path) -> Entry | None:
     """The entry whose download this file is, byte for byte."""
     size = path.stat().st_size
     alike = (entry for entry in CATALOGUE.values() if entry.size == size)
-    return next((entry for entry in alike if entry.sha256 == _sha256(path)), None)
+    return next((entry for entry in alike if entry.sha256 == store.sha256(path)), None)
 
 
 def read(entry: Entry, offline: bool) -> Iterator[Rows]:
     """The entry's rows, downloaded if need be. The caller holds the lock of its slot."""
-    if kept := downloaded(entry):
+    if kept := store.downloaded(entry):
         try:
-            _verify(entry, kept.name, kept, str(kept))
+            _verify(entry, kept, str(kept))
         except DataError as error:
             raise DataError(f"{error}. Delete it to download it again") from None
         yield from _rows(entry, kept, str(kept))
         return
-    finished = [part for part in parts(entry) if not is_unfinished(part)]
-    if finished:
-        yield from _admit(entry, finished[0].stem, finished[0], _url(entry, finished[0].stem))
-        return
-    with online(entry, offline):
-        file, url, partial = transfer(entry)
-    yield from _admit(entry, file, partial, url)
+    part = next((part for part in store.parts(entry) if not store.is_unfinished(part)), None)
+    if not part:
+        with online(entry, offline):
+            part = transfer(entry)
+    try:
+        yield from _admit(entry, part, _url(entry, part.stem))
+    except DataError as error:
+        raise DataError(f"{error}. {_how_to_use(store.set_aside(entry, part))}") from None
+
+
+def adopt(entry: Entry, path: Path) -> None:
+    """Take a file that was downloaded by hand. The file itself is left as it is."""
+    try:
+        _verify(entry, path, str(path))
+    except OSError as error:
+        raise DataError(f"{path}: {error.strerror}") from None
+
+    def copy() -> Iterable[Rows]:
+        require_space(entry.name, path.stat().st_size + _parsed_size(entry))
+        copied = store.kept(f"{entry.file}.copy")
+        copied.parent.mkdir(exist_ok=True)
+        try:
+            yield from _admit(entry, shutil.copyfile(path, copied), str(path))
+        finally:
+            store.discard(copied)
+
+    slot(entry).fill(copy)
 
 
 @contextmanager
 def online(entry: Entry, offline: bool) -> Iterator[None]:
-    """A context for downloading, which says what to do if there is no network."""
+    """A context for downloading, which adds the way out to the message of a failure."""
     by_hand = (
         f"download {entry.site}/{entry.file} elsewhere and run "
         f"`adsg-bench data fetch {entry.name} --from FILE`"
@@ -95,36 +91,47 @@ def online(entry: Entry, offline: bool) -> Iterator[None]:
         raise Unavailable(
             f"{entry.name} is not cached and {error}; try again, or {by_hand}"
         ) from None
+    except TransferError as error:
+        raise DataError(f"{error}. You can also {by_hand}") from None
 
 
-def adopt(entry: Entry, path: Path) -> None:
-    """Take a file that was downloaded by hand. The file itself is left as it is."""
-    try:
-        with path.open("rb") as stream:
-            is_xz = stream.read(len(XZ)) == XZ
-    except OSError as error:
-        raise DataError(f"{path}: {error.strerror}") from None
-    file = _file_names(entry)[-1] if is_xz else entry.file
-    _verify(entry, file, path, str(path))
+def transfer(entry: Entry, share: float = 1, enough: Callable[[Path], bool] | None = None) -> Path:
+    """Download the entry's file, or about `share` of it until `enough` says to stop."""
+    from .download import NotFound, Transfer
 
-    def copy() -> Iterable[Rows]:
-        require_space(entry.name, path.stat().st_size + _parsed_size(entry))
-        partial = _kept(f"{file}.copy")
-        partial.parent.mkdir(exist_ok=True)
-        shutil.copyfile(path, partial)
-        return _admit(entry, file, partial, str(path))
+    def stop(part: Path, size: int | None) -> bool:
+        if earlier := store.set_aside_before(entry, part, size):
+            store.discard(part)
+            raise DataError(
+                f"the site still offers a file that proved not to be {entry.name}. "
+                f"{_how_to_use(earlier)}, or delete it to download it again"
+            )
+        return bool(enough and enough(part))
 
-    slot(entry).fill(copy)
+    held = sum(part.stat().st_size for part in store.parts(entry))
+    require_space(entry.name, round(share * ((entry.size or 0) + _parsed_size(entry))) - held)
+    missing: list[str] = []
+    for file in entry.files:
+        part, size = store.kept(f"{file}.part"), entry.size if file == entry.file else None
+        looks_whole = partial(_looks_whole, entry)
+        download = Transfer(_url(entry, file), part, size, looks_whole, stop, share == 1)
+        try:
+            download.run()
+            if download.resumed and not store.is_unfinished(part) and not _matches(entry, part):
+                # The earlier part may have been the faulty one.
+                notice(f"The resumed file is faulty, and is now {store.set_aside(entry, part)}")
+                download.enough = lambda part, _: bool(enough and enough(part))
+                download.run()
+            return part
+        except (NotFound, Unavailable) as error:
+            if isinstance(error, Unavailable) and not missing:
+                raise
+            missing.append(str(error))
+    raise TransferError(f"cannot download {entry.name}: " + "; ".join(missing))
 
 
-def _kept(file: str) -> Path:
-    return cache_dir() / "downloads" / file
-
-
-def _file_names(entry: Entry) -> list[str]:
-    """The site has been moving files from bz2 to xz."""
-    stem = entry.file.removesuffix(".bz2")
-    return [entry.file] if stem == entry.file else [entry.file, f"{stem}.xz"]
+def _how_to_use(path: Path) -> str:
+    return f"The download was set aside as {path}; to use it as it is, give that as `path`"
 
 
 def _parsed_size(entry: Entry) -> int:
@@ -138,67 +145,65 @@ def _url(entry: Entry, file: str) -> str:
     return f"{(mirror or entry.site).rstrip('/')}/{file}"
 
 
-def transfer(
-    entry: Entry, share: float = 1, enough: Callable[[Path, int], bool] | None = None
-) -> tuple[str, str, Path]:
-    """Download the file, or about `share` of it, until `enough` says to stop.
-
-    Returns the name under which the site has the file, its address, and where it now lies.
-    """
-    from .download import NotFound, download
-
-    require_space(entry.name, round(share * ((entry.size or 0) + _parsed_size(entry))))
-    missing = []
-    for file in _file_names(entry):
-        url, partial = _url(entry, file), _kept(f"{file}.part")
-        size = entry.size if file == entry.file else None
-        try:
-            resumed = download(url, partial, size, enough) and not is_unfinished(partial)
-            if resumed and _expected(entry, file) not in (None, _sha256(partial)):
-                # The part from before may have been the faulty one.
-                discard(partial)
-                download(url, partial, size, enough)
-            return file, url, partial
-        except NotFound as error:
-            missing.append(str(error))
-    raise DataError(f"cannot download {entry.name}: " + "; ".join(missing))
-
-
-def _admit(entry: Entry, file: str, partial: Path, origin: str) -> Iterator[Rows]:
+def _looks_whole(entry: Entry, path: Path) -> bool:
+    """Whether a file of unknown length has reached its end, as far as its content shows."""
+    if not entry.streams:
+        return is_zipfile(path)
     try:
-        digest = _verify(entry, file, partial, origin)
-        yield from _rows(entry, partial, origin)
-    except DataError:
-        discard(partial)
-        raise
+        with path.open("rb") as file:
+            lines = sum(block.count(b"\n") for block in unpacked(file))
+    except Unreadable as fault:
+        return not isinstance(fault, CutShort)
+    return is_compressed(store.start_of(path)) or lines >= entry.rows
+
+
+def _admit(entry: Entry, part: Path, origin: str) -> Iterator[Rows]:
+    """The rows of a new file, which takes its name in `downloads/` if all is well."""
+    file = store.name_by_content(entry, part)
+    _verify(entry, part, origin)
+    yield from _rows(entry, part, origin)
     if not _expected(entry, file):
-        partial.with_suffix(".new").write_text(f"{digest}  {file}\n")
-        partial.with_suffix(".new").replace(_kept(f"{file}.sha256"))
+        digest = store.sha256(part)
+        part.with_suffix(".new").write_text(f"{digest}  {file}\n")
+        part.with_suffix(".new").replace(store.kept(f"{file}.sha256"))
         notice(f"No checksum is known for {file}. It has the right rows; recorded sha256 {digest}")
-    partial.replace(_kept(file))
-    discard(partial)
+    part.replace(store.kept(file))
+    store.discard(part)
 
 
 def _expected(entry: Entry, file: str) -> str | None:
     """The catalogue's checksum, or else the one recorded at the first download."""
     if entry.sha256 and file == entry.file:
         return entry.sha256
-    record = _kept(f"{file}.sha256")
+    record = store.kept(f"{file}.sha256")
     return record.read_text().partition(" ")[0] if record.is_file() else None
 
 
-def _verify(entry: Entry, file: str, path: Path, origin: str) -> str:
-    expected, digest = _expected(entry, file), _sha256(path)
+def _matches(entry: Entry, path: Path) -> bool:
+    expected = _expected(entry, store.name_by_content(entry, path))
+    if expected is None or expected == store.sha256(path):
+        return True
+    if len(entry.files) > 1:
+        return False
     # A set that is published as plain text may have been compressed since.
-    if expected in (None, digest) or (not Path(file).suffix and expected == _unpacked_sha256(path)):
-        return digest
-    with path.open("rb") as stream:
-        what = other_format(stream.read(1000))
+    digest = hashlib.sha256()
+    with suppress(Unreadable), path.open("rb") as file:
+        for block in unpacked(file):
+            digest.update(block)
+        return expected == digest.hexdigest()
+    return False
+
+
+def _verify(entry: Entry, path: Path, origin: str) -> None:
+    if _matches(entry, path):
+        return
+    file = store.name_by_content(entry, path)
+    what, expected = other_format(store.start_of(path)), _expected(entry, file)
     clue = f"; it is {what}" if what and "HTML" in what else ""
     if expected != entry.sha256:
-        clue += f"; if the set has really changed, delete {_kept(f'{file}.sha256')}"
+        clue += f"; if the set has really changed, delete {store.kept(f'{file}.sha256')}"
     raise DataError(
-        f"{origin} has the wrong checksum for {entry.name}: sha256 {digest} "
+        f"{origin} has the wrong checksum for {entry.name}: sha256 {store.sha256(path)} "
         f"({path.stat().st_size:,} bytes), expected {expected}{clue}"
     )
 
@@ -214,19 +219,3 @@ def _rows(entry: Entry, path: Path, origin: str) -> Iterator[Rows]:
         yield rows
     if count != entry.rows:
         raise DataError(f"{origin} has {count:,} rows, but {entry.name} has {entry.rows:,}")
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _unpacked_sha256(path: Path) -> str | None:
-    digest = hashlib.sha256()
-    try:
-        with path.open("rb") as file:
-            for block in unpacked(file):
-                digest.update(block)
-    except Unreadable:
-        return None
-    return digest.hexdigest()

@@ -15,6 +15,7 @@ from typing import Any
 BLOCK = 1 << 20
 LONGEST_LINE = 128 << 20
 XZ = b"\xfd7zXZ\0"
+_GZIP = b"\x1f\x8b"
 
 _DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
     b"BZh": bz2.BZ2Decompressor,
@@ -33,7 +34,7 @@ class Unreadable(Exception):
     """The bytes cannot be turned into lines. The message is the cause."""
 
 
-class _CutShort(Unreadable):
+class CutShort(Unreadable):
     """The file ends in the middle of its compressed data."""
 
 
@@ -58,24 +59,28 @@ def line_blocks(file: BufferedReader, partial: bool = False) -> Generator[bytes,
         yield b"".join([*pending, b"\n"])
 
 
+def is_compressed(start: bytes) -> bool:
+    return start.startswith((*_DECOMPRESSORS, _GZIP))
+
+
 def unpacked(file: BufferedReader) -> Iterator[bytes]:
-    """The first bytes tell the compression; the name may not."""
+    """The file's bytes, unpacked. Its first bytes tell the compression, since its name may not."""
     head = file.peek(len(XZ))
     new = next((new for magic, new in _DECOMPRESSORS.items() if head.startswith(magic)), None)
     try:
         if new:
             yield from _streams(file, new)
         else:
-            plain = gzip.GzipFile(fileobj=file) if head.startswith(b"\x1f\x8b") else file
+            plain = gzip.GzipFile(fileobj=file) if head.startswith(_GZIP) else file
             yield from iter(lambda: plain.read(BLOCK), b"")
     except EOFError:
-        raise _CutShort("the compressed data is cut short; fetch or copy it again") from None
+        raise CutShort("the compressed data is cut short; fetch or copy it again") from None
     except (OSError, lzma.LZMAError, zlib.error) as error:
         raise Unreadable(f"the file is damaged ({error})") from None
 
 
 def _until_cut(file: BufferedReader) -> Iterator[bytes]:
-    with suppress(_CutShort):
+    with suppress(CutShort):
         yield from unpacked(file)
 
 

@@ -39,16 +39,20 @@ class Handler(BaseHTTPRequestHandler):
         with suppress(ConnectionError):
             self.answer(**fault)
 
-    def answer(self, status=None, wait=False, hang_up=False, redirect=None, **body_faults):
+    do_CONNECT = do_GET
+
+    def answer(self, status=None, wait=False, hang_up=False, redirect=None, pause=None, **faults):
         name = self.path.rpartition("/")[2]
         if wait:
             self.server.released.wait(30)
         if redirect:
-            self.start(302, {"Location": redirect})
+            self.start(301, {"Location": redirect})
+        elif pause:
+            self.start(status, {"Retry-After": pause})
         elif status or name not in self.server.files:
             self.send_error(status or 404)
         elif not hang_up:
-            self.send(self.server.files[name], **body_faults)
+            self.send(self.server.files[name], **faults)
 
     def send(self, file, cut=None, stall=False, length=True, shift=0, body=None):
         headers = {"ETag": f'"{hashlib.sha256(file).hexdigest()}"'}

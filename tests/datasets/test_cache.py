@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -89,6 +90,15 @@ def test_a_cache_that_cannot_be_made_is_a_message(source, cache):
     cache.write_text("a file in the way")
     with pytest.raises(DataError, match="ADSG_BENCH_CACHE"):
         load(source)
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_a_file_system_without_locks_is_named(source, cache, monkeypatch, code):
+    fault = Mock(side_effect=OSError(code, os.strerror(code)))
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", fault)
+    with pytest.raises(DataError, match=r"without locks.*ADSG_BENCH_CACHE") as refusal:
+        load(source)
+    assert str(cache) in str(refusal.value)
 
 
 def test_a_stored_cache_of_format_1_opens(cache, tiny):

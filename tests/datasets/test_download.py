@@ -1,5 +1,6 @@
 """The transfer's faults, each played by a server on loopback."""
 
+import lzma
 import os
 import shutil
 import socket
@@ -7,6 +8,7 @@ import ssl
 import subprocess
 import sys
 import time
+from email.utils import formatdate
 from threading import Event
 from types import SimpleNamespace
 from unittest.mock import Mock
@@ -20,6 +22,13 @@ from adsg_bench.datasets.catalogue import LIBSVM_HOST
 @pytest.fixture(autouse=True)
 def _served(site, tiny):
     site.files["tiny.bz2"] = tiny.body
+
+
+def assert_error(cause):
+    """The fetch fails in a way that allows no fallback."""
+    with pytest.raises(DataError, match=cause) as refusal:
+        fetch("tiny")
+    assert refusal.type is DataError
 
 
 def assert_arrives():
@@ -126,11 +135,111 @@ def test_a_closed_port_is_no_network_at_once(site, monkeypatch):
     assert not site.pauses
 
 
-def test_a_silent_server_is_no_network(site, monkeypatch):
-    monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.1)
-    site.faults = [{"wait": True}]
-    with pytest.raises(Unavailable, match="no answer"):
-        fetch("tiny")
+@pytest.mark.parametrize(
+    ("fault", "cause"), [({"wait": True}, "no answer"), ({"hang_up": True}, "closed")]
+)
+def test_a_server_that_accepts_and_says_nothing_is_an_error(site, monkeypatch, fault, cause):
+    monkeypatch.setattr(connection, "SILENCE_SECONDS", 0.05)
+    site.faults = [fault] * 5
+    assert_error(f"gave up.*{cause}.*--from FILE")
+
+
+@pytest.fixture
+def closed_port():
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        yield closed.getsockname()[1]
+
+
+def test_a_redirect_to_a_host_that_is_down_is_an_error(site, closed_port):
+    site.faults = [{"redirect": f"http://127.0.0.1:{closed_port}/tiny.bz2"}] * 5
+    assert_error("refused")
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_an_address_that_drops_packets_does_not_hide_the_next(
+    site, monkeypatch, closed_port, answers
+):
+    released = Event()
+
+    class Dropping(socket.socket):
+        def connect(self, address):
+            if address[1] == closed_port:
+                released.wait(30)
+                raise TimeoutError
+            super().connect(address)
+
+    ports = [closed_port, closed_port, site.server_port if answers else closed_port]
+    found = [(socket.AF_INET, socket.SOCK_STREAM, 0, "", ("127.0.0.1", port)) for port in ports]
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_: found)
+    monkeypatch.setattr(socket, "socket", Dropping)
+    if answers:
+        assert_arrives()
+    else:
+        monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.2)
+        with pytest.raises(Unavailable, match="no answer"):
+            fetch("tiny")
+    released.set()
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+@pytest.mark.parametrize(
+    ("status", "requests", "cause"),
+    [(407, 1, "407.*USER:PASSWORD"), (403, 1, "403"), (503, 5, "gave up.*503")],
+)
+def test_a_proxys_refusal_is_an_error(
+    site, monkeypatch, closed_port, scheme, status, requests, cause
+):
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", f"{scheme}://127.0.0.1:{closed_port}")
+    monkeypatch.setenv(f"{scheme}_proxy", site.url)
+    site.faults = [{"status": status}] * 9
+    assert_error(f"{cause}.*data fetch tiny --from FILE")
+    assert len(site.requests) == requests
+
+
+def test_a_failed_handshake_is_an_error(site, monkeypatch):
+    def plain_answer(client, _):
+        with client:
+            client.recv(1 << 16)
+            client.sendall(b"HTTP/1.0 400 Bad Request\r\n\r\n")
+
+    site.process_request = plain_answer
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", site.url.replace("http", "https"))
+    assert_error("handshake failed.*SSL_CERT_FILE.*--from FILE")
+
+
+def test_a_pause_that_the_server_asks_for_is_kept(site):
+    soon = formatdate(time.time() + 100, usegmt=True)
+    site.faults = [{"status": 429, "pause": 10}, {"status": 503, "pause": soon}]
+    site.faults += [{"status": 429, "pause": "a while"}, {"status": 429, "pause": 86_400}]
+    assert_error("pause of 86,400 s")
+    assert site.pauses == [10, pytest.approx(80, abs=20), 2]
+
+
+@pytest.mark.parametrize("faults", [[], [{"length": False}], [{"cut": 40}]], ids=str)
+def test_a_redirect_to_another_compression_is_followed(site, tiny, cache, faults):
+    site.files["tiny.xz"], moved = lzma.compress(tiny.text), {"redirect": "/tiny.xz"}
+    site.faults = [moved, *faults, moved] if faults else [moved]
+    assert_arrives()
+    assert (cache / "downloads/tiny.xz").read_bytes() == site.files["tiny.xz"]
+
+
+@pytest.mark.parametrize("ranges", [True, False])
+@pytest.mark.parametrize("packed", [True, False])
+def test_a_cut_transfer_of_unknown_length_is_tried_again(site, tiny, ranges, packed):
+    tiny.change(size=None, sha256=None)
+    site.files["tiny.bz2"], site.ranges = tiny.body if packed else tiny.text, ranges
+    site.faults = [{"cut": 21, "length": False}, {"length": False}]
+    assert_arrives()
+    assert site.starts() == [None, "bytes=21-"]
+
+
+def test_a_part_that_lacks_nothing_is_not_downloaded_again(site, tiny, cache):
+    (cache / "downloads").mkdir(parents=True)
+    (cache / "downloads/tiny.bz2.part").write_bytes(tiny.body)
+    (cache / "downloads/tiny.bz2.part.version").touch()
+    assert_arrives()
+    assert site.served == 0
 
 
 def test_a_hanging_name_lookup_is_no_network(monkeypatch):
@@ -199,7 +308,7 @@ def test_an_untrusted_certificate_is_refused(site, tmp_path, monkeypatch):
 
     site.get_request = accept
     monkeypatch.setenv("ADSG_BENCH_MIRROR", site.url.replace("http", "https"))
-    with pytest.raises(DataError, match="cannot be verified") as refusal:
+    with pytest.raises(DataError, match=r"cannot be verified.*SSL_CERT_FILE.*--from") as refusal:
         fetch("tiny")
     assert refusal.type is DataError
     monkeypatch.setenv("SSL_CERT_FILE", str(certificate))

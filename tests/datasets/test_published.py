@@ -53,7 +53,7 @@ def test_a_plain_entry_may_be_handed_over_compressed(real_data):
         (False, b"1 0:1\n" * 3, "index 0"),
     ],
 )
-def test_a_wrong_file_is_not_kept_and_allows_no_fallback(site, tiny, cache, pinned, body, cause):
+def test_a_wrong_file_is_set_aside_and_allows_no_fallback(site, tiny, cache, pinned, body, cause):
     if not pinned:
         tiny.change(sha256=None, size=None)
     site.files["tiny.bz2"] = body
@@ -61,8 +61,22 @@ def test_a_wrong_file_is_not_kept_and_allows_no_fallback(site, tiny, cache, pinn
         fetch("tiny")
     assert refusal.type is DataError
     assert downloads(cache) == []
+    (aside,) = cache.glob("set-aside/*/*")
+    assert (aside.read_bytes(), str(aside) in str(refusal.value)) == (body, True)
     site.files["tiny.bz2"] = tiny.body
     assert fetch("tiny").A.nnz == 4
+
+
+def test_a_file_that_was_set_aside_is_usable_and_is_not_fetched_twice(site, tiny, cache):
+    tiny.change(sha256=None, size=None)
+    body = site.files["tiny.bz2"] = b"1 1:1 2:0.5\n" * 400_000
+    with pytest.raises(DataError, match=r"has 400,000 rows.*`path`"):
+        fetch("tiny")
+    with pytest.raises(DataError, match=r"still offers.*`path`"):
+        fetch("tiny")
+    assert site.served < 1.3 * len(body)
+    (aside,) = cache.glob("set-aside/*/*")
+    assert load(Source(path=aside)).A.shape == (400_000, 2)
 
 
 def test_an_unknown_checksum_is_recorded_and_then_enforced(site, tiny, cache):
