@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields, replace
 from itertools import product
 from math import nan
+from typing import Any
 
 import pandas as pd
 
-from .estimates import Bounds, Verdict, estimate
-from .measures import Measurement, compare, rate
+from .agreement import agreed
+from .estimates import Bounds, Verdict, disagreement, estimate, prediction
+from .measures import Measurement, compare, distance, rate
 from .results import Case, Results
 from .spec import Claim, Names, Range, listed
 from .text import number
@@ -36,15 +38,30 @@ class Ruling:
     high: float = nan
     trials: int = 0
     note: str = ""
+    comparison: str = ""
+    """`as published` or `tuned`, in a config with readings. The two are judged apart."""
+    reading: str = ""
+    fitted: bool = False
+    level: float = nan
+    depends_on: str = ""
+    question: str = ""
+    """What the rulings that make one verdict have in common."""
 
 
 def judge(results: Results) -> pd.DataFrame:
-    rulings = [
-        asdict(ruling)
-        for claim in results.described("claims", Claim)
+    """The table of verdicts: a row for each claim, data set, problem and pair of solvers."""
+    return agreed(rulings(results))
+
+
+def rulings(results: Results) -> pd.DataFrame:
+    """The same with a row for each reading and level, and the distances to published curves."""
+    found = [
+        replace(ruling, question=f"{index} {ruling.question}")
+        for index, claim in enumerate(results.described("claims", Claim))
         for ruling in _rulings(results, claim)
     ]
-    return pd.DataFrame(rulings, columns=[field.name for field in fields(Ruling)])
+    found += (ruling for case in results.cases for ruling in _on_published(case))
+    return pd.DataFrame(map(asdict, found), columns=[field.name for field in fields(Ruling)])
 
 
 def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
@@ -53,19 +70,26 @@ def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
         role, problem = ("; ".join(listed(names)) for names in (claim.data, claim.problem))
         yield Ruling(claim.says, role=role, problem=problem, note=claim.untestable or _NOT_RUN)
         return
-    # A fact that is the same for all the problems on a data set is judged once.
-    facts: dict[str, Ruling] = {}
-    for case, name in product(cases, claim.printed):
-        ruling = _on_fact(case, claim, name)
-        shared = replace(ruling, problem="")
-        facts[repr(shared)] = shared if repr(shared) in facts else ruling
-    yield from facts.values()
+    if claim.printed:
+        yield from _on_facts(cases, claim)
     for case in [] if claim.printed else cases:
         rivals = _labels(case, claim.than) or [""]
         for solver, rival in product(_labels(case, claim.solvers), rivals):
             if solver != rival:
-                yield _on_curves(case, claim, solver, rival, results.metadata.get("cores") or 1)
+                yield from _on_curves(
+                    case, claim, solver, rival, results.metadata.get("cores") or 1
+                )
     yield from _left_out(results, claim)
+
+
+def _on_facts(cases: list[Case], claim: Claim) -> Iterator[Ruling]:
+    """A fact that is the same in all problems and readings of a data set is judged once."""
+    for role, name in product(dict.fromkeys(case.role for case in cases), claim.printed):
+        found = [_on_fact(case, claim, name) for case in cases if case.role == role]
+        plain: dict[str, Any] = {"problem": "", "reading": "", "comparison": "", "fitted": False}
+        if len(found) > 1 and len({repr(replace(each, **plain)) for each in found}) == 1:
+            found = [replace(found[0], **plain)]
+        yield from (replace(each, question=name) for each in found)
 
 
 def _left_out(results: Results, claim: Claim) -> Iterator[Ruling]:
@@ -90,54 +114,83 @@ def _on_fact(case: Case, claim: Claim, name: str) -> Ruling:
     else:
         expected = printed * (1 - slack), printed * (1 + slack)
         words = number(printed, 4) + (f" ± {100 * slack:g}%" if slack else "")
-    ruling = replace(_about(case, claim), quantity=name, expected=words)
+    ruling = replace(_about(case, claim.says), quantity=name, expected=words)
     values = [Bounds(value, value, value) for value in case.fact(name)]
     if not values:
         return replace(ruling, note="this fact was not measured")
     found = Measurement(name, values, "x* is not certified" if case.unsure_of(name) else "")
     ruling = _decide(ruling, found, expected, case.data_kind != "synthetic")
+    if claim.one_instance and len(values) > 1 and not found.doubt:
+        ruling = _as_one_instance(ruling, case.fact(name).tolist(), expected)
     if case.stand_in:
         note = f"the printed value is a property of {case.role} itself"
         return replace(ruling, verdict=Verdict.UNTESTABLE.value, note=note)
     return ruling
 
 
-def _on_curves(case: Case, claim: Claim, solver: str, rival: str, cores: int) -> Ruling:
+def _on_curves(case: Case, claim: Claim, solver: str, rival: str, cores: int) -> list[Ruling]:
     ruling = replace(
-        _about(case, claim), solver=solver, rival=rival, expected=_in_words(claim.between)
+        _about(case, claim.says), solver=solver, rival=rival, expected=_in_words(claim.between)
     )
     labels = [label for label in (solver, rival) if label]
     if absent := [label for label in labels if label not in case.solvers]:
-        return replace(ruling, note=f"{absent[0]} was not run")
+        return [replace(ruling, note=f"{absent[0]} was not run")]
     if (threads := min(cores, case.rows_of(labels[0])["threads"].min())) < claim.threads:
-        return replace(
-            ruling, note=f"needs {claim.threads} threads with a core each; had {threads}"
-        )
+        note = f"needs {claim.threads} threads with a core each; had {threads}"
+        return [replace(ruling, note=note)]
     if claim.rate_below:
-        measurement = rate(case, claim, labels[0], claim.rate_below)
+        measurements = [rate(case, claim, labels[0], claim.rate_below)]
     else:
-        measurement = compare(case, claim, *labels)
-    if not measurement.trials:
-        return replace(ruling, note=f"no trial logged {claim.y} against {claim.x} without failing")
+        measurements = compare(case, claim, *labels)
+    if not any(each.trials for each in measurements):
+        note = f"no trial logged {claim.y} against {claim.x} without failing"
+        return [replace(ruling, note=note)]
     rows = case.rows_of(*labels)
     ends = rows.groupby(["solver", "trial"], sort=False)["status"].last()
     mishaps = ends[ends.isin(["diverged", "failed"])].reset_index().groupby(["solver", "status"])
     notes = [f"{label}: {len(trials)} {status}" for (label, status), trials in mishaps]
     if "time" in (claim.x, claim.y):
         if rows["host"].nunique() > 1:
-            measurement = measurement._replace(doubt="times from several hosts decide nothing")
+            doubt = "times from several hosts decide nothing"
+            measurements = [each._replace(doubt=doubt) for each in measurements]
         notes.append(timing_caveat(rows))
-    ruling = _decide(ruling, measurement, claim.between)
-    return replace(ruling, note="; ".join(note for note in (ruling.note, *notes) if note))
+    decided = (_decide(ruling, each, claim.between) for each in measurements)
+    return [replace(each, note="; ".join(filter(None, (each.note, *notes)))) for each in decided]
 
 
-def _about(case: Case, claim: Claim) -> Ruling:
+def _on_published(case: Case) -> Iterator[Ruling]:
+    """How far each of our curves lies from the published one. A tuned one is not meant to match."""
+    for curve in case.published if case.reading_kind != "tuned" else []:
+        for label in case.labels(curve.solver):
+            if (far := distance(case, label, curve)) is None:
+                continue
+            verdict = Verdict.HOLDS if far.largest <= curve.within else Verdict.FAILS
+            note = f"farthest at {number(far.at)} passes; {far.last:.2f} at {number(far.end)}"
+            if case.stand_in:
+                verdict, note = Verdict.UNTESTABLE, f"{note}; the published curve is on {case.role}"
+            yield replace(
+                _about(case, f"The curves are those of {curve.source}"),
+                question=f"published {curve.y}",
+                verdict=verdict.value,
+                solver=label,
+                quantity=f"largest distance in decades of {curve.y.replace('_', ' ')}",
+                expected=_in_words((0, curve.within)),
+                measured=far.largest,
+                note=note,
+            )
+
+
+def _about(case: Case, says: str) -> Ruling:
+    comparison = "tuned" if case.reading_kind == "tuned" else "as published"
     return Ruling(
-        claim.says,
+        says,
         role=case.role,
         dataset=case.dataset,
         data_kind=case.data_kind,
-        problem=case.problem,
+        problem=case.shared_problem,
+        comparison=comparison if case.reading else "",
+        reading=case.reading,
+        fitted=case.reading_kind == "fitted",
     )
 
 
@@ -145,10 +198,25 @@ def _decide(ruling: Ruling, found: Measurement, expected: Range, exact: bool = F
     figure = estimate(found.trials, exact)
     lone = figure.trials == 1 and not exact
     doubt = found.doubt or ("one trial gives no interval" if lone else "")
-    verdict = Verdict.INCONCLUSIVE if doubt else figure.verdict(expected)
+    verdict = figure.verdict(expected)
+    if verdict != Verdict.INCONCLUSIVE:
+        doubt = doubt or disagreement(found.trials, expected)
     return replace(
-        ruling, verdict=verdict.value, quantity=found.quantity, note=doubt, **asdict(figure)
+        ruling,
+        verdict=(Verdict.INCONCLUSIVE if doubt else verdict).value,
+        quantity=found.quantity,
+        level=found.level,
+        note=doubt,
+        **asdict(figure),
     )
+
+
+def _as_one_instance(ruling: Ruling, values: list[float], expected: Range) -> Ruling:
+    """A printed figure of one random instance holds if one more of ours could well have it."""
+    figure = prediction(values)
+    verdict = Verdict.FAILS if figure.verdict(expected) == Verdict.FAILS else Verdict.HOLDS
+    note = "the interval is that of one instance"
+    return replace(ruling, verdict=verdict.value, note=note, **asdict(figure))
 
 
 def _in_words(expected: Range) -> str:

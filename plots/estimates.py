@@ -10,11 +10,14 @@ from scipy.special import stdtrit
 from .spec import Range
 
 CONFIDENCE = 0.95
+_ENOUGH_TRIALS = 10
+_WIDE_SPREAD = 10
 
 
 class Verdict(StrEnum):
     HOLDS = "holds"
     FAILS = "does not hold"
+    DEPENDS = "depends"
     INCONCLUSIVE = "inconclusive"
     UNTESTABLE = "not testable"
 
@@ -68,7 +71,34 @@ def estimate(trials: list[Bounds], exact: bool = False) -> Estimate:
     )
 
 
-def _geometric(values: np.ndarray, side: int) -> float:
+def prediction(values: list[float]) -> Estimate:
+    """The geometric mean, and the interval in which the figure of one more trial would lie."""
+    count, figures = len(values), np.array(values, dtype=float)
+    if count == 1:
+        return Estimate(values[0], 0.0, np.inf, 1)
+    mean, low, high = (_geometric(figures, side, (count + 1) ** 0.5) for side in (0, -1, 1))
+    return Estimate(mean, low, high, count)
+
+
+def disagreement(trials: list[Bounds], expected: Range) -> str:
+    """Why these trials are too few and too unlike to decide a claim; empty if they are not.
+
+    Student's interval assumes normal logarithms. Near the edge of stability a rare trial is far
+    worse than the rest, and a few trials that already differ widely may hide such a tail.
+    """
+    values = np.array([each.value for each in trials if 0 < each.value < np.inf])
+    if not 1 < len(values) < _ENOUGH_TRIALS:
+        return ""
+    inside = (values >= expected[0]) & (values <= (expected[1] or np.inf))
+    if inside.any() != inside.all():
+        return f"only {inside.sum()} of {len(values)} trials lie in the expected range"
+    spread = values.max() / values.min()
+    if len(values) < _ENOUGH_TRIALS / 2 and spread > _WIDE_SPREAD:
+        return f"only {len(values)} trials, which differ by a factor of {spread:,.0f}"
+    return ""
+
+
+def _geometric(values: np.ndarray, side: int, widening: float = 1.0) -> float:
     """The geometric mean (side 0), or the lower (-1) or upper (1) end of its interval."""
     if (values == values[0]).all():
         return float(values[0])
@@ -81,4 +111,4 @@ def _geometric(values: np.ndarray, side: int) -> float:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         logs = np.log(values)
         error = stdtrit(len(logs) - 1, (1 + CONFIDENCE) / 2) * logs.std(ddof=1) / len(logs) ** 0.5
-        return float(np.exp(logs.mean() + (side * error if side else 0)))
+        return float(np.exp(logs.mean() + (side * widening * error if side else 0)))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 
-from .panels import DIVERGED, FLOOR, Panel
+from .panels import DIVERGED, FLOOR, PUBLISHED, Panel
 from .results import Results
 from .spec import Figure, listed
 from .style import WARNING, Style, styles
@@ -17,6 +17,7 @@ from .traces import BAND
 # Sizes are in inches. A figure is drawn as wide as it is printed, so its type keeps its size.
 _PAGE_WIDTH = 7.2
 _PANEL_WIDTH = (1.8, 3.6)
+_MOST_COLUMNS = 4
 _CHARACTER = 0.066
 _LINE = 0.12
 # In points.
@@ -69,6 +70,9 @@ def lay_out(results: Results, figure: Figure) -> Layout:
         and (panel.averages or panel.diverged)
     ]
     roles = list(dict.fromkeys(panel.case.role for panel in panels))
+    readings = list(dict.fromkeys(panel.case.reading for panel in panels))
+    if len(readings) > 1 and not figure.columns:
+        return Layout(figure, _by_reading(panels))
     rows = list(dict.fromkeys((panel.case.problem, panel.x) for panel in panels))
     if figure.columns or figure.panels or len(roles) == 1 or len(roles) * len(rows) > len(panels):
         axes = len(listed(figure.x))
@@ -76,6 +80,18 @@ def lay_out(results: Results, figure: Figure) -> Layout:
         return Layout(figure, {divmod(i, figure.columns or even): p for i, p in enumerate(panels)})
     cells = {(rows.index((p.case.problem, p.x)), roles.index(p.case.role)): p for p in panels}
     return Layout(figure, cells)
+
+
+def _by_reading(panels: list[Panel]) -> dict[tuple[int, int], Panel]:
+    """The readings of one panel stand side by side, in as many rows as they need."""
+    groups: dict[tuple, list[Panel]] = {}
+    for panel in panels:
+        key = id(panel.view), panel.case.role, panel.case.shared_problem, panel.x
+        groups.setdefault(key, []).append(panel)
+    longest = max(map(len, groups.values()))
+    width = math.ceil(longest / math.ceil(longest / _MOST_COLUMNS))
+    rows = [each[i : i + width] for each in groups.values() for i in range(0, len(each), width)]
+    return {(i, j): panel for i, row in enumerate(rows) for j, panel in enumerate(row)}
 
 
 def paint(layout: Layout) -> Canvas:
@@ -108,7 +124,7 @@ def _heading(axes: Axes, panel: Panel, width: float, named: bool) -> int:
     """The data and the problem if `named`, and always the notes. Returns the lines used."""
     room = int(width / _CHARACTER)
     count = 0
-    setting = [panel.case.setting] if named else []
+    setting = list(filter(None, [panel.case.setting, panel.case.reading])) if named else []
     for texts, colour in ((panel.notes(), WARNING), (setting, "black")):
         text = "\n".join(drawn(each, int(room * 1.55)) for each in texts)
         axes.annotate(
@@ -136,6 +152,8 @@ def _legend(canvas: Canvas, layout: Layout, chosen: dict[str, Style], width: flo
         entries.append(("diverged", {"color": "black", **DIVERGED}))
     if any(panel.floor for panel in panels):
         entries.append(("certified floor", FLOOR))
+    for source in dict.fromkeys(c.source for panel in panels for c in panel.published.values()):
+        entries.append((f"pale: {source}", {"color": "black", **PUBLISHED}))
     labels = [drawn(label, 50) for label, _ in entries]
     longest = max(len(line) for label in labels for line in label.split("\n"))
     rows = math.ceil(len(labels) / max(int(width / (0.62 + _CHARACTER * longest)), 1))

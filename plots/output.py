@@ -10,7 +10,8 @@ import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 
 from ..schema.files import writing
-from .claims import judge
+from .agreement import agreed
+from .claims import rulings
 from .figures import Layout, default_figures, lay_out, paint
 from .results import Results, ResultsError, read
 from .spec import Figure, Table
@@ -70,7 +71,7 @@ def write(path: Path, content: bytes) -> None:
 
 
 def _files(results: Results) -> Iterator[tuple[str, bytes]]:
-    taken: set[str] = set()
+    taken = {"verdicts", "readings"}
 
     def free(stem: str) -> str:
         """Different names can have one safe spelling, and some file systems ignore case."""
@@ -85,10 +86,13 @@ def _files(results: Results) -> Iterator[tuple[str, bytes]]:
         stem = free(file_stem(sheet.name, sheet.datasets))
         yield from _tables(stem, sheet)
         yield from _pictures(stem, as_canvas(sheet))
-    verdicts = judge(results)
+    details = rulings(results)
+    verdicts = agreed(details)
     # A config that has lost its claims must not keep their old verdicts.
     if len(verdicts) or (results.folder / "tables" / "verdicts.parquet").exists():
         yield from _tables("verdicts", verdict_sheet(verdicts))
+    if len(details) > len(verdicts) or (results.folder / "tables" / "readings.parquet").exists():
+        yield from _tables("readings", verdict_sheet(details.drop(columns="question")))
 
 
 def _pictures(stem: str, canvas: Canvas) -> Iterator[tuple[str, bytes]]:

@@ -12,7 +12,8 @@ import jinja2
 import yaml
 from plotly.offline import get_plotlyjs
 
-from .claims import judge
+from .agreement import agreed
+from .claims import rulings
 from .estimates import Verdict
 from .figures import Layout, default_figures, lay_out, paint
 from .output import layouts, paper_style, picture, sheets, write
@@ -67,7 +68,8 @@ def _asset(name: str) -> str:
 
 
 def _section(results: Results) -> dict[str, Any]:
-    config, verdicts = results.config, verdict_sheet(judge(results))
+    config, details = results.config, rulings(results)
+    verdicts = verdict_sheet(agreed(details))
     claims = verdicts.cells.groupby("claim", sort=False) if len(verdicts.cells) else []
     used = ["dataset", "problem", "solver", "algorithm", "params"]
     about = ("command", "commit", "processor", "cores", "packages", "format_version")
@@ -81,6 +83,7 @@ def _section(results: Results) -> dict[str, Any]:
         "sheets": sheets(results),
         "counts": verdicts.numbers["verdict"].value_counts().to_dict(),
         "claims": [(says, rows.drop(columns="claim")) for says, rows in claims],
+        "readings": verdict_sheet(details).cells if len(details) > len(verdicts.cells) else [],
         "verdict_note": verdicts.note,
         "parameters": results.curves[used].drop_duplicates(used[:3]),
         "tuning": results.tuning,

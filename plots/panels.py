@@ -2,18 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
+from .published import Published
 from .results import Case
-from .spec import View
+from .spec import Limits, View
 from .style import Style, axis_label
 from .traces import LINEAR, Array, Average, Trace, average, timing_caveat, traces, unfinished
 
 DIVERGED = {"marker": "x", "markersize": 6, "markeredgewidth": 1.4, "linestyle": "none"}
 FLOOR = {"color": "#777777", "linewidth": 0.7, "linestyle": (0, (1, 2))}
+PUBLISHED: dict[str, Any] = {"linewidth": 3.2, "alpha": 0.25, "solid_capstyle": "butt"}
 _MARKERS_A_CURVE = 5
 # Over fewer, the powers of 10 alone may label just one tick.
 _FEW_DECADES = 1.9
@@ -64,7 +67,23 @@ class Panel:
 
     @property
     def log_y(self) -> bool:
-        return self.view.y not in LINEAR
+        scale = self.view.y_scale
+        if isinstance(scale, dict):
+            by_problem = {name.casefold(): each for name, each in scale.items()}
+            usual = "linear" if self.view.y in LINEAR else "log"
+            return by_problem.get(self.case.shared_problem.casefold(), usual) == "log"
+        return scale == "log"
+
+    @cached_property
+    def published(self) -> dict[str, Published]:
+        """By label: the reference curves of this panel's y. Seconds are never compared."""
+        curves = self.case.published if self.x == "passes" else []
+        return {
+            label: curve
+            for curve in curves
+            for label in self.case.labels(curve.solver)
+            if curve.y == self.view.y and label in self.trials
+        }
 
     @cached_property
     def floor(self) -> float | None:
@@ -85,7 +104,9 @@ class Panel:
     def notes(self) -> list[str]:
         """What a reader must know before trusting the panel."""
         case = self.case
-        notes = [case.caveat]
+        notes = [case.caveat, case.shortfall]
+        if case.reading_kind == "fitted":
+            notes.append("fitted to the published curves")
         if "suboptimality" in self.view.y and not case.certified:
             gap = case.curves["optimum_gap"].max()
             notes.append(f"F* only within {gap:.0e}" if np.isfinite(gap) else "F* not certified")
@@ -103,6 +124,8 @@ class Panel:
 
     def draw(self, axes: Axes, styles: dict[str, Style]) -> None:
         self._frame(axes)
+        for label, reference in self.published.items():
+            axes.plot(*self._points(reference), color=styles[label].colour, zorder=1.5, **PUBLISHED)
         for place, (label, curve) in enumerate(self.averages.items()):
             style = styles[label]
             marks = self._marks(curve.x, (place + 0.5) / len(self.averages), axes.get_xlim()[1])
@@ -112,6 +135,9 @@ class Panel:
             axes.axhline(self.floor, zorder=1, **FLOOR)  # type: ignore[arg-type]
         for label, trial in self.diverged:
             self._draw_diverged(axes, trial, styles[label])
+
+    def _points(self, curve: Published) -> tuple[Array, Array]:
+        return curve.passes * self._unit("passes"), curve.errors(self.case.rows, self.view.summed)
 
     def _unit(self, name: str) -> int:
         return self.case.rows * self.view.blocks if name == "passes" and self.view.blocks else 1
@@ -131,7 +157,7 @@ class Panel:
         x = np.concatenate(
             [c.x for c in curves] or [t.x * self._unit(self.x) for _, t in self.diverged]
         )
-        right = x.max() or 1.0
+        right = self.view.xlim[1] or x.max() or 1.0
         if self.view.log_x:
             axes.set_xscale("log")
             axes.set_xlim(min(x[x > 0].min(initial=right), right / 10), right * 1.1)
@@ -140,21 +166,27 @@ class Panel:
             axes.xaxis.set_major_locator(
                 MaxNLocator("auto", steps=[1, 2, 5, 10], integer=self.x == "path_index")
             )
-        skip = right / 20 if self.view.zoom else 0
-        y = np.concatenate([[], *(band[c.x >= skip] for c in curves for band in c[1:])])
+        axes.set_xlim(*self._limits(self.view.xlim, self.view.log_x))
+        skip = max(right / 20 if self.view.zoom else 0, self.view.xlim[0] or 0)
+        lines = [(curve.x, band) for curve in curves for band in curve[1:]]
+        lines += map(self._points, self.published.values())
+        y = np.concatenate([[], *(y[(skip <= x) & (x <= right)] for x, y in lines)])
         y = y[np.isfinite(y) & ((y > 1e-300) | (not self.log_y))]
         low, high = (y.min(), y.max()) if y.size else (start or 1.0,) * 2
         if not self.log_y:
             margin = 0.04 * (high - low) or 0.5
             axes.set_ylim(low - margin, high + margin)
+            axes.set_ylim(*self.view.ylim)
             return
         if self.x != "path_index":
             high = max(low, min(high, HEADROOM * start))
+        bottom, top = self._limits(self.view.ylim, log=True)
+        low, high = bottom or min(low, top or low), top or max(high, bottom or high)
         decades = np.log10(high / low)
         # At least one decade, so that there are two labelled ticks to read from.
         margin = 10 ** max(0.04 * decades, (1.1 - decades) / 2)
         axes.set_yscale("log")
-        axes.set_ylim(low / margin, high * margin)
+        axes.set_ylim(bottom or low / margin, top or high * margin)
         if decades < _FEW_DECADES:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
             axes.yaxis.set_major_formatter(_short_tick)
@@ -163,6 +195,12 @@ class Panel:
         axes.yaxis.set_minor_formatter(NullFormatter())
         if decades > 4:
             axes.tick_params(axis="y", which="minor", left=False)
+
+    @staticmethod
+    def _limits(limits: Limits, log: bool) -> Limits:
+        """Without an end that a logarithmic axis cannot show."""
+        low, high = (None if log and end is not None and end <= 0 else end for end in limits)
+        return low, high
 
     def _draw_diverged(self, axes: Axes, trial: Trace, style: Style) -> None:
         """A thin line, and a cross on the top edge where the trial leaves the panel."""

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 from pydantic import ValidationError
 
 from ..schema.files import FORMAT_VERSION
+from .published import Published, published_for
 from .spec import Names, Selection, listed
 from .text import number
 
@@ -40,6 +41,13 @@ class Case:
     solvers: list[str]
     curves: pd.DataFrame
     facts: pd.DataFrame
+    reading: str
+    reading_kind: str
+    shared_problem: str
+    """The problem's name without the reading's."""
+    full_budget: dict[str, Any]
+    """The budget that the config has without the run's profile."""
+    published: list[Published]
 
     @property
     def stand_in(self) -> bool:
@@ -53,6 +61,18 @@ class Case:
         return "" if self.data_kind == "real" else f"{self.data_kind} data"
 
     @property
+    def shortfall(self) -> str:
+        """How a profile cut the budget short; empty if it did not."""
+        for key, unit in (("passes", "passes"), ("seconds", "s")):
+            full, ran = self.full_budget.get(key), self.budget.get(key)
+            if full and ran and ran < full:
+                return f"only {number(ran)} of {number(full)} {unit}"
+            if full and not ran and (limits := self.budget.keys() & {"passes", "seconds"}):
+                (other,) = limits
+                return f"{number(self.budget[other])} {other} in place of {number(full)} {unit}"
+        return ""
+
+    @property
     def data_used(self) -> str:
         return f"{self.dataset} ({self.caveat})" if self.caveat else self.dataset
 
@@ -64,7 +84,8 @@ class Case:
             for name in ("l1", "l2")
             if len(values := self.curves[name].unique()) == 1 and values[0] > 0
         ]
-        return ", ".join([self.problem, *([] if "=" in self.problem else penalties)])
+        name = self.problem.removesuffix(f" ({self.reading})")
+        return ", ".join([name, *([] if "=" in name else penalties)])
 
     @property
     def is_path(self) -> bool:
@@ -124,11 +145,16 @@ class Results:
     def select(self, selection: Selection) -> list[Case]:
         """The cases that a figure, table or claim names, in the order in which it names them."""
         roles = _pick([case.role for case in self.cases], selection.data)
-        problems = _pick([case.problem for case in self.cases], selection.problem)
-        cases = [case for case in self.cases if case.role in roles and case.problem in problems]
-        return sorted(
-            cases, key=lambda case: (roles.index(case.role), problems.index(case.problem))
-        )
+        names = [name for case in self.cases for name in (case.shared_problem, case.problem)]
+        problems = _pick(names, selection.problem)
+        readings = _pick([case.reading for case in self.cases], selection.readings)
+        places = {}
+        for case in self.cases:
+            problem = case.shared_problem if case.shared_problem in problems else case.problem
+            if case.role in roles and problem in problems and case.reading in readings:
+                order = roles.index(case.role), problems.index(problem)
+                places[case] = *order, readings.index(case.reading)
+        return sorted(places, key=places.__getitem__)
 
     def _case(self, entry: dict[str, Any]) -> Case:
         curves, facts = (
@@ -143,6 +169,11 @@ class Results:
             solvers=[label for label in entry["solvers"] if label in present],
             curves=curves,
             facts=facts,
+            reading=entry.get("reading", ""),
+            reading_kind=entry.get("reading_kind", "reading"),
+            shared_problem=entry.get("shared_problem", entry["problem"]),
+            full_budget=entry.get("full_budget", {}),
+            published=published_for(entry, self.metadata),
         )
 
 

@@ -36,6 +36,8 @@ Measure = Annotated[
 ]
 Names = str | list[str]
 Range = tuple[NonNegativeFloat, PositiveFloat | None]
+Limits = tuple[float | None, float | None]
+Scale = Annotated[Literal["log", "linear"], _AnyCase]
 
 WORK = ("passes", "time")
 _LOGGED_AS = {
@@ -54,6 +56,7 @@ class References(NamedTuple):
     problems: set[str]
     solvers: set[str]
     facts: set[str]
+    readings: set[str]
 
 
 def listed(names: str | Iterable[str]) -> list[str]:
@@ -71,6 +74,8 @@ class Selection(BaseModel):
     """The problems, by name. Default: all."""
     solvers: Names = []
     """The solvers, by label. Default: all."""
+    readings: Names = []
+    """The readings, by name. Default: all."""
     y: Measure = "relative_suboptimality"
     """What is measured."""
     summed: bool = False
@@ -81,8 +86,9 @@ class Selection(BaseModel):
         return {_LOGGED_AS[self.y]} if self.y in _LOGGED_AS else set()
 
     def references(self) -> References:
-        roles, problems, solvers = map(listed, (self.data, self.problem, self.solvers))
-        return References(set(roles), set(problems), set(solvers), set())
+        named = self.data, self.problem, self.solvers, self.readings
+        roles, problems, solvers, readings = map(listed, named)
+        return References(set(roles), set(problems), set(solvers), set(), set(readings))
 
 
 class View(Selection):
@@ -96,11 +102,19 @@ class View(Selection):
     """A logarithmic x axis."""
     zoom: bool = False
     """Leave the first twentieth of the run out of the y range."""
+    xlim: Limits = (None, None)
+    """The ends of the x axis. An end that is null follows the curves."""
+    ylim: Limits = (None, None)
+    """The ends of the y axis. An end that is null follows the curves."""
+    y_scale: Scale | dict[str, Scale] = {}
+    """`log` or `linear`, or one of these for each problem named. Default: log for an error."""
 
     @model_validator(mode="after")
     def _axes_fit(self) -> Self:
         if any((x == "path_index") != (self.y in WORK) for x in listed(self.x)):
             raise ValueError("x: path_index goes with y: passes or y: time, and only with those")
+        if any(a is not None and b is not None and a >= b for a, b in (self.xlim, self.ylim)):
+            raise ValueError("the limits of an axis are [lowest, highest]")
         return self
 
 
@@ -172,8 +186,11 @@ class Claim(Selection):
     """How work is counted."""
     at: PositiveFloat | None = None
     """Compare y after this much work. Default: the most that both have done."""
-    reach: PositiveFloat | Literal["common"] | None = None
-    """Compare the work to reach this y; `common` is the lowest that every trial reaches."""
+    reach: PositiveFloat | Literal["common", "panel"] | list[PositiveFloat] | None = None
+    """Compare the work to these values of y. `common` is the lowest that every trial reaches, and
+    `panel` the three that the slower solver has after a half, three quarters and all of its run."""
+    down_to: PositiveFloat | None = None
+    """With `reach: common` or `panel`: take no level below this, such as the end of an axis."""
     rate_below: PositiveFloat | None = None
     """Measure by what factor y falls when the work doubles, once it is below this value."""
     between: Range = (1, None)
@@ -182,6 +199,8 @@ class Claim(Selection):
     """Facts, or ratios `a/b` of facts, with the value or range that the paper prints."""
     tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.01
     """How far, as a fraction, a fact may be from its printed value."""
+    one_instance: bool = False
+    """The printed facts are of one random instance, so they need only be likely among ours."""
     threads: PositiveInt = 1
     """Not testable unless the solver ran on this many threads, each with a core."""
     untestable: str = ""
@@ -200,6 +219,10 @@ class Claim(Selection):
             raise ValueError("at and reach go with than, and with an error such as gap for y")
         if self.at and self.reach:
             raise ValueError("a claim has at or reach, not both")
+        if self.down_to and not isinstance(self.reach, str):
+            raise ValueError("down_to goes with reach: common or reach: panel")
+        if self.one_instance and not self.printed:
+            raise ValueError("one_instance goes with printed")
         if self.y in ("dual_objective", "nnz") or (self.rate_below and self.y in WORK):
             raise ValueError(f"this claim needs a y that falls as the run goes on, not {self.y}")
         ranges = [self.between, *(v for v in self.printed.values() if isinstance(v, tuple))]

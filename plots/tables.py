@@ -76,8 +76,11 @@ def verdict_sheet(verdicts: pd.DataFrame) -> Sheet:
         return {
             "claim": row.claim,
             "verdict": row.verdict,
+            "depends on": row.depends_on,
+            "comparison": row.comparison,
             "data": (row.dataset or row.role) + kind,
             "problem": row.problem,
+            "reading": row.reading,
             "solvers": " against ".join(name for name in (row.solver, row.rival) if name),
             "quantity": row.quantity,
             "expected": row.expected,
@@ -86,8 +89,13 @@ def verdict_sheet(verdicts: pd.DataFrame) -> Sheet:
             "note": row.note,
         }
 
-    note = "A ratio is the rival's figure over the solver's. Intervals are at 95%, across trials."
+    note = (
+        "A ratio is the rival's figure over the solver's. "
+        "Intervals are at 95%. They cover the seeds, and not the choice of settings."
+    )
     cells = pd.DataFrame([text(row) for row in verdicts.itertuples()])
+    optional = cells.columns.intersection(["depends on", "comparison", "reading"])
+    cells = cells.drop(columns=[name for name in optional if not cells[name].any()])
     return Sheet("verdicts", "Verdicts", note, verdicts, cells)
 
 

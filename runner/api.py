@@ -34,6 +34,7 @@ def run(
     dataset: _Names | os.PathLike[str] = (),
     only: _Names = (),
     solver: _Names = (),
+    reading: _Names = (),
     trials: int | None = None,
     passes: float | None = None,
     seconds: float | None = None,

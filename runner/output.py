@@ -21,7 +21,7 @@ _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _CASE = dict.fromkeys(["dataset", "role", "data_kind", "problem"], _TEXT)
 CURVES = {
     **_CASE,
-    **dict.fromkeys(["solver", "algorithm", "params", "kernel"], _TEXT),
+    **dict.fromkeys(["solver", "algorithm", "params", "kernel", "reading"], _TEXT),
     **dict.fromkeys(["trial", "seed", "epoch"], _WHOLE),
     **dict.fromkeys(["passes", "time", "objective", "suboptimality"], _REAL),
     **dict.fromkeys(["relative_suboptimality", "optimum", "optimum_gap"], _REAL),
@@ -69,6 +69,7 @@ def write(experiment: Experiment, table: pa.Table) -> None:
         config=resolved(experiment.plan),
         cases=[_describe(experiment, case) for case in cases],
         checksums={_name(experiment, case): case.objective(0).data.checksum for case in cases},
+        published=experiment.plan.published,
         errors=experiment.work.errors,
         command=[Path(sys.argv[0]).name, *sys.argv[1:]],
         **provenance(),
@@ -94,7 +95,7 @@ def _columns(experiment: Experiment, trial: Trial) -> dict[str, Any]:
     constant = case.names | record.about
     constant |= {"solver": method.label, "algorithm": method.algorithm, "l2": objective.l2}
     constant |= {"trial": number, "seed": experiment.plan.config.seed}
-    constant |= {"instance": objective.data.instance}
+    constant |= {"instance": objective.data.instance, "reading": case.task.reading.name}
     return varying | {k: pa.repeat(pa.scalar(v, CURVES[k]), len(leg)) for k, v in constant.items()}
 
 
@@ -102,7 +103,12 @@ def _describe(experiment: Experiment, case: Case) -> dict[str, Any]:
     objectives = [case.objective(instance) for instance in case.instances]
     optima = [experiment.optima[each] for each in objectives if each in experiment.optima]
     solvers = {method.label: method.candidates[0].build() for method in case.task.methods}
+    full_budget = experiment.plan.full_budgets.get((case.role, case.task.name), case.task.budget)
     return case.names | {
+        "reading": case.task.reading.name,
+        "reading_kind": case.task.reading.kind,
+        "shared_problem": case.task.shared_name,
+        "full_budget": full_budget.model_dump(exclude_none=True),
         "rows": case.shape[0],
         "columns": case.shape[1],
         "checksum": objectives[0].data.checksum,

@@ -38,6 +38,7 @@ def run(
     ] = None,
     only: Annotated[list[str] | None, _flag("--only", "Only these data sets.", "ROLE")] = None,
     solver: Annotated[list[str] | None, _flag("--solver", "Only these solvers.", "LABEL")] = None,
+    reading: Annotated[list[str] | None, _flag("--reading", "Only these readings.", "NAME")] = None,
     trials: Annotated[int | None, _flag("--trials", "Trials of each solver.", "N")] = None,
     passes: Annotated[float | None, _flag("--passes", "Passes for each trial.", "N")] = None,
     seconds: Annotated[float | None, _flag("--seconds", "Seconds for each trial.", "N")] = None,
@@ -57,8 +58,8 @@ def run(
 ) -> None:
     """Run what is not yet done, then write results and figures.
 
-    A flag beats the file. --dataset, --only and --solver can be repeated. After an interruption,
-    the same command goes on where it stopped.
+    A flag beats the file. --dataset, --only, --solver and --reading can be repeated. After an
+    interruption, the same command goes on where it stopped.
 
     \b
     Examples:

@@ -68,6 +68,14 @@ class Node:
 
 
 def read_document(path: Path) -> Node:
+    text = read_text(path, "a config")
+    # PyYAML refuses even the tabs that YAML allows, which are those that do not indent.
+    text = re.sub(r"(?m)(?<![ \t])[ \t]+$", "", text)
+    return _Tree(path).read(re.sub(r"(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text))
+
+
+def read_text(path: Path, kind: str) -> str:
+    """A small text file in any Unicode encoding. `kind` is what a message calls it."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -75,8 +83,8 @@ def read_document(path: Path) -> Node:
         raise ConfigError(f"{path}: {error.strerror}") from None
     if len(content) > MAX_BYTES:
         size = max(path.stat().st_size, len(content))
-        raise ConfigError(f"{path}: {size:,} bytes is over a config's limit of {MAX_BYTES:,}")
-    return _Tree(path).read(_decode(content, path))
+        raise ConfigError(f"{path}: {size:,} bytes is over {kind}'s limit of {MAX_BYTES:,}")
+    return _decode(content, path)
 
 
 def _decode(content: bytes, path: Path) -> str:
@@ -94,10 +102,8 @@ def _decode(content: bytes, path: Path) -> str:
             f"{encoding.upper()} text; save the file as UTF-8"
         ) from None
     text = re.sub(r"\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    # Text pasted from a web page has no-break spaces. PyYAML refuses even the tabs that YAML
-    # allows, which are those that do not indent.
-    text = re.sub(r"(?m)(?<![ \t])[ \t]+$", "", text.replace("\xa0", " "))
-    return re.sub(r"(?<=\S)[ \t]+", lambda gap: gap[0].replace("\t", " "), text)
+    # Text pasted from a web page has no-break spaces.
+    return text.replace("\xa0", " ")
 
 
 class _Tree:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,8 @@ from .model import Config, Profile
 from .options import Options
 from .plan import Plan
 from .planner import Planner
+from .published import read_published
+from .readings import under_profile
 from .references import check_references
 from .roles import cast, replacements
 from .validation import spell, validate
@@ -27,12 +30,13 @@ def load_plans(configs: Sequence[ConfigLike], options: Options) -> list[Plan]:
         ("--dataset", replacements(options.dataset), names),
         ("--only", options.only, names),
         ("--solver", options.solver, [name for plan in plans for name in plan.known.solvers]),
+        ("--reading", options.reading, [name for plan in plans for name in plan.known.readings]),
     ]:
         for name in wanted:
             if spell(name, known) not in known:
                 raise ConfigError(f"{flag}: the config has no {name!r}; {nearest(name, known)}")
     if not (plans := [plan for plan in plans if plan.data]):
-        raise ConfigError("--only and --solver leave nothing to run")
+        raise ConfigError("--only, --solver and --reading leave nothing to run")
     folders = [plan.name.lower() for plan in plans]
     if repeated := [name for name in folders if folders.count(name) > 1]:
         raise ConfigError(f"two configs are named {repeated[0]!r}, and would share a folder")
@@ -64,15 +68,20 @@ def _load(source: ConfigLike, options: Options) -> Plan:
     written = validate(Config, document)
     profile = _profile(written, options.profile)
     changes = {key: value for key, value in profile.given().items() if key != "replace"}
+    changes["readings"] = under_profile(written.readings, profile.readings)
     config = written.model_copy(update={"name": written.name or name, **changes})
     if options.seed is not None:
         config = config.model_copy(update={"seed": options.seed})
 
-    as_written = Planner(written, folder, Options()).names()
+    as_written = Planner(written, folder, Options())
     planner = Planner(config, folder, options)
-    known = as_written | planner.names()
+    known = as_written.names() | planner.names()
     check_references(config, profile, known)
-    return planner.plan(cast(config, profile, folder, options), known)
+    return replace(
+        planner.plan(cast(config, profile, folder, options), known),
+        published=read_published(config.published, folder, known) if config.published else [],
+        full_budgets=as_written.budgets() if profile.given() else {},
+    )
 
 
 def _profile(config: Config, name: str | None) -> Profile:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...solvers import SOLVERS, Solver
+from ...solvers.parameters import Scaled
 from ..errors import ConfigError, nearest
 from .document import Node
 from .model import SolverEntry, Sweep
@@ -16,6 +17,7 @@ from .solver_file import SolverFile
 from .validation import spell, validate
 
 MAX_CANDIDATES = 10_000
+_STEPS = {"step", "step_scale"}
 _NOT_PARAMETERS = ("name", "label", "file", "class")
 
 
@@ -94,7 +96,11 @@ class Template:
         """`overrides` are mappings of parameters, each beating those before it."""
         written = self._parameters(self.node, skip=_NOT_PARAMETERS)
         for override in overrides:
-            written |= self._parameters(override)
+            changes = self._parameters(override)
+            # These are two ways to give one setting, so the later layer's replaces the other.
+            if changes.keys() & _STEPS and issubclass(self.solver, Scaled):
+                written = {key: node for key, node in written.items() if key not in _STEPS}
+            written |= changes
         sweeps = {k: validate(Sweep, v, k) for k, v in written.items() if type(v.value) is dict}
         grid = {k: _values(written[k].at("grid")) for k, v in sweeps.items() if v.grid}
         tune = {k: _values(written[k].at("tune"))[::stride] for k, v in sweeps.items() if v.tune}
@@ -102,6 +108,12 @@ class Template:
         if (count := axes.curves * axes.candidates) > MAX_CANDIDATES:
             raise self.node.error(f"{count:,} combinations is over the limit of {MAX_CANDIDATES:,}")
         return axes
+
+    def own_part(self, shared: Node) -> Node:
+        """Those of the parameters meant for several solvers that this one has."""
+        known = self.solver.model_fields
+        own = {key: node for key, node in shared.value.items() if spell(key, known) in known}
+        return Node(own, shared.place)
 
     def methods(self, axes: Axes) -> Iterator[Method]:
         written, grid, tune = axes

@@ -154,6 +154,47 @@ class Tuning(Section):
     """Beats the budget of the reported trials, key by key."""
 
 
+class Scope(Section):
+    """The data sets and problems that something applies to."""
+
+    data: list[str] = []
+    """The data sets, by role. Default: all."""
+    problem: list[str] = []
+    """The problems, by name. Default: all."""
+
+
+class Reading(Section):
+    """A named variation of the experiment. Its settings override all others."""
+
+    kind: Literal["reading", "fitted", "tuned"] = "reading"
+    """`fitted` if it was chosen to match a published curve; `tuned` readings are judged apart."""
+    extends: Name | None = None
+    """An earlier reading whose settings this one starts from."""
+    only: Scope = Scope()
+    """The data sets and problems on which it is run."""
+    problem: ProblemEntry | None = None
+    """Changes each problem, key by key."""
+    budget: Budget = Budget()
+    """Overrides every other budget, key by key."""
+    all_solvers: dict[str, Any] = {}
+    """Parameters for every solver that has them."""
+    solvers: Overrides = {}
+    """By label: parameters in this reading, or null to leave the solver out."""
+
+
+class Published(Section):
+    """Curves from a paper or from another program, to draw behind ours."""
+
+    path: Path
+    """A CSV file with the columns solver, passes and a measure, and perhaps data and problem."""
+    source: Name
+    """Where the curves come from. Figures and verdicts print it."""
+    summed: bool = False
+    """Whether the file's objectives and gaps are those of the loss summed over the rows."""
+    within: PositiveFloat = 0.5
+    """The distance, in decades, up to which our curve counts as lying on the published one."""
+
+
 class Reference(Section):
     """The search for F*."""
 
@@ -176,6 +217,10 @@ class Settings(Section):
     """With a trial's number, it fixes the trial's random stream."""
     solvers: list[SolverEntry] = []
     """The methods to compare."""
+    readings: dict[Name, Reading | None] = {}
+    """By name: variations to run, draw and judge side by side. The first is the main one."""
+    published: Published | None = None
+    """Reference curves to draw behind ours."""
     tuning: Tuning = Tuning()
     """How the values under `tune` are tried."""
     reference: Reference = Reference()
@@ -197,8 +242,8 @@ class Settings(Section):
 class Profile(Settings):
     """Keys that take the place of the config's under --profile."""
 
-    replace: dict[str, DataEntry] = {}
-    """By role: the data that stands in."""
+    replace: dict[str, DataEntry | None] = {}
+    """By role: the data that stands in, or null to leave the role out."""
 
 
 class Config(Settings):

@@ -17,6 +17,7 @@ class Options(Section):
     dataset: list[str] = []
     only: list[str] = []
     solver: list[str] = []
+    reading: list[str] = []
     trials: PositiveInt | None = None
     passes: PositiveFloat | None = None
     seconds: PositiveFloat | None = None

@@ -1,6 +1,6 @@
 """What to run on which data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ from .document import Node
 from .methods import Method
 from .model import Budget, Config
 from .options import Options
+from .readings import Variation
 from .references import Names
 from .roles import Casting
 from .weights import Weight
@@ -28,6 +29,9 @@ class Task:
     """Of each candidate; 0 where nothing is tuned."""
     methods: list[Method]
     node: Node
+    reading: Variation
+    shared_name: str
+    """The problem's name without the reading's, which is the same in all readings."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,10 @@ class Plan:
     options: Options
     data: list[Data]
     known: Names
+    published: list[dict[str, Any]] = field(default_factory=list)
+    """The reference curves, as `read_published` gives them."""
+    full_budgets: dict[tuple[str, str], Budget] = field(default_factory=dict)
+    """By role and problem, in a run with a profile: the budget that the config has without it."""
 
     @cached_property
     def _shown(self) -> list[Any]:

@@ -1,6 +1,7 @@
 """Merges the layers of a config and expands its grids."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from .methods import Axes, Method, Template, refusal
 from .model import Budget, Config, DataEntry, ProblemEntry
 from .options import Options
 from .plan import Data, Plan, Task
+from .readings import Variation, variations
 from .references import Names
 from .roles import Casting
 from .validation import spell
@@ -24,7 +26,10 @@ class Planner:
     def __init__(self, config: Config, folder: Path, options: Options) -> None:
         self.config, self.folder, self.options = config, folder, options
         self.templates = [Template.of(entry, folder) for entry in config.solvers]
+        self.readings = variations(config.readings)
         self.trials = 0
+        for reading in self.readings:
+            reading.check(self.templates)
 
     def plan(self, castings: Sequence[Casting], known: Names) -> Plan:
         config = self.config
@@ -38,16 +43,26 @@ class Planner:
 
     def names(self) -> Names:
         """All that the config defines, whatever the flags leave out."""
-        planner = Planner(self.config, self.folder, Options())
-        entries = self.config.dataset or [DataEntry.model_validate("digits-sparse")]
-        every = [planner._data(Casting.of(entry, self.folder), check=False) for entry in entries]
+        every = self._all_data
         tasks = [task for data in every for each in _with_fallbacks(data) for task in each.tasks]
         methods = [method for task in tasks for method in task.methods]
         return Names(
             roles=tuple(n for e in self.config.dataset for n in (e.role, e.label) if n),
-            problems=tuple(task.name for task in tasks),
+            problems=tuple(name for task in tasks for name in (task.shared_name, task.name)),
             solvers=(*(each.label for each in self.templates), *(each.label for each in methods)),
+            readings=tuple(self.config.readings),
         )
+
+    def budgets(self) -> dict[tuple[str, str], Budget]:
+        """The budget of each role and problem, whatever the flags say."""
+        tasks = ((data.casting.role, task) for data in self._all_data for task in data.tasks)
+        return {(role, task.name): task.budget for role, task in tasks}
+
+    @cached_property
+    def _all_data(self) -> list[Data]:
+        planner = Planner(self.config, self.folder, Options())
+        entries = self.config.dataset or [DataEntry.model_validate("digits-sparse")]
+        return [planner._data(Casting.of(entry, self.folder), check=False) for entry in entries]
 
     def _data(self, casting: Casting, check: bool) -> Data:
         entries = casting.entries
@@ -56,7 +71,9 @@ class Planner:
         tasks = [
             task
             for layers in self._problems(entries, check)
-            for task in self._tasks(entries, layers, trials)
+            for reading in self.readings
+            if reading.is_among(self.options.reading) and reading.covers_data(casting)
+            for task in self._tasks(entries, layers, reading, trials)
         ]
         _refuse_repeats("problem", "name", [(task.name, task.node) for task in tasks])
         for task in tasks if check else ():
@@ -79,28 +96,47 @@ class Planner:
         return problems or [[ProblemEntry(loss="squared")]]
 
     def _tasks(
-        self, entries: Sequence[DataEntry], layers: Sequence[ProblemEntry], trials: int
+        self,
+        entries: Sequence[DataEntry],
+        layers: Sequence[ProblemEntry],
+        reading: Variation,
+        trials: int,
     ) -> Iterator[Task]:
-        problem = ProblemEntry(**_merged(layers))
+        shared = ProblemEntry(**_merged(layers))
+        problem = ProblemEntry(**_merged([*layers, *reading.problems]))
+        named = ((_name(shared, *pair), pair) for pair in product(shared.l1, shared.l2))
+        if not (weights := [(name, pair) for name, pair in named if reading.covers_problem(name)]):
+            return
         sections: list[DataEntry | ProblemEntry] = [*entries, *layers]
-        axes = list(self._axes(sections))
-        self._count([each for _, each in axes], trials, len(problem.l1) * len(problem.l2))
+        axes = list(self._axes(sections, reading))
+        self._count([each for _, each in axes], trials, len(weights))
         methods = self._wanted([one for template, each in axes for one in template.methods(each)])
         if self.templates and not methods:
             return
         tuning_trials = self.config.tuning.trials if any(each.tuned for each in methods) else 0
-        limits = _merged([self.config.budget, *(section.budget for section in sections)])
-        limits |= self.options.limits
+        budgets = [self.config.budget, *(section.budget for section in sections), *reading.budgets]
+        limits = _merged(budgets) | self.options.limits
         short = limits | self.config.tuning.budget.given()
         short |= {key: min(most, short[key] or most) for key, most in self.options.limits.items()}
         budget, tuning = bounded(limits), bounded(short)
-        for l1, l2 in product(problem.l1, problem.l2):
-            name = _name(problem, l1, l2)
-            node = layers[-1].node
-            yield Task(name, problem.loss, l1, l2, budget, tuning, tuning_trials, methods, node)
+        for shared_name, pair in weights:
+            l1, l2 = reading.weights(*pair)
+            yield Task(
+                name=_name(problem, l1, l2) + reading.suffix,
+                loss=problem.loss,
+                l1=l1,
+                l2=l2,
+                budget=budget,
+                tuning_budget=tuning,
+                tuning_trials=tuning_trials,
+                methods=methods,
+                node=layers[-1].node,
+                reading=reading,
+                shared_name=shared_name,
+            )
 
     def _axes(
-        self, sections: Sequence[DataEntry | ProblemEntry]
+        self, sections: Sequence[DataEntry | ProblemEntry], reading: Variation
     ) -> Iterator[tuple[Template, Axes]]:
         for template in self.templates:
             overrides = [
@@ -108,8 +144,10 @@ class Planner:
                 for section in sections
                 if (label := spell(template.label, section.solvers)) in section.solvers
             ]
-            if not overrides or overrides[-1].value is not None:
-                yield template, template.axes(overrides, self.config.tuning.stride)
+            # A reading's parameters do not bring back a solver that a problem leaves out.
+            varied = reading.overrides(template)
+            if all(not each or each[-1].value is not None for each in (overrides, varied)):
+                yield template, template.axes(overrides + varied, self.config.tuning.stride)
 
     def _count(self, axes: list[Axes], trials: int, problems: int) -> None:
         curves = max(sum(each.curves for each in axes), 1)

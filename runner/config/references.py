@@ -15,6 +15,7 @@ class Names:
     roles: tuple[str, ...]
     problems: tuple[str, ...]
     solvers: tuple[str, ...]
+    readings: tuple[str, ...]
 
     def __or__(self, other: "Names") -> "Names":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -31,11 +32,17 @@ def check_references(config: Config, profile: Profile, known: Names) -> None:
             _check(node, "data set", names.roles, known.roles)
             _check(node, "problem", names.problems, known.problems)
             _check(node, "solver", names.solvers, known.solvers)
+            _check(node, "reading", names.readings, known.readings)
             _check_facts(node, names.facts)
     _check_facts(written("facts"), config.facts)
     _check(profile.node.at("replace"), "data set", profile.replace, known.roles)
-    for section in _overriders([*config.dataset, *profile.replace.values(), *config.problem]):
+    replacements = filter(None, profile.replace.values())
+    for section in _overriders([*config.dataset, *replacements, *config.problem]):
         _check(section.node.at("solvers"), "solver", section.solvers, known.solvers)
+    for reading in filter(None, [*config.readings.values(), *profile.readings.values()]):
+        _check(reading.node.at("solvers"), "solver", reading.solvers, known.solvers)
+        _check(reading.only.node, "data set", reading.only.data, known.roles)
+        _check(reading.only.node, "problem", reading.only.problem, known.problems)
 
 
 def _overriders(sections: Iterable[DataEntry | ProblemEntry]) -> Iterator[DataEntry | ProblemEntry]:

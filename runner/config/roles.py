@@ -33,7 +33,8 @@ class Casting:
         source = _source(entry, folder)
         if "normalize" not in entry.model_fields_set:
             source = source.model_copy(update={"normalize": self.source.normalize})
-        stand_in = entry.stand_in or "stand_in" not in entry.model_fields_set
+        other_data = self.stand_in or not entry.name or entry.name != self.source.name
+        stand_in = entry.stand_in if "stand_in" in entry.model_fields_set else other_data
         return Casting(self.role, source, (*self.entries, entry), entry.positive, stand_in)
 
 
@@ -52,13 +53,20 @@ def cast(config: Config, profile: Profile, folder: Path, options: Options) -> li
     by_flag = replacements(options.dataset)
     castings = []
     for casting in own:
+        key = _pick(profile.replace, casting)
+        replacement = None if key is None else profile.replace[key]
         if (new := _pick(by_flag, casting)) is not None:
+            # A profile's settings for the role's own data are meant for a copy of it too.
+            if replacement and replacement.name and replacement.name == casting.source.name:
+                casting = replace(casting, entries=(*casting.entries, replacement))
             casting = _flagged(casting, by_flag[new])
-        elif (new := _pick(profile.replace, casting)) is not None:
-            casting = casting.understudy(profile.replace[new], folder)
+        elif replacement:
+            casting = casting.understudy(replacement, folder)
+        elif key is not None:
+            continue
         castings.append(casting)
     if bare := [flag for flag in options.dataset if not _is_pair(flag)]:
-        kept = [new for old, new in zip(own, castings, strict=True) if _pick(by_flag, old)]
+        kept = [casting for casting in castings if _pick(by_flag, casting)]
         castings = [*kept, *(_instead(own, text, config, alone=len(bare) == 1) for text in bare)]
     if not castings:
         raise config.node.error("the config needs the key 'dataset'")
