@@ -3,173 +3,161 @@
 title: "ADSG: Figure 1 and Table 2"
 
 problem:
-  - &l1
-    name: l1-logistic
-    loss: logistic
-    l1: 1e-6
-    solvers: {ADSG (strongly convex rule): null, Katyusha (strongly convex rule): null}
-  - &l1l2 {name: l1l2-logistic, loss: logistic, l1: 1e-6, l2: 1e-10}
-  - &ridge {name: ridge, loss: squared, l2: 1e-10}
+  - {name: l1-logistic, loss: logistic, l1: 1e-6}
+  - {name: l1l2-logistic, loss: logistic, l1: 1e-6, l2: 1e-10}
+  - {name: ridge, loss: squared, l2: 1e-10}
 
 dataset:
   - name: news20
     budget: {passes: 80}
-    problem: [{<<: *l1, l1: 1e-4}, {<<: *l1l2, l1: 1e-4}, *ridge]
+    problem:
+      - {name: l1-logistic, loss: logistic, l1: 1e-4}
+      - {name: l1l2-logistic, loss: logistic, l1: 1e-4, l2: 1e-10}
+      - {name: ridge, loss: squared, l2: 1e-10}
   - kdd2010
   - name: avazu
-    problem: [{<<: *l1, l1: 1e-5}, {<<: *l1l2, l1: 1e-5}, {<<: *ridge, budget: {passes: 80}}]
+    problem:
+      - {name: l1-logistic, loss: logistic, l1: 1e-5}
+      - {name: l1l2-logistic, loss: logistic, l1: 1e-5, l2: 1e-10}
+      - {name: ridge, loss: squared, l2: 1e-10, budget: {passes: 80}}
   - url
 
 budget: {passes: 60}
 trials: 5                               # ours
 
-# The paper gives all methods one batch size and one number of blocks, and prints neither:
-# 64 and 4 are ours, from adsg_sweep.yaml. It tunes every step; the grids are ours, each with nine
-# values a factor of 2 apart. So is `snapshot: last`, which suits SVRG and MRBCD better.
-# Katyusha is its Option II, the only one with a lazy kernel.
+# The paper gives all methods one batch size and one number of blocks, and prints neither: 64 and
+# 4 are ours. Its curves have a point every 2 passes, which fixes the epochs. Those of SVRG and
+# MRBCD coincide, so the two share a snapshot rule. Their step is "usually 1/L".
 solvers:
-  - &adsg
-    name: adsg
-    label: ADSG
-    blocks: 4
-    batch: 64
-    kernel: lazy
-    schedule: convex
-    step_scale: &of_own_step {tune: [0.125, 0.25, 0.5, 1, 2, 4, 8, 16, 32]}
-  - &katyusha
-    name: katyusha
-    label: Katyusha
-    batch: 64
-    kernel: lazy
-    schedule: convex
-    step_scale: *of_own_step
-  - &svrg
-    name: svrg
-    label: SVRG
-    batch: 64
-    kernel: lazy
-    steps: 0.03125n                     # 2n rows an epoch
-    snapshot: last
-    step_scale: &over_L {tune: [1, 2, 4, 8, 16, 32, 64, 128, 256]}
-  - &mrbcd
-    {name: mrbcd, label: MRBCD, blocks: 4, batch: 64, kernel: lazy, snapshot: last, step_scale: *over_L}
-  # The paper does not say which momentum rule it used at l2 = 1e-10, so both run.
-  - {<<: *adsg, label: ADSG (strongly convex rule), schedule: strongly_convex}
-  - {<<: *katyusha, label: Katyusha (strongly convex rule), schedule: strongly_convex}
-  # Its times are for kernels that touch a whole block, or the whole vector, at every step.
-  - {<<: *adsg, label: ADSG (dense), kernel: dense}
-  - {<<: *katyusha, label: Katyusha (dense), kernel: dense}
-  - {<<: *svrg, label: SVRG (dense), kernel: dense}
-  - {<<: *mrbcd, label: MRBCD (dense), kernel: dense}
-  # Mentioned in the paper, but not drawn.
-  - name: asbcd
-    label: ASBCD
-    blocks: 4
-    batch: 64
-    kernel: lazy
-    step_scale: {tune: [4, 8, 16, 32, 64, 128, 256, 512, 1024]}
+  - {name: adsg, label: ADSG, batch: 64, blocks: 4, schedule: convex, enlarge_for_batch: false}
+  - {name: katyusha, label: Katyusha, batch: 64, option: 2, schedule: convex, enlarge_for_batch: false}
+  - {name: svrg, label: SVRG, batch: 64, step_scale: 1, snapshot: last}
+  - {name: mrbcd, label: MRBCD, batch: 64, blocks: 4, step_scale: 1, snapshot: last}
+  - {name: asbcd, label: ASBCD, batch: 64, blocks: 4, step_scale: 2}   # mentioned, but not drawn
+
+published: {path: published/adsg_fig1.csv, source: "Shen et al. 2017, Figure 1"}
+
+# The paper tuned the steps of ADSG and Katyusha, and does not give them.
+readings:
+  ADSG's step doubled: {kind: fitted, solvers: {ADSG: {step_scale: 2}, ASBCD: null}}
+  printed steps: {}
+  steps enlarged for the batch: {all_solvers: {enlarge_for_batch: true}, solvers: {ASBCD: null}}
+  batch of 8: {only: {data: news20}, all_solvers: {batch: 8}, solvers: {ASBCD: null}}
+  # Without l1 the two options are the same.
+  Katyusha's Option I:
+    only: {data: news20, problem: [l1-logistic, l1l2-logistic]}
+    solvers: {Katyusha: {option: 1}, ASBCD: null}
+  strongly convex rule:
+    only: {problem: [l1l2-logistic, ridge]}
+    all_solvers: {schedule: strongly_convex}
+    solvers: {ASBCD: null}
+  # The paper timed kernels that touch a whole block, or the whole vector, at every step.
+  dense kernels: {extends: ADSG's step doubled, only: {data: news20}, all_solvers: {kernel: dense}}
+  # Ours: five steps for each method, and with each the two forms that its own paper offers.
+  tuned:
+    kind: tuned
+    only: {data: news20}
+    all_solvers: {enlarge_for_batch: true}
+    solvers:
+      ADSG: {step_scale: {tune: [0.5, 1, 2, 4, 8]}, schedule: {tune: [convex, smooth]}}
+      Katyusha: {step_scale: {tune: [0.5, 1, 2, 4, 8]}, option: {tune: [2, 1]}}
+      SVRG: {step_scale: {tune: [16, 32, 64, 128, 256]}, snapshot: {tune: [last, average]}}
+      MRBCD: {step_scale: {tune: [16, 32, 64, 128, 256]}, snapshot: {tune: [last, average]}}
+      ASBCD: null
+  tuned but for Katyusha's option: {extends: tuned, solvers: {Katyusha: {option: 2}}}
 
 figures:
   - name: figure-1
-    title: ADSG, Figure 1 (times of lazy kernels)
+    title: ADSG, Figure 1
+    readings: ADSG's step doubled
     x: [passes, time]
-    solvers:
-      [ADSG, Katyusha, SVRG, MRBCD, ADSG (strongly convex rule), Katyusha (strongly convex rule)]
+    y_scale: {l1-logistic: linear}
+  - name: figure-1-tuned
+    title: ADSG, Figure 1 with all methods tuned alike
+    readings: [tuned, tuned but for Katyusha's option]
+  - name: figure-1-readings
+    title: ADSG, the news20 column under other readings
+    data: news20
+    solvers: [ADSG, Katyusha, SVRG, MRBCD]
+    readings: [printed steps, steps enlarged for the batch, batch of 8, Katyusha's Option I, strongly convex rule]
   - name: figure-1-dense
-    title: ADSG, the time rows of Figure 1 with dense kernels
+    title: ADSG, the time panels of Figure 1 with dense kernels
+    readings: dense kernels
     x: time
-    solvers: [ADSG (dense), Katyusha (dense), SVRG (dense), MRBCD (dense)]
 
 tables:
-  - {name: table-2, title: "ADSG, Table 2", facts: [rows, columns, density]}
+  - {name: table-2, title: "ADSG, Table 2", readings: printed steps, facts: [rows, columns, density]}
 
-# Passes are judged at 60, which every panel of the paper reaches.
 claims:
-  - says: In equal passes the accelerated methods get lower than SVRG and MRBCD
+  - says: The accelerated methods need fewer passes than SVRG and MRBCD
     problem: [l1-logistic, l1l2-logistic]
     solvers: [ADSG, Katyusha]
     than: [SVRG, MRBCD]
-    at: 60
-  - says: In equal passes ADSG gets lowest
-    solvers: ADSG
-    than: [Katyusha, SVRG, MRBCD]
-    at: 60
-  - says: In equal time the block methods get lower than Katyusha and SVRG (dense kernels)
+    reach: panel
+  - {says: ADSG needs the fewest passes, solvers: ADSG, than: [Katyusha, SVRG, MRBCD], reach: panel}
+  - says: The block methods need less time than Katyusha and SVRG
     problem: [l1-logistic, l1l2-logistic]
-    x: time
-    solvers: [ADSG (dense), MRBCD (dense)]
-    than: [Katyusha (dense), SVRG (dense)]
-  - says: In equal time ADSG gets lowest (dense kernels)
-    x: time
-    solvers: ADSG (dense)
-    than: [Katyusha (dense), SVRG (dense), MRBCD (dense)]
-  - says: In equal time the block methods get lower than Katyusha and SVRG (lazy kernels)
-    problem: [l1-logistic, l1l2-logistic]
+    readings: &timed [ADSG's step doubled, printed steps, dense kernels, tuned]
     x: time
     solvers: [ADSG, MRBCD]
     than: [Katyusha, SVRG]
-  - says: In equal time ADSG gets lowest (lazy kernels)
+    reach: panel
+  - says: ADSG needs the least time
+    readings: *timed
     x: time
     solvers: ADSG
     than: [Katyusha, SVRG, MRBCD]
-  - says: In equal passes the accelerated methods get lower than SVRG and MRBCD (strongly convex rule)
-    problem: l1l2-logistic
-    solvers: [ADSG (strongly convex rule), Katyusha (strongly convex rule)]
-    than: [SVRG, MRBCD]
-    at: 60
-  - &lowest
-    says: In equal passes ADSG gets lowest (strongly convex rule)
-    problem: [l1l2-logistic, ridge]
-    solvers: ADSG (strongly convex rule)
-    than: [Katyusha (strongly convex rule), SVRG, MRBCD]
-    at: 60
-  - {<<: *lowest, says: "In equal time ADSG gets lowest (strongly convex rule, lazy kernels)", x: time, at: null}
+    reach: panel
   - says: ASBCD needs about the passes of MRBCD
+    readings: printed steps
     solvers: ASBCD
     than: MRBCD
-    reach: common
+    reach: panel
     between: [0.5, 2]                   # ours
   # Densities are printed with one to three digits; the ranges undo that rounding.
-  - &table-2
-    says: The data is that of Table 2
+  - says: news20 is as in Table 2
     data: news20
     tolerance: 0
     printed: {rows: 19996, columns: 1355191, density: [3.355e-4, 3.365e-4]}
-  - {<<: *table-2, data: kdd2010, printed: {rows: 19264097, columns: 1129522, density: [7.5e-6, 8.5e-6]}}
-  - {<<: *table-2, data: avazu, printed: {rows: 14596137, columns: 999990, density: [1.45e-5, 1.55e-5]}}
-  - {<<: *table-2, data: url, printed: {rows: 2396130, columns: 3231961, density: [3.55e-5, 3.65e-5]}}
+  - says: kdd2010 is as in Table 2
+    data: kdd2010
+    tolerance: 0
+    printed: {rows: 19264097, columns: 1129522, density: [7.5e-6, 8.5e-6]}
+  - says: avazu is as in Table 2
+    data: avazu
+    tolerance: 0
+    printed: {rows: 14596137, columns: 999990, density: [1.45e-5, 1.55e-5]}
+  - says: url is as in Table 2
+    data: url
+    tolerance: 0
+    printed: {rows: 2396130, columns: 3231961, density: [3.55e-5, 3.65e-5]}
 
 profiles:
   quick:
     trials: 2
-    tuning: {stride: 2, budget: {passes: 8}}
-    reference: {seconds: 10}
+    tuning: {stride: 2, budget: {passes: 30}}
+    reference: {seconds: 30}
     replace:
-      news20: {name: synthetic-news20, rows: 600, <<: &short {problem: {budget: {passes: 12}}}}
-      kdd2010: {name: synthetic-kdd2010, rows: 1000, <<: *short}
-      avazu: {name: synthetic-avazu, rows: 1000, <<: *short}
-      url: {name: synthetic-url, rows: 600, <<: *short}
+      news20: {name: news20, fallback: {name: synthetic-news20, shrink: 12}}
+      kdd2010: {name: kdd2010, rows: 200000, fallback: {name: synthetic-kdd2010, shrink: 1000}}
+      avazu: {name: avazu, rows: 200000, fallback: {name: synthetic-avazu, shrink: 1000}}
+      url: {name: url, rows: 200000, fallback: {name: synthetic-url, shrink: 1000}}
+    readings:
+      printed steps: {only: {data: [news20, kdd2010, avazu]}}
+      steps enlarged for the batch: {only: &first {data: news20, problem: l1l2-logistic}}
+      batch of 8: {only: *first}
+      Katyusha's Option I: null
+      strongly convex rule: {only: *first}
+      dense kernels: {only: *first}
+      tuned: {only: *first}
+      tuned but for Katyusha's option: null
   medium:
-    dataset:
-      name: news20
-      problem:
-        - {<<: *l1, l1: 1e-4}
-        - <<: *l1l2
-          l1: 1e-4
-          solvers: &lazy {ADSG (dense): null, Katyusha (dense): null, SVRG (dense): null, MRBCD (dense): null}
-        - {<<: *ridge, solvers: *lazy}
-      # Five neighbouring values of each grid, with the best one inside.
-      solvers:
-        ADSG: &five_of_own {step_scale: {tune: [0.5, 1, 2, 4, 8]}}
-        ADSG (dense): *five_of_own
-        ADSG (strongly convex rule): &five_smaller {step_scale: {tune: [0.125, 0.25, 0.5, 1, 2]}}
-        Katyusha: *five_of_own
-        Katyusha (dense): *five_of_own
-        Katyusha (strongly convex rule): *five_smaller
-        SVRG: &five_over_L {step_scale: {tune: [16, 32, 64, 128, 256]}}
-        SVRG (dense): *five_over_L
-        MRBCD: *five_over_L
-        MRBCD (dense): *five_over_L
-        ASBCD: {step_scale: {tune: [64, 128, 256, 512, 1024]}}
     trials: 3
     tuning: {budget: {passes: 40}}
+    replace: {kdd2010: null, avazu: null, url: null}
+    # At l2 = 1e-10 the two logistic problems differ in little, so most readings take one of them.
+    readings:
+      batch of 8: {only: &two {data: news20, problem: [l1l2-logistic, ridge]}}
+      Katyusha's Option I: {only: *first}
+      dense kernels: {only: *two}
+      tuned: {only: *two}

@@ -7,12 +7,13 @@ problem: {name: SVM dual, loss: hinge, l2: {per_sample: 1}}
 budget: {passes: 100}                   # ours
 trials: 5                               # ours
 
-# A step costs the same under both rules, so passes tell what the paper's times do.
+# The experiment is about the steps themselves, so nothing is tuned. A step costs the same
+# under both rules, so passes tell what the paper's times do.
 solvers:
-  - &new {name: pcdm, label: PCDM (new steps), eso: fr, tau: 8, sampling: independent, epoch: 0.25}
-  - {<<: *new, label: PCDM (old steps), eso: rt}
-  - {<<: *new, name: approx, label: APPROX (new steps)}
-  - {<<: *new, name: approx, label: APPROX (old steps), eso: rt}
+  - {name: pcdm, label: PCDM (new steps), eso: fr, tau: 8, sampling: independent, epoch: 0.25}
+  - {name: pcdm, label: PCDM (old steps), eso: rt, tau: 8, sampling: independent, epoch: 0.25}
+  - {name: approx, label: APPROX (new steps), eso: fr, tau: 8, sampling: independent, epoch: 0.25}
+  - {name: approx, label: APPROX (old steps), eso: rt, tau: 8, sampling: independent, epoch: 0.25}
 
 figures:
   - name: figure-1
@@ -26,21 +27,19 @@ claims:
     y: dual_suboptimality
     solvers: PCDM (new steps)
     than: PCDM (old steps)
-    reach: common
+    reach: panel
     between: [2, null]
   - says: They speed up APPROX too
     y: dual_suboptimality
     solvers: APPROX (new steps)
     than: APPROX (old steps)
-    reach: common
+    reach: panel
   - says: The degrees of separability of rcv1 are as printed
     printed: {dual_omega: 8551, dual_omega_bar: 488, dual_omega/dual_omega_bar: [17, null]}
 
 profiles:
   quick:
-    dataset: {name: rcv1, fallback: synthetic-rcv1}
-    budget: {passes: 40}
+    dataset: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
     trials: 3
   medium:
-    budget: {passes: 300}
-    trials: 40
+    trials: 10

@@ -4,47 +4,100 @@
 title: "APPROX: Figure 2 and Table 8"
 
 dataset: dorothea
-problem: {name: L1 regression, loss: absolute, l1: {per_sample: 1}}
-budget: {seconds: 2000}
+problem:
+  # The published window is about 9,100 passes of the gradient method.
+  - {name: &figure L1 regression, loss: absolute, l1: {per_sample: 1}, budget: {passes: 9100}}
+  - name: &table L1 regression to the end of Table 8
+    loss: absolute
+    l1: {per_sample: 1}
+    budget: {seconds: 2000, tol: 1e-4}
+    solvers: {Gradient: null, Accelerated gradient: null}
 trials: 3                               # ours
 
-# Every method takes the step of its theory, as in the paper. Our gradients use one thread.
+# Every method takes the step of its theory. Our gradients use one thread.
 solvers:
   - {name: pg, label: Gradient, smoothing: 1.25e-4}
   - {name: apg, label: Accelerated gradient, smoothing: 1.25e-4}
-  - &spcdm {name: pcdm, label: SPCDM, smoothing: 1.25e-4, tau: 4, threads: 4, sampling: independent}
-  - {<<: *spcdm, name: approx, label: APPROX}
+  - {name: pcdm, label: SPCDM, smoothing: 1.25e-4, tau: 4, threads: 4, sampling: independent}
+  - {name: approx, label: APPROX, smoothing: 1.25e-4, tau: 4, threads: 4, sampling: independent}
+
+published: {path: published/approx_fig2.csv, source: Fercoq and Richtárik's poster of 2014, summed: true}
+
+# The paper does not give the step of its gradient methods.
+readings:
+  gradients by the separable rule: {kind: fitted, all_solvers: {step_rule: separable}}
+  gradients by the exact eigenvalue: {}
+  # Ours: five steps for each method.
+  tuned:
+    kind: tuned
+    only: {problem: *figure}
+    budget: {passes: 1000}
+    all_solvers: {step_scale: {tune: [1, 4, 16, 64, 256]}}
 
 figures:
-  - {name: figure-2, title: "APPROX, Figure 2", x: [time, passes], <<: &error {y: suboptimality, summed: true}}
+  - name: figure-2
+    title: APPROX, Figure 2
+    problem: *figure
+    readings: gradients by the separable rule
+    x: [time, passes]
+    <<: &error {y: suboptimality, summed: true}
+  - name: figure-2-tuned
+    title: APPROX, Figure 2 with longer steps
+    problem: *figure
+    readings: [gradients by the exact eigenvalue, tuned]
+    log_x: true
+    <<: *error
 
 tables:
-  - &table-8
-    <<: *error
-    name: table-8
+  - name: table-8
     title: APPROX, Table 8
-    solvers: [APPROX, SPCDM]
+    problem: *table
+    readings: gradients by the exact eigenvalue
     x: time
-    levels: [409.6, 204.8, 102.4, 51.2, 25.6, 12.8, 6.4, 3.2, 1.6, 0.8, 0.4, 0.2, 0.1]
-  - {<<: *table-8, name: table-8-passes, title: "APPROX, Table 8 in passes", x: passes}
+    levels: &levels [409.6, 204.8, 102.4, 51.2, 25.6, 12.8, 6.4, 3.2, 1.6, 0.8, 0.4, 0.2, 0.1]
+    <<: *error
+  - name: table-8-passes
+    title: APPROX, Table 8 in passes
+    problem: *table
+    readings: gradients by the exact eigenvalue
+    levels: *levels
+    <<: *error
 
 claims:
-  - &coordinates
-    <<: *error
-    says: In equal passes coordinate descent gets lower than both gradient methods
+  - says: Coordinate descent needs fewer passes than both gradient methods
+    problem: *figure
     solvers: [APPROX, SPCDM]
     than: [Gradient, Accelerated gradient]
-  - &ahead {<<: *error, says: In equal passes APPROX gets lower than SPCDM, solvers: APPROX, than: SPCDM}
+    reach: panel
+    <<: *error
+  - {says: APPROX needs fewer passes than SPCDM, problem: *figure, solvers: APPROX, than: SPCDM, reach: panel, <<: *error}
   # The paper's factors are 2 and 4. Ours are the ranges, in which no other power of 2 is nearer.
-  - {<<: *error, says: Twice the work halves SPCDM's error, solvers: SPCDM, rate_below: 6.4, between: [1.41, 2.83]}
-  - {<<: *error, says: Twice the work quarters APPROX's error, solvers: APPROX, rate_below: 6.4, between: [2.83, 5.66]}
-  - &tenfold
-    <<: *ahead
-    says: SPCDM needs over 10.7 times the passes of APPROX to an error of 0.1
+  - {says: Twice the work halves SPCDM's error, problem: *table, solvers: SPCDM, rate_below: 6.4, between: [1.41, 2.83], <<: *error}
+  - {says: Twice the work quarters APPROX's error, problem: *table, solvers: APPROX, rate_below: 6.4, between: [2.83, 5.66], <<: *error}
+  - says: SPCDM needs over 10.7 times the passes of APPROX to an error of 0.1
+    problem: *table
+    solvers: APPROX
+    than: SPCDM
     reach: 0.1
     between: [10.7, null]               # 2,000 s over 186.5 s
-  - {<<: *coordinates, says: On 4 cores coordinate descent gets lower than both gradient methods, x: time, threads: 4}
-  - {<<: *tenfold, says: On 4 cores SPCDM needs over 10.7 times as long as APPROX to an error of 0.1, x: time, threads: 4}
+    <<: *error
+  - says: On 4 cores coordinate descent needs less time than both gradient methods
+    problem: *figure
+    x: time
+    threads: 4
+    solvers: [APPROX, SPCDM]
+    than: [Gradient, Accelerated gradient]
+    reach: panel
+    <<: *error
+  - says: On 4 cores SPCDM needs over 10.7 times as long as APPROX to an error of 0.1
+    problem: *table
+    x: time
+    threads: 4
+    solvers: APPROX
+    than: SPCDM
+    reach: 0.1
+    between: [10.7, null]
+    <<: *error
   - says: Asynchronous threads are about 5 times as fast as synchronous ones
     untestable: our threads are always asynchronous
   - says: The degrees of separability of dorothea are as printed
@@ -53,14 +106,16 @@ claims:
 
 profiles:
   quick:
-    dataset:
-      name: dorothea
-      fallback: {name: synthetic-dorothea, rows: 250}
-      solvers: &one_thread {SPCDM: {threads: 1}, APPROX: {threads: 1}}
-    budget: {seconds: 2}
     trials: 2
+    tuning: {budget: {passes: 200}}
+    replace:
+      dorothea:
+        name: dorothea
+        solvers: &one_thread {SPCDM: {threads: 1}, APPROX: {threads: 1}}
+        problem: {budget: {passes: 9100}}
+        fallback: {name: synthetic-dorothea, shrink: 10}
   medium:
-    dataset: {name: dorothea, solvers: *one_thread}
-    # Enough to tell whether SPCDM needs 10.7 times the work; `tol` is just past the end of Table 8.
-    budget: {passes: 50000, tol: 1e-4}
     trials: 2
+    replace:
+      # 50,000 passes tell whether SPCDM needs 10.7 times the work.
+      dorothea: {name: dorothea, solvers: *one_thread, budget: {passes: 50000}}

@@ -8,7 +8,12 @@ dataset:
   - {name: approx-intermediate, role: intermediate}
   - {name: approx-extreme, role: extreme}
 problem: {name: Lasso, loss: squared, l1: {fraction: 0.1}}
-trials: 10
+trials: 30
+
+readings:
+  λ = λmax/10: {}
+  λ = λmax/2: {problem: {l1: {fraction: 0.5}}}
+  λ = λmax/100: {problem: {l1: {fraction: 0.01}}}
 
 tables:
   - name: table-7
@@ -30,21 +35,22 @@ claims:
       distance_rt_10/distance_fr_10: [1, null]
       distance_rt_100/distance_fr_100: [1, null]
       distance_rt_1000/distance_fr_1000: [1, null]
-  - &ratios
-    says: The gains are those of Table 7
+  # The paper has one instance of each kind, so its figure need only be likely among ours.
+  - says: The gains are those of Table 7
     data: intermediate
-    tolerance: 0.25                     # ours: the paper has one instance of each kind
+    one_instance: true
     printed:
       distance_rt_10/distance_fr_10: 1.051
       distance_rt_100/distance_fr_100: 1.224
       distance_rt_1000/distance_fr_1000: 1.324
-  - <<: *ratios
+  - says: The gains are those of Table 7
     data: extreme
+    one_instance: true
     printed:
       distance_rt_10/distance_fr_10: 1.953
       distance_rt_100/distance_fr_100: 3.731
       distance_rt_1000/distance_fr_1000: 4.463
 
 profiles:
-  quick: {trials: 5}
+  quick: {trials: 10}
   medium: {}

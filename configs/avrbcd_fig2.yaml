@@ -4,79 +4,83 @@ title: "AVRBCD: Figure 2"
 
 dataset:
   - rcv1
-  - &news20
-    name: news20
-    solvers: &fewer {SVRG: null, MRBCD II: null, AVRBCD: null, AVRBCD (our schedule): null}
-    problem: {solvers: *fewer}          # among the tuned ones too
-
-problem:
-  - &printed {name: l1l2-logistic, loss: logistic, l1: 1e-4, l2: 1e-8}
-  - <<: *printed                        # ours
-    name: l1l2-logistic (tuned steps)
-    solvers:
-      SVRG: &of_own_step {step_scale: {tune: [0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16]}}
-      MRBCD II: &over_L {step_scale: {tune: [0.5, 1, 2, 4, 8, 16, 32, 64, 128]}}
-      MRBCD III: *over_L
-      Katyusha: *of_own_step
-      Katyusha (strongly convex rule): *of_own_step
-      AVRBCD: *of_own_step
-      AVRBCD-AS: *of_own_step
-      AVRBCD (our schedule): *of_own_step
-      AVRBCD-AS (our schedule): *of_own_step
-
+  - {name: news20, solvers: {SVRG: null, MRBCD II: null, AVRBCD: null}}
+problem: {name: l1l2-logistic, loss: logistic, l1: 1e-4, l2: 1e-8}
 budget: {passes: 60}                    # ours
 trials: 10
 
 solvers:
-  - {name: svrg, label: SVRG, steps: n, step_scale: 0.5, snapshot: last}
-  - &mrbcd {name: mrbcd, label: MRBCD II, blocks: 10, batch: 8, step_scale: 4, snapshot: last}
-  - {<<: *mrbcd, label: MRBCD III, active_set: true}
-  # The paper does not say which of Katyusha's rules it used at l2 = 1e-8, so both run.
+  - {name: svrg, label: SVRG, steps: n, step_scale: 0.5}
+  - {name: mrbcd, label: MRBCD II, blocks: 10, batch: 8, step_scale: 4}
+  - {name: mrbcd, label: MRBCD III, blocks: 10, batch: 8, step_scale: 4, active_set: true}
   - {name: katyusha, label: Katyusha, option: 2, schedule: convex}
-  - {name: katyusha, label: Katyusha (strongly convex rule), option: 2, schedule: strongly_convex}
-  - &avrbcd
-    {name: avrbcd, label: AVRBCD, blocks: 10, batch: 8, step_rule: experiment, schedule: smooth}
-  - {<<: *avrbcd, label: AVRBCD-AS, active_set: true}
-  - {<<: *avrbcd, label: AVRBCD (our schedule), schedule: fixed}
-  - {<<: *avrbcd, label: AVRBCD-AS (our schedule), schedule: fixed, active_set: true}
+  - {name: avrbcd, label: AVRBCD, blocks: 10, batch: 8, step_rule: experiment, schedule: smooth}
+  - {name: avrbcd, label: AVRBCD-AS, blocks: 10, batch: 8, step_rule: experiment, schedule: smooth, active_set: true}
+
+readings:
+  as printed: {}
+  L of the mean loss in (12): {solvers: {AVRBCD-AS: {active_step_unit: full}}}
+  rivals keep the last iterate: {all_solvers: {snapshot: last}}
+  both of these: {extends: L of the mean loss in (12), all_solvers: {snapshot: last}}
+  start of Theorem 2:
+    extends: L of the mean loss in (12)
+    solvers: {AVRBCD: {schedule: proximal}, AVRBCD-AS: {schedule: proximal}}
+  Katyusha's strongly convex rule: {solvers: {Katyusha: {schedule: strongly_convex}}}
+  # Ours: nine steps for each method, with the better of the choices above.
+  tuned:
+    kind: tuned
+    extends: both of these
+    only: {data: rcv1}
+    all_solvers: {step_scale: {tune: [0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16]}}
+    solvers:
+      MRBCD II: &over_L {step_scale: {tune: [0.5, 1, 2, 4, 8, 16, 32, 64, 128]}}
+      MRBCD III: *over_L
+  tuned, with α₃ held at ½:
+    extends: tuned
+    solvers: {AVRBCD: {schedule: fixed}, AVRBCD-AS: {schedule: fixed}}
 
 figures:
-  - {name: figure-2, title: "AVRBCD, Figure 2", problem: l1l2-logistic, y: suboptimality, average: mean}
+  - {name: figure-2, title: "AVRBCD, Figure 2", readings: as printed, y: suboptimality, average: mean}
   - name: figure-2-tuned
     title: AVRBCD, Figure 2 with all steps tuned alike
-    problem: l1l2-logistic (tuned steps)
+    readings: [tuned, "tuned, with α₃ held at ½"]
+    y: suboptimality
+    average: mean
+  - name: figure-2-readings
+    title: AVRBCD, Figure 2 under other readings
+    readings: [L of the mean loss in (12), both of these, start of Theorem 2, Katyusha's strongly convex rule]
     y: suboptimality
     average: mean
 
 claims:
   - says: AVRBCD needs about the passes of Katyusha
     data: rcv1
-    solvers: [AVRBCD, AVRBCD (our schedule)]
-    than: [Katyusha, Katyusha (strongly convex rule)]
-    reach: common
+    solvers: AVRBCD
+    than: Katyusha
+    reach: panel
     between: [0.5, 2]                   # ours
-  - &lowest
-    says: With the active set AVRBCD gets lowest
+  - says: With the active set AVRBCD needs the fewest passes
     data: rcv1
     solvers: AVRBCD-AS
-    than: [SVRG, MRBCD II, MRBCD III, Katyusha, Katyusha (strongly convex rule), AVRBCD]
-  - {<<: *lowest, data: news20, than: &on_news20 [MRBCD III, Katyusha, Katyusha (strongly convex rule)]}
-  - &ours
-    says: With the active set AVRBCD gets lowest (our schedule)
-    data: rcv1
-    solvers: AVRBCD-AS (our schedule)
-    than: [SVRG, MRBCD II, MRBCD III, Katyusha, Katyusha (strongly convex rule), AVRBCD (our schedule)]
-  - {<<: *ours, data: news20, than: *on_news20}
+    than: [SVRG, MRBCD II, MRBCD III, Katyusha, AVRBCD]
+    reach: panel
+  - says: With the active set AVRBCD needs the fewest passes
+    data: news20
+    solvers: AVRBCD-AS
+    than: [MRBCD III, Katyusha]
+    reach: panel
 
 profiles:
   quick:
-    dataset:
-      - {name: rcv1, fallback: {name: synthetic-rcv1, rows: 1500}}
-      - {<<: *news20, name: synthetic-news20, role: news20, rows: 400, budget: {passes: 12}, trials: 2}
-    budget: {passes: 30}
-    trials: 3
-    tuning: {stride: 2}
+    trials: 2
+    tuning: {stride: 2, budget: {passes: 30}}
+    reference: {seconds: 30}
+    replace:
+      rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
+      news20: {name: news20, fallback: {name: synthetic-news20, shrink: 25}}
+    readings:
+      L of the mean loss in (12): {only: {data: rcv1}}
+      rivals keep the last iterate: {only: {data: rcv1}}
+      Katyusha's strongly convex rule: {only: {data: rcv1}}
   medium:
-    dataset:
-      - rcv1
-      - {<<: *news20, problem: [*printed], trials: 3}
+    trials: 3

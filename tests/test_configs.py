@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from adsg_bench.datasets import describe
+from adsg_bench.plots.spec import listed
 from adsg_bench.plots.style import styles
 from adsg_bench.runner.config.load import load_plans
 from adsg_bench.runner.config.options import Options
@@ -12,7 +13,7 @@ from adsg_bench.runner.config.options import Options
 SHIPPED = sorted((Path(__file__).parents[1] / "configs").glob("*.yaml"))
 PAPERS = [file for file in SHIPPED if file.match("*_fig*") or file.match("*_table*")]
 PROFILES = ["paper", "medium", "quick"]
-SMALL_DOWNLOAD = 15e6
+SMALL_DOWNLOAD = 50e6
 
 
 def plan_of(file, profile):
@@ -37,18 +38,28 @@ def test_all_five_papers_are_there():
 
 @each(PAPERS)
 @pytest.mark.parametrize("profile", PROFILES)
-def test_tuned_methods_get_the_same_number_of_tries(file, profile):
+def test_a_tuned_reading_tries_as_many_steps_for_every_method(file, profile):
+    def steps(method):
+        return len({each.params.get("step_scale") for each in method.candidates})
+
     for task in (task for data in plan_of(file, profile).data for task in data.tasks):
-        tries = {len(method.candidates) for method in task.methods if method.tuned}
-        assert len(tries) <= 1, task.name
-        if "tuned" in task.name or file.stem == "adsg_fig1":
-            assert all(method.tuned for method in task.methods), task.name
+        if task.reading.kind == "tuned":
+            (count,) = {steps(method) for method in task.methods}
+            assert count > 2, task.name
+
+
+@each(PAPERS)
+def test_the_first_figure_is_the_published_one(file):
+    config = plan_of(file, "paper").config
+    for view in (view for figure in config.figures[:1] for view in figure.panels or [figure]):
+        assert listed(view.readings) == list(config.readings)[:1]
 
 
 @each(PAPERS)
 def test_the_quick_profile_has_every_panel_and_needs_no_network(file):
     def panels(plan):
-        return {(data.casting.role, task.name) for data in plan.data for task in data.tasks}
+        tasks = ((data.casting.role, task) for data in plan.data for task in data.tasks)
+        return {(role, task.name) for role, task in tasks if not task.reading.suffix}
 
     quick = plan_of(file, "quick")
     assert panels(quick) == panels(plan_of(file, "paper"))
