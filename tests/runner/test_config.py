@@ -86,7 +86,7 @@ WRONG = [
     (changed("passes: 4", "passes:4"), 5, "put a space after the colon"),
     (changed("{passes: 4}", "{passes: 4"), 6, "flow mapping from line 5"),
     (changed("last", "lats"), 7, "snapshot should be 'average' or 'last'"),
-    (changed("snapshot: last", "step: 1"), 7, "did you mean 'step'"),
+    (changed("snapshot: last", "stp: 1"), 7, "did you mean 'step'"),
     (changed("snapshot: last", "batch: [1, 2]"), 7, "write {tune: [...]} or {grid: [...]}"),
     (changed("snapshot: last", "batch: {tune: [1, 0]}"), 7, "batch should be greater than 0"),
     (changed("snapshot: last", f"batch: {GRID}, steps: {GRID}"), 7, "40,000 combinations"),
