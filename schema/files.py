@@ -7,10 +7,15 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-FORMAT_VERSION = 1
-"""Of results, stored trials and cached optima."""
+from .versions import RESULTS_VERSION
+
+FORMAT_VERSION = RESULTS_VERSION
 
 PARTIAL = ".adsg-partial"
+"""The suffix of a file while it is being written."""
+
+UNFINISHED = Path("trials", "unfinished")
+"""A file that is in a result folder from the start of a run until its results are written."""
 
 
 @contextmanager

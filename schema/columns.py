@@ -1,0 +1,38 @@
+"""The columns of the tables in a result folder."""
+
+from collections.abc import Iterable
+
+import pyarrow as pa
+
+_TEXT, _WHOLE, _REAL, _FLAG = pa.string(), pa.int64(), pa.float64(), pa.bool_()
+_CASE = dict.fromkeys(["dataset", "role", "data_kind", "problem"], _TEXT)
+
+CURVES = {
+    **_CASE,
+    **dict.fromkeys(["solver", "algorithm", "params", "kernel", "reading"], _TEXT),
+    **dict.fromkeys(["trial", "seed", "epoch"], _WHOLE),
+    **dict.fromkeys(["passes", "time", "objective", "suboptimality"], _REAL),
+    **dict.fromkeys(["relative_suboptimality", "optimum", "optimum_gap"], _REAL),
+    **dict.fromkeys(["gap", "kkt", "dual_objective", "l1", "l2"], _REAL),
+    **dict.fromkeys(["path_index", "instance", "nnz"], _WHOLE),
+    **dict.fromkeys(["status", "host"], _TEXT),
+    **dict.fromkeys(["beside", "threads"], _WHOLE),
+    "initial_objective": _REAL,
+    **dict.fromkeys(["certified", "compiled"], _FLAG),
+}
+FACTS = {**_CASE, "instance": _WHOLE, "fact": _TEXT, "value": _REAL}
+TUNING = {
+    **_CASE,
+    "solver": _TEXT,
+    "params": _TEXT,
+    "trials": _WHOLE,
+    "suboptimality": _REAL,
+    "work": _REAL,
+    "chosen": _FLAG,
+    "at_edge": _TEXT,
+}
+
+
+def curves_schema(measures: Iterable[str]) -> pa.Schema:
+    """The columns of curves.parquet in a run that logs these measures."""
+    return pa.schema(CURVES | dict.fromkeys(measures, _REAL))

@@ -1,0 +1,42 @@
+"""The values of the columns `status` and `data_kind`."""
+
+from enum import StrEnum
+from typing import NamedTuple, Self
+
+
+class Status(StrEnum):
+    """How a trial ended."""
+
+    CONVERGED = "converged"
+    """It met a stopping rule, or stopped by itself at the optimum."""
+    BUDGET = "budget"
+    """It used up its passes or seconds, or stopped by itself short of the optimum."""
+    TIMEOUT = "timeout"
+    """It was ended by force, far past its seconds. It keeps the points that it had logged."""
+    DIVERGED = "diverged"
+    FAILED = "failed"
+    """It raised, or its worker died. Only its start is logged."""
+
+    @property
+    def sound(self) -> bool:
+        """Whether its points make a curve that can be compared with others."""
+        return self not in (Status.DIVERGED, Status.FAILED)
+
+
+class DataKind(NamedTuple):
+    """What a reader must know about where the data came from."""
+
+    synthetic: bool = False
+    stand_in: bool = False
+    """Whether it takes the place of other data, which the config names."""
+
+    def __str__(self) -> str:
+        return ("synthetic" if self.synthetic else "real") + " stand-in" * self.stand_in
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """The kind that is written so."""
+        kinds = (
+            cls(synthetic, stand_in) for synthetic in (False, True) for stand_in in (False, True)
+        )
+        return {str(kind): kind for kind in kinds}.get(text, cls())

@@ -1,0 +1,40 @@
+"""Fills in what results of earlier releases lack."""
+
+from typing import Any
+
+import pandas as pd
+
+from .labels import DataKind
+
+
+def complete_cases(cases: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The metadata's description of each data set and problem, with all of today's keys."""
+    return [
+        {
+            **DataKind.parse(case["data_kind"])._asdict(),
+            "reading": "",
+            "reading_kind": "reading",
+            "shared_problem": case["problem"],
+            "full_budget": {},
+            "formulation": {},
+            "ending": "certified" if case["certified"] else "unknown",
+        }
+        | case
+        for case in cases
+    ]
+
+
+def complete_curves(curves: pd.DataFrame, cases: list[dict[str, Any]]) -> pd.DataFrame:
+    """The table of curves with all of today's columns."""
+    if "reading" not in curves:
+        curves["reading"] = ""
+    if "compiled" not in curves:
+        curves["compiled"] = None
+    if "certified" not in curves:
+        certified = [(case["role"], case["problem"]) for case in cases if case["certified"]]
+        curves["certified"] = pd.MultiIndex.from_frame(curves[["role", "problem"]]).isin(certified)
+    if "initial_objective" not in curves:
+        # Every trial began at 0, where F is the same all along a path.
+        trials = curves.groupby(["role", "problem", "solver", "trial"])
+        curves["initial_objective"] = trials["objective"].transform("first")
+    return curves

@@ -1,0 +1,110 @@
+"""The reader of result folders. Older results come out with all of today's columns and keys."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from .columns import FACTS, TUNING
+from .files import UNFINISHED
+from .measures import MEASURES, MeasureInfo
+from .migration import complete_cases, complete_curves
+from .tables import metadata_of, read_table
+from .versions import RESULTS_VERSION
+
+
+class ResultsError(ValueError):
+    """A folder holds no results that this version can read."""
+
+
+class NewerFormat(ResultsError):
+    """The results were written by a later release."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    """The contents of a result folder."""
+
+    folder: Path
+    curves: pd.DataFrame
+    metadata: dict[str, Any]
+    facts: pd.DataFrame
+    tuning: pd.DataFrame
+    cut_short: str = ""
+    """A sentence that says how the results fall short of their run; empty if they do not."""
+
+    @property
+    def measures(self) -> dict[str, MeasureInfo]:
+        """By name, all that a figure, table or claim can show of these results."""
+        return MEASURES | {
+            each["name"]: MeasureInfo(**{k: v for k, v in each.items() if k in MeasureInfo._fields})
+            for each in self.metadata.get("measures", [])
+        }
+
+
+def read(folder: str | Path) -> Stored:
+    """Open a result folder, or the `curves.parquet` in one."""
+    file = _locate(Path(folder))
+    table = _open(file)
+    metadata = _checked(metadata_of(table), file)
+    metadata["cases"] = complete_cases(metadata["cases"])
+    tables = file.parent / "tables"
+    return Stored(
+        file.parent,
+        complete_curves(table.to_pandas(), metadata["cases"]),
+        metadata,
+        facts=_optional(tables / "facts.parquet", FACTS),
+        tuning=_optional(tables / "tuning.parquet", TUNING),
+        cut_short=_cut_short(metadata, file.parent),
+    )
+
+
+def _locate(path: Path) -> Path:
+    if path.suffix.lower() in (".yaml", ".yml") and not path.is_dir():
+        raise ResultsError(
+            f"{path} is a config. Give the folder that its run wrote, "
+            f"which by default is {Path('results', path.stem)}"
+        )
+    file = path if path.is_file() else path / "curves.parquet"
+    if file.is_file():
+        return file
+    if (path / UNFINISHED).exists():
+        raise ResultsError(
+            f"the run in {path} was cut short, or is still going, and has no finished trial yet"
+        )
+    raise ResultsError(f"{path} holds no curves.parquet: is it the output of a run?")
+
+
+def _open(file: Path) -> pa.Table:
+    try:
+        return read_table(file)
+    except (OSError, pa.ArrowException) as error:
+        if file.suffix != ".parquet":
+            raise ResultsError(f"{file} is not a result folder, nor its curves.parquet") from None
+        raise ResultsError(f"{file} cannot be read as Parquet: {error}") from None
+
+
+def _optional(file: Path, columns: dict[str, pa.DataType]) -> pd.DataFrame:
+    return (_open(file) if file.is_file() else pa.schema(columns).empty_table()).to_pandas()
+
+
+def _checked(metadata: dict[str, Any], file: Path) -> dict[str, Any]:
+    version = metadata.get("format_version")
+    if version is not None and version not in range(1, RESULTS_VERSION + 1):
+        raise NewerFormat(
+            f"{file} has format version {version}, and this adsg-bench reads version "
+            f"{RESULTS_VERSION}: upgrade it"
+        )
+    if not {"format_version", "config", "cases"} <= metadata.keys():
+        raise ResultsError(f"{file} was not written by adsg-bench, or has lost its metadata")
+    return metadata
+
+
+def _cut_short(metadata: dict[str, Any], folder: Path) -> str:
+    if not metadata.get("complete", True):
+        return "The run was cut short, or is still going: only its finished trials are shown."
+    if (folder / UNFINISHED).exists():
+        return "The last run was cut short, or is still going: these results are of the run before."
+    return ""

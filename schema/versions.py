@@ -1,0 +1,11 @@
+"""The version of each kind of stored file. Raising one leaves the other kinds readable."""
+
+RESULTS_VERSION = 1
+"""Of curves.parquet and the tables. A new column or key needs no new version: the reader fills it
+in for older files."""
+
+TRIALS_VERSION = 2
+"""Of the trials that a run resumes from. It is part of their keys, so older ones are run again."""
+
+OPTIMA_VERSION = 1
+"""Of the cached optima. It is part of their folder's name."""
