@@ -6,7 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba.extending import overload
 
-from .jit import inline
+from .jit import INLINED, inline
 from .lanes import DOUBLES, WIDTH, Lanes, at_least, at_most, floor, lanes, primitive, spread, where
 
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)
@@ -47,10 +47,7 @@ def exp(x: Lanes) -> Lanes:
     return math.exp(x)
 
 
-_INLINED: Any = {"forceinline": True, "_nrt": False}
-
-
-@overload(exp, jit_options=_INLINED, strict=False)
+@overload(exp, jit_options=INLINED, strict=False)
 def _compiled_exp(x: Any) -> Any:
     return (lambda x: _exp(x)) if x == lanes else (lambda x: math.exp(x))
 

@@ -146,6 +146,18 @@ def spread(builder: ir.IRBuilder, scalar: ir.Value) -> ir.Value:
     return broadcast(builder, scalar)
 
 
+@primitive(types.float64)
+def lane(builder: ir.IRBuilder, a: ir.Value, k: ir.Value) -> ir.Value:
+    """The number in lane k."""
+    return builder.extract_element(a, k)
+
+
+@primitive(lanes)
+def with_lane(builder: ir.IRBuilder, a: ir.Value, k: ir.Value, value: ir.Value) -> ir.Value:
+    """The lanes, with this value in lane k."""
+    return builder.insert_element(a, value, k)
+
+
 @primitive(None)
 def where(builder: ir.IRBuilder, condition: ir.Value, a: ir.Value, b: ir.Value) -> ir.Value:
     return builder.select(condition, a, b)

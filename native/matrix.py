@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .jit import inline, kernel
+from .jit import helper, inline, kernel
 from .lanes import WIDTH, at_least, count, largest, spread, total
 from .loads import load, prefetch
 
@@ -121,6 +121,20 @@ def add(A: Matrix, start: int, stop: int, scale: float, x: np.ndarray) -> None:
     else:
         for k in range(size):
             x[indices[k]] += scale * data[k]
+
+
+@helper
+def row_dot(A: Matrix, i: int, x: np.ndarray) -> float:
+    """The inner product of x with row i of A, which is `problem.rows` or `problem.columns`."""
+    start, stop = extent(A, i)
+    return dot(A, start, stop, x)
+
+
+@helper
+def row_add(A: Matrix, i: int, scale: float, x: np.ndarray) -> None:
+    """Add `scale` times row i of A to x."""
+    start, stop = extent(A, i)
+    add(A, start, stop, scale, x)
 
 
 @inline

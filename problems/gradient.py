@@ -1,18 +1,22 @@
 """The full gradient, with the by-products that variance reduction stores."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..native.jit import kernel
+from ..native.lanes import WIDTH
+from ..native.loads import load, store
 from ..native.matrix import Matrix, add, dot, extent
-from .losses import fill_slopes
+from ..native.parts import slope
 
 _GROUP = 16
-"""Rows taken together: enough to vectorise the loss, few enough to stay in the cache."""
+"""So many rows are taken together: enough to vectorise the loss, and few enough for the cache."""
 
 
 class Linearisation(NamedTuple):
+    """A point x, each sample's margin and slope there, and the gradient of the mean loss."""
+
     x: np.ndarray
     margins: np.ndarray
     slopes: np.ndarray
@@ -20,8 +24,21 @@ class Linearisation(NamedTuple):
 
 
 @kernel
+def fill_slopes(
+    loss: Any, m: np.ndarray, y: np.ndarray, smoothing: np.ndarray, slopes: np.ndarray
+) -> None:
+    """φ′ of every sample. `smoothing` has the curvatures of a smoothed loss, or else is empty."""
+    n = len(m)
+    for i in range(0, n, WIDTH):
+        first, second = load(m, i, n, 0.0), load(y, i, n, 0.0)
+        if len(smoothing):
+            first, second = first - second, load(smoothing, i, n, 0.0)
+        store(slopes, i, n, slope(loss, first, second))
+
+
+@kernel
 def fill_linearisation(
-    A: Matrix, loss: int, y: np.ndarray, steepness: np.ndarray, at: Linearisation
+    A: Matrix, loss: Any, y: np.ndarray, smoothing: np.ndarray, at: Linearisation
 ) -> None:
     n = len(y)
     for first in range(0, n, _GROUP):
@@ -30,7 +47,7 @@ def fill_linearisation(
             start, stop = extent(A, i)
             at.margins[i] = dot(A, start, stop, at.x)
         rows = slice(first, last)
-        fill_slopes(loss, at.margins[rows], y[rows], steepness[rows], at.slopes[rows])
+        fill_slopes(loss, at.margins[rows], y[rows], smoothing[rows], at.slopes[rows])
         for i in range(first, last):
             start, stop = extent(A, i)
             add(A, start, stop, at.slopes[i] / n, at.gradient)

@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from ..native.jit import inline
-from ..native.lanes import Lanes, at_least, at_most
-
-
-@inline
-def soft(v: Lanes, threshold: Lanes) -> Lanes:
-    """The soft threshold, inside kernels."""
-    return v - at_most(at_least(v, 0 - threshold), threshold)
+from ..native.proximal import soft as soft
 
 
 def soft_threshold(v: np.ndarray, threshold: np.ndarray | float) -> np.ndarray:

@@ -3,15 +3,39 @@
 import numpy as np
 
 from ..native.jit import kernel
-from ..native.matrix import Matrix, add, dot, extent, transpose_times
+from ..native.matrix import Matrix, add, dot, extent, transpose_times, wrap
+from .blocks import Blocks
+from .subsets import as_scipy
 
 _MOST_STEPS = 100
 
 
-def block_eigenvalues(A: Matrix, weights: np.ndarray, width: int, tolerance: float) -> np.ndarray:
-    """λ_max of Aᵀ·diag(weights)·A on each run of `width` columns.
+def block_eigenvalues(
+    A: Matrix, weights: np.ndarray, blocks: Blocks, tolerance: float
+) -> np.ndarray:
+    """The largest eigenvalue of Aᵀ·diag(weights)·A on each block, to a relative `tolerance`."""
+    if blocks.uneven is None:
+        return _lanczos(A, weights, blocks.width, tolerance)
+    # Blocks of like width are padded to one width with empty columns, which at most doubles them.
+    widths, eigenvalues = np.diff(blocks.edges), np.empty(len(blocks))
+    classes, offsets = (
+        np.ceil(np.log2(widths)),
+        np.arange(A.width) - blocks.spread(blocks.edges[:-1]),
+    )
+    for chosen in (classes == each for each in np.unique(classes)):
+        width, columns = int(widths[chosen].max()), np.flatnonzero(blocks.spread(chosen))
+        places = (blocks.spread(np.cumsum(chosen) - 1) * width + offsets)[columns].astype(np.int32)
+        part = as_scipy(A)[:, columns]
+        indptr = part.indptr.astype(np.int32)
+        padded = wrap(indptr, places[part.indices], part.data, width * chosen.sum())
+        eigenvalues[chosen] = _lanczos(padded, weights, width, tolerance)
+    return eigenvalues
 
-    One Lanczos process for each block, all advanced by the same sweep over the data, until no
+
+def _lanczos(A: Matrix, weights: np.ndarray, width: int, tolerance: float) -> np.ndarray:
+    """The same for runs of `width` columns.
+
+    Each block has a Lanczos process, and all are advanced by the same sweep over the data, until no
     eigenvalue moves by more than the relative `tolerance`.
     """
     diagonal = transpose_times(A, weights, squared=True)
@@ -19,7 +43,7 @@ def block_eigenvalues(A: Matrix, weights: np.ndarray, width: int, tolerance: flo
         return diagonal
     blocks = -(-A.width // width)
     vector = np.zeros((blocks, width))
-    # Random, to meet every eigenvector; leaning to the heavy columns, as the top one does.
+    # A random start meets every eigenvector. It leans to heavy columns, as the top one does.
     vector.flat[: A.width] = np.sqrt(diagonal) * np.random.default_rng(0).uniform(0.5, 1.5, A.width)
     _normalise(vector, 0.0)
     previous, beta = np.zeros_like(vector), np.zeros(blocks)
@@ -67,7 +91,7 @@ def _add_block_products(
         if width >= A.width:
             add(A, start, stop, weights[i] * dot(A, start, stop, x), product)
             continue
-        # No branch at a block's edge: a row may have only an entry or two in each.
+        # A row may have only an entry or two in each block, so a block's edge takes no branch.
         running, last = 0.0, -1
         for k in range(np.uint64(start), np.uint64(stop)):
             block = int((A.indices[k] + 0.5) * (1 / width))

@@ -1,45 +1,23 @@
-"""The methods, one to a file. A new one is a file and an entry below."""
+"""The methods. A new one is a file in this folder with a named subclass of Solver."""
 
-from .adsg import Adsg
-from .adsg_plus import AdsgPlus
-from .afg import Afg
-from .apcg import Apcg
-from .apg import Apg
-from .approx import Approx
-from .asbcd import Asbcd
-from .asgcd import Asgcd
-from .avrbcd import Avrbcd
+from ..problems.part import classes_in
 from .base import Solver, Step
-from .cgd import Cgd
-from .katyusha import Katyusha
 from .libraries import LIBRARIES
-from .mrbcd import Mrbcd
-from .pcdm import Pcdm
-from .pg import Pg
-from .rbcd import Rbcd
-from .saga import Saga
-from .sdca import Sdca
-from .svrg import Svrg
 
-_PAPERS: list[type[Solver]] = [Adsg, Avrbcd, Mrbcd, Asgcd, Approx]
-_BASELINES: list[type[Solver]] = [
-    Katyusha,
-    Svrg,
-    Saga,
-    Asbcd,
-    Apcg,
-    Rbcd,
-    Pcdm,
-    Sdca,
-    Cgd,
-    Afg,
-    Apg,
-    Pg,
-]
-_OURS: list[type[Solver]] = [AdsgPlus]
+_FIRST = "adsg", "avrbcd", "mrbcd", "asgcd", "approx"
+"""The methods of the five papers, which every list starts with."""
 
-SOLVERS: dict[str, type[Solver]] = {
-    method.name: method for method in [*_PAPERS, *_BASELINES, *_OURS, *LIBRARIES]
+_OURS = {kind.name: kind for kind in classes_in(__name__, Solver) if vars(kind).get("name")}
+
+SOLVERS: dict[str, type[Solver]] = {name: _OURS[name] for name in (*_FIRST, *sorted(_OURS))}
+SOLVERS |= {library.name: library for library in LIBRARIES}
+
+ALIASES: dict[str, str] = {
+    alias: name for name, kind in SOLVERS.items() for alias in vars(kind).get("aliases", ())
 }
+"""The name in SOLVERS for each other name by which a method is known."""
 
-__all__ = ["SOLVERS", "Solver", "Step"]
+# Each class can also be imported from here, as in `from adsg_bench.solvers import Svrg`.
+globals().update({kind.__name__: kind for kind in _OURS.values()})
+
+__all__ = ["ALIASES", "SOLVERS", "Solver", "Step"]

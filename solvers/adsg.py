@@ -8,14 +8,28 @@ from typing import Literal
 import numpy as np
 from pydantic import NonNegativeFloat
 
-from ..problems import Problem
+from ..problems import Formulation, Problem
 from .base import Step
-from .kernels.inner import InnerLoop
+from .kernels.variance_reduced.loop import InnerLoop
 from .parameters import ROUGH, Accelerated, Blockwise
 from .sampling import geometric_index
 
 
 class Adsg(Accelerated, Blockwise):
+    """Accelerated doubly stochastic gradient: momentum, variance reduction and random blocks.
+
+    With the snapshot x̃, G the variance-reduced gradient on b rows, and one random block of B:
+
+        y  = α₁x + α₂z + α₃x̃
+        z⁺ = prox(z - ηG(y)) on the block,    η = 1/(L̄α₂B),    L̄ = L/(bBα₃) + L_B
+        x⁺ = y + α₂B(z⁺ - z)
+
+    The next snapshot is one of the epoch's x's, drawn at random.
+
+    Reference: Shen, Qian, Mu and Zhang, Accelerated doubly stochastic gradient algorithm for
+    large-scale empirical risk minimization, IJCAI 2017.
+    """
+
     name = "adsg"
     paper = "Shen, Qian, Mu and Zhang 2017, Algorithm 1"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
@@ -30,13 +44,21 @@ class Adsg(Accelerated, Blockwise):
             return "its schedule strongly_convex needs l2 > 0 or a perturbation"
         return super().refusal(loss, l1, l2)
 
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        # l2 does not reach the intercept, and under `smooth` x is no mean of the z's.
+        needs = {"strongly_convex": ("no_intercept",), "smooth": ("no_bounds",)}
+        return needs.get(self.schedule, ())
+
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = problem.with_penalty(l2=problem.l2 + self.perturbation)
-        (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
-        L, L_B = problem.sample_smoothness(), problem.smoothness(width, ROUGH)
-        loop = InnerLoop(problem, x, width, self.kernel)
+        blocks, m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        B = len(blocks)
+        L, L_B = problem.sample_smoothness(), problem.smoothness(blocks, ROUGH)
+        loop = InnerLoop(problem, x, blocks, self.kernel)
         for s in itertools.count():
-            alpha2, alpha3, mu = self._weights(s, B, problem.l2, problem.n / (L + L_B))
+            alpha2, alpha3, mu = self._weights(
+                s, B, problem.strong_convexity, problem.n / (L + L_B)
+            )
             L_bar = L / (self.variance_divisor * B * alpha3) + L_B
             L_bar = 1 / self.step if self.step else L_bar / self.step_scale
             log_theta = math.log1p(mu / (L_bar * B**2 * alpha2 + (B - 1) * mu))

@@ -1,29 +1,36 @@
-"""ADSG+, this project's own method and in none of the papers.
-
-ADSG's inner step minimises one quadratic model of the loss after another, on a working set, with
-a step for each coordinate, importance sampling and restarts. A line search on F accepts each
-result, so F never rises by more than rounding.
-"""
+"""ADSG+, this project's own method and in none of the papers."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..native.matrix import times, transpose_times
-from ..problems import LOSSES, Problem
-from ..problems.penalty import penalty
+from ..problems import Problem
 from .base import Solver, Step
-from .quadratic_model import minimise, sweep_cost
-from .working_set import WorkingSet
+from .kernels.newton.quadratic_model import minimise, sweep_cost
+from .kernels.newton.working_set import WorkingSet
 
 _CAUTION = 0.3
-"""A sample's curvature is taken this much of its last move nearer to where it is largest."""
+"""A sample gets the largest curvature within this share of its margin's last move."""
 
 
 class AdsgPlus(Solver):
+    """ADSG's inner step on one Newton model after another, on a working set.
+
+    With g the gradient and H a cautious Hessian of the loss on the working set:
+
+        h ≈ the minimiser of ⟨g, h⟩ + hᵀHh/2 + the penalties at x + h,    x⁺ = x + t·h
+
+    ADSG finds h, with a step for each coordinate, importance sampling and restarts. A line search
+    on F finds t, so F never rises by more than rounding.
+
+    The method is this project's own, and is in no paper. docs/methods.md describes it.
+    """
+
     name = "adsg_plus"
     paper = "ours, not a paper's: ADSG's inner step on Newton models of a working set"
     cost = "the nonzeros of b rows in the working set, plus the set's size"
+    needs = ("smooth_loss", "weighted_l1")
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         working = WorkingSet(problem, x)
@@ -40,9 +47,9 @@ class AdsgPlus(Solver):
             while True:
                 w = _curvatures(problem, margins, shift, damping) / problem.n
                 here = x[columns]
-                target, sweeps, residual = minimise(A, w, here, g, (problem.l1, problem.l2), rng)
+                target, sweeps, residual = minimise(working, w, here, g, rng)
                 shift = times(A, target - here)
-                t = _line_search(problem, here, target - here, g, margins, shift)
+                t = _line_search(problem, working, here, target - here, g, margins, shift)
                 damping = damping / 4 if t == 1 else min(max(10 * damping, 1e-3), 1)
                 x[columns] = target if t == 1 else here + t * (target - here)
                 margins += t * shift
@@ -59,14 +66,13 @@ class AdsgPlus(Solver):
 def _curvatures(
     problem: Problem, margins: np.ndarray, shift: np.ndarray, damping: float
 ) -> np.ndarray:
-    loss = LOSSES[problem.loss]
-    assert loss.curvature is not None
-    nearer = np.maximum(np.abs(margins) - _CAUTION * np.abs(shift), 0)
-    return np.maximum(loss.curvature(nearer, problem.y), max(damping, 1e-12) * loss.smoothness)
+    near = problem.loss.curvature_near(margins, problem.y, _CAUTION * np.abs(shift))
+    return np.maximum(near, max(damping, 1e-12) * problem.loss.smoothness)
 
 
 def _line_search(
     problem: Problem,
+    working: WorkingSet,
     x: np.ndarray,
     move: np.ndarray,
     g: np.ndarray,
@@ -76,10 +82,10 @@ def _line_search(
     """The first of 1, ½, ¼, … that gains a tenth of what the slope promises, or else 0."""
 
     def cost(t: float) -> float:
-        return penalty(x + t * move, problem.l1, problem.l2)
+        return working.regularisation(x + t * move)
 
     def objective(t: float) -> float:
-        return LOSSES[problem.loss].value(margins + t * shift, problem.y).mean() + cost(t)
+        return problem.loss.value(margins + t * shift, problem.y).mean() + cost(t)
 
     start, promised = objective(0), min(g @ move + cost(1) - cost(0), 0)
     allowed = start + 4 * np.spacing(start)

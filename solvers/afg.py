@@ -11,6 +11,16 @@ from .parameters import FullGradient
 
 
 class Afg(FullGradient):
+    """Accelerated full gradient, which couples a gradient step with a mirror step.
+
+    With η = 1/L_F and τ = 2/(k + 2) at step k:
+
+        x = τz + (1 - τ)y,    y⁺ = prox(x - η∇f(x)),    z⁺ = prox(z - (η/τ)∇f(x))
+
+    Reference: Allen-Zhu and Orecchia, Linear coupling: an ultimate unification of gradient and
+    mirror descent, ITCS 2017, https://arxiv.org/abs/1407.1537.
+    """
+
     name = "afg"
     paper = "Allen-Zhu and Orecchia 2017, as the ASGCD paper uses it"
 

@@ -7,25 +7,37 @@ import numpy as np
 
 from ..problems import Problem
 from .base import Step
-from .kernels.coordinate import CONSTANT, VANISHING
-from .kernels.descent import Descent
+from .kernels.coordinate.descent import CoordinateDescent
+from .kernels.coordinate.step import CONSTANT, VANISHING
 from .parameters import BlockCoordinatewise
 from .sampling import independent
 from .separable import Separable
 
 
 class Apcg(BlockCoordinatewise):
+    """Accelerated proximal coordinate gradient, with l2 in the smooth part f.
+
+    With μ = l2/max Lⱼ, a = √μ/B, and one random block j of B:
+
+        y  = (x + az)/(1 + a)
+        z⁺ = (1 - a)z + ay, after which block j takes a prox step of 1/(BaLⱼ) along -∇f(y)
+        x⁺ = y + Ba(z⁺ - z) + Ba²(z - y)
+
+    Without l2, or with an intercept, a decreases, and the method is serial APPROX.
+
+    Reference: Lin, Lu and Xiao, An accelerated proximal coordinate gradient method, NIPS 2014.
+    """
+
     name = "apcg"
     paper = "Lin, Lu and Xiao 2014"
     cost = "the nonzeros of one block's columns"
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        """l2 belongs to the smooth part. Without it this is serial APPROX."""
-        B, width = self.layout(problem)
-        L = self.step_constants(problem.block_smoothness(width) + problem.l2)
-        descent = Descent(Separable(problem), L, width, CONSTANT if problem.l2 else VANISHING)
+        blocks, l2 = self.layout(problem), problem.strong_convexity
+        B, L = len(blocks), self.step_constants(problem.block_smoothness(blocks) + l2)
+        descent = CoordinateDescent(Separable(problem), L, blocks, CONSTANT if l2 else VANISHING)
         # With one block, μ = 1 would make the weight of u zero.
-        descent.start(x, math.sqrt(min(problem.l2 / L.max(), 0.99)) / B if problem.l2 else None)
+        descent.start(x, math.sqrt(min(l2 / L.max(), 0.99)) / B if l2 else None)
         steps = math.ceil(self.epoch * B)
         while True:
             # The weight of u falls by up to e⁶ a pass, and is folded in after every chunk.

@@ -11,13 +11,26 @@ from .parameters import FullGradient
 
 
 class Apg(FullGradient):
+    """Accelerated proximal gradient, also known as FISTA, which uses l2's strong convexity.
+
+    With τ = 1/L_F and q = τ·l2/(1 + τ·l2):
+
+        x⁺ = prox(y - τ∇f(y)),    t⁺ = (1 - qt² + √((1 - qt²)² + 4t²))/2
+        y⁺ = x⁺ + (t - 1)/t⁺·(1 + τ·l2·(1 - t⁺))·(x⁺ - x)
+
+    Reference: Beck and Teboulle, A fast iterative shrinkage-thresholding algorithm for linear
+    inverse problems, SIAM J. Imaging Sci. 2009; Chambolle and Pock, An introduction to continuous
+    optimization for imaging, Acta Numerica 2016.
+    """
+
     name = "apg"
     paper = "Beck and Teboulle 2009; Chambolle and Pock 2016, Algorithm 5"
+    aliases = ("fista",)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
         tau = self.step_size(problem)
-        tau_mu = float(np.min(tau)) * problem.l2
+        tau_mu = float(np.min(tau)) * problem.strong_convexity
         q = tau_mu / (1 + tau_mu)
         y, t = x, 1.0
         while True:

@@ -8,14 +8,26 @@ from pydantic import NonNegativeInt, PositiveInt
 
 from ..problems import Problem
 from .base import Step
-from .kernels.coordinate import VANISHING
-from .kernels.descent import Descent
+from .kernels.coordinate.descent import CoordinateDescent
+from .kernels.coordinate.step import VANISHING
 from .pcdm import Pcdm
 from .sampling import in_order
 from .separable import Separable
 
 
 class Approx(Pcdm):
+    """Accelerated, parallel and proximal coordinate descent.
+
+    With n coordinates or groups, of which a step draws a set S of τ, and θ = τ/n at first:
+
+        y   = (1 - θ)x + θz
+        zᵢ⁺ = prox(zᵢ - ηᵢ∇ᵢf(y)) for i in S,    ηᵢ = τ/(nθvᵢ)
+        x⁺  = y + (n/τ)θ(z⁺ - z),    θ⁺ = (√(θ⁴ + 4θ²) - θ²)/2
+
+    Reference: Fercoq and Richtárik, Accelerated, parallel, and proximal coordinate descent, SIAM J.
+    Optim. 2015, https://arxiv.org/abs/1312.5799.
+    """
+
     name = "approx"
     paper = "Fercoq and Richtárik 2016, Algorithm 2"
 
@@ -28,10 +40,10 @@ class Approx(Pcdm):
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         form = Separable(self.smoothed(problem))
-        n, v = form.size, self.step_constants(form.eso(self.tau, self.eso))
-        descent = Descent(form, v, momentum=VANISHING, tau=self.tau)
+        n, v = len(form.groups), self.step_constants(form.eso(self.tau, self.eso))
+        descent = CoordinateDescent(form, v, momentum=VANISHING, tau=self.tau)
         descent.start(x)
-        reported = Descent(form, form.eso(1)) if self.polish else descent
+        reported = CoordinateDescent(form, form.eso(1)) if self.polish else descent
         for r in itertools.count(1):
             for _ in range(self.restart * (r & -r)) if self.restart else itertools.count():
                 passes = self._epoch(descent, n, rng)

@@ -7,24 +7,38 @@ import numpy as np
 from ..native.matrix import squared_norms
 from ..problems import Problem
 from .base import Step
-from .kernels.inner import InnerLoop
+from .kernels.variance_reduced.loop import InnerLoop
 from .parameters import Blockwise
 from .sampling import batches, weighted_rows
 
 
 class Asbcd(Blockwise):
+    """SAGA's estimate on one block, with rows drawn by their importance.
+
+    A step draws a block, and a row i with probability pᵢ in proportion to n·l2 + Lᵢ:
+
+        x⁺ = prox(x - η((∇fᵢ(x) - tᵢ)/(npᵢ) + mean t)) on the block,    tᵢ⁺ = ∇fᵢ(x)
+
+    The step is η = 1/(2(n·l2 + mean Lᵢ)).
+
+    Reference: Zhang and Gu, Accelerated stochastic block coordinate descent with optimal sampling,
+    KDD 2016.
+    """
+
     name = "asbcd"
     paper = "Zhang and Gu 2016"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
-        importance = problem.n * problem.l2 + problem.curvatures() * squared_norms(problem.rows)
+        blocks, m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        B = len(blocks)
+        importance = problem.curvatures() * squared_norms(problem.rows)
+        importance += problem.n * problem.strong_convexity
         if not importance.any():
             importance += 1
         draw_rows = weighted_rows(rng, importance)
 
-        loop = InnerLoop(problem, x, width, self.kernel, refresh=True)
+        loop = InnerLoop(problem, x, blocks, self.kernel, refresh=True)
         loop.set_step(self.step or self.step_scale / (2 * importance.mean()))
         loop.weigh_rows(importance.mean() / np.where(importance > 0, importance, np.inf))
         loop.set_snapshot(problem.linearise(x))

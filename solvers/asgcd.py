@@ -11,9 +11,10 @@ from pydantic import PositiveInt
 from ..native.jit import kernel
 from ..problems import Problem
 from .base import Step
-from .kernels.comid import mirror_image, pcomid
-from .kernels.estimate import Estimator, estimate, estimator
-from .kernels.sotopo import sotopo
+from .kernels.whole_gradient.comid import mirror_image, pcomid
+from .kernels.whole_gradient.estimate import Estimator, estimate, estimator
+from .kernels.whole_gradient.sotopo import sotopo
+from .kernels.whole_gradient.weights import Lambda, lambdas
 from .parameters import Scaled
 from .sampling import subsets
 
@@ -21,7 +22,7 @@ _TAU2 = 1 / 2
 
 
 class _Epoch(NamedTuple):
-    lam: float
+    lam: Lambda
     eta: float
     q: float
     tau1: float
@@ -38,9 +39,24 @@ class _Vectors(NamedTuple):
 
 
 class Asgcd(Scaled):
+    """Accelerated stochastic greedy coordinate descent.
+
+    With the snapshot x̃, G the variance-reduced gradient, τ₁ = 2/(s + 4) and τ₂ = ½:
+
+        x  = τ₁z + τ₂x̃ + (1 - τ₁ - τ₂)y
+        y⁺ = x + the h that minimises ⟨G(x), h⟩ + ‖h‖₁²/2η + λ‖x + h‖₁     (SOTOPO)
+        z⁺ = a mirror step from z in the p-norm, of length η/(τ₁C)         (pCOMID)
+
+    The next snapshot is the mean of the epoch's y's.
+
+    Reference: Song, Cui, Jiang and Xia, Accelerated stochastic greedy coordinate descent by soft
+    thresholding projection onto simplex, NIPS 2017.
+    """
+
     name = "asgcd"
     paper = "Song, Cui, Jiang and Xia 2017, Algorithms 1 to 3"
     cost = "the nonzeros of b rows, plus d + |Q| log |Q|"
+    needs = ("smooth_loss", "weighted_l1", "no_bounds")
 
     batch: PositiveInt | Literal["full"] = 1
     """b: the rows of a step, drawn without replacement. With all of them nothing is random."""
@@ -55,7 +71,11 @@ class Asgcd(Scaled):
         return super().refusal(loss, l1, l2)
 
     def resolve(self, problem: Problem) -> Self:
-        return self if self.batch != "full" and self.batch < problem.n else self.but(batch="full")
+        return (
+            self
+            if self.batch != "full" and self.batch < problem.n
+            else self.with_values(batch="full")
+        )
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         n, d = problem.n, problem.d
@@ -71,9 +91,10 @@ class Asgcd(Scaled):
         room = problem.zeros(), problem.zeros(), np.zeros(d + 1, np.int64)
         vectors = _Vectors(x.copy(), x.copy(), mirror_image(x, 1 + delta), *room)
         every_row = [np.arange(n, dtype=np.int32)[None]]
+        lam = lambdas(problem)
         for s in itertools.count():
             tau1 = 2 / (s + 4)
-            epoch = _Epoch(problem.l1, eta, 1 + 1 / delta, tau1, eta / (tau1 * C))
+            epoch = _Epoch(lam, eta, 1 + 1 / delta, tau1, eta / (tau1 * C))
             # The full batch needs no gradient at the snapshot: it would cancel.
             source, total = estimator(problem, x, reduced=b < n), problem.zeros()
             for rows in subsets(rng, n, m, b) if b < n else every_row:

@@ -7,14 +7,29 @@ from typing import Literal
 
 import numpy as np
 
-from ..problems import Problem
+from ..problems import Formulation, Problem
 from .base import Step
-from .kernels.inner import InnerLoop
-from .parameters import ROUGH, Accelerated, Blockwise, occupied_blocks
+from .kernels.variance_reduced.loop import InnerLoop
+from .parameters import ROUGH, Accelerated, Blockwise
 from .sampling import Samples, geometric_index
 
 
 class Avrbcd(Accelerated, Blockwise):
+    """Accelerated variance reduced block coordinate descent.
+
+    With the snapshot x̃, G the variance-reduced gradient on b rows, and one random block of B:
+
+        y  = α₁x + α₂z + α₃x̃
+        z⁺ = prox(z - ηG(y)) on the block,    η = 1/(L̄α₂B)
+        x⁺ = y + α₂B(z⁺ - z)
+
+    After each epoch α₂ ← (√(α₂⁴ + 4α₂²) - α₂²)/2 and α₁ ← α₁(1 - α₂), and the next snapshot is
+    one of the epoch's x's, drawn uniformly.
+
+    Reference: Shen, Qian, Zhang and Zhou, Accelerated variance reduced block coordinate descent,
+    2016, https://arxiv.org/abs/1611.04149.
+    """
+
     name = "avrbcd"
     paper = "Shen et al. 2016, Accelerated variance reduced block coordinate descent"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
@@ -28,12 +43,17 @@ class Avrbcd(Accelerated, Blockwise):
     active_step_unit: Literal["sample", "full"] = "sample"
     """The L of that step 1/L, which equation 12 leaves open: one sample's, or the mean loss's."""
 
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        # Where α₂B exceeds 1, x is no mean of the z's, and can leave their bounds.
+        return () if self.schedule == "proximal" or self.blocks <= 2 else ("no_bounds",)
+
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        (B, width), m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        blocks, m, b = self.layout(problem), self.epoch_length(problem), self.batch
+        B = len(blocks)
         L, theory = problem.sample_smoothness(), self.step_rule == "theory"
-        L_B = problem.smoothness(width, ROUGH) if theory else 0.0
+        L_B = problem.smoothness(blocks, ROUGH) if theory else 0.0
         L_12 = problem.smoothness() if self.active_set and self.active_step_unit == "full" else L
-        loop = InnerLoop(problem, x, width, self.kernel)
+        loop = InnerLoop(problem, x, blocks, self.kernel)
         for alpha2, alpha3 in self._weights(B):
             L_bar = L / (self.variance_divisor * B * alpha3) + L_B
             eta = self.step_scale * (1 / (L_bar * alpha2 * B) if theory else 4 / (L * alpha2))
@@ -45,7 +65,7 @@ class Avrbcd(Accelerated, Blockwise):
                 x = problem.prox(x - snapshot.gradient / L_12, 1 / L_12)
                 # The stored slopes stay those of the gradient, or the estimate would be biased.
                 snapshot = snapshot._replace(margins=problem.margins(x))
-                sigma, steps, epoch = _skip_inactive(sigma, epoch, occupied_blocks(x, width))
+                sigma, steps, epoch = _skip_inactive(sigma, epoch, blocks.occupied(x))
             loop.set_step(eta)
             loop.set_momentum(alpha2, alpha3, x)
             loop.set_snapshot(snapshot)

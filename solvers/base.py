@@ -1,12 +1,17 @@
 """What a method is: its parameters, and a generator of iterates."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from ..problems import Problem
+from ..problems import LOSSES, Formulation, Loss, Penalty, Problem
+from ..problems.losses.base import LossName
+from .needs import NEEDS, built_in_losses, suits, unmet
+
+_KNOWN_TO_ALL = "logistic", "squared", "absolute", "hinge"
+"""A solver that states no `needs` is asked about no other losses, unless it lists them."""
 
 
 class Step(NamedTuple):
@@ -35,7 +40,34 @@ class Solver(BaseModel):
     paper: ClassVar[str] = ""
     cost: ClassVar[str] = ""
     """The cost of a step, in words."""
+    aliases: ClassVar[tuple[str, ...]] = ()
+    """Other names by which a built-in method is known."""
+    needs: ClassVar[Any] = None
+    """What it needs of a problem, as a tuple of names from needs.py. It is given all that suit.
+
+    A solver that does not say is given only its `losses`, the plain l1 penalty and no intercept.
+    """
     losses: ClassVar[tuple[str, ...]] = ("logistic", "squared")
+    """The losses that it takes. If only `needs` is given, these are the built-in ones that suit."""
+    _lists_losses: ClassVar[bool] = True
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        own = vars(cls)
+        if own.get("needs") is not None:
+            cls.needs = (cls.needs,) if isinstance(cls.needs, str) else tuple(cls.needs)
+            for need in sorted(set(cls.needs) - set(NEEDS)):
+                raise TypeError(f"unknown need {need!r}; the needs are {', '.join(NEEDS)}")
+            cls._lists_losses = "losses" in own
+            cls.losses = own.get("losses") or built_in_losses(cls.needs)
+            return
+        if "losses" in own:
+            cls._lists_losses = True
+        # What a built-in method can take says nothing of a user's `iterate` in its place.
+        stated_by = next(base for base in cls.__mro__ if "needs" in vars(base))
+        if "iterate" in own and _is_built_in(stated_by) and not _is_built_in(cls):
+            inherited = tuple(name for name in _KNOWN_TO_ALL if name in cls.losses)
+            cls.needs, cls._lists_losses, cls.losses = None, True, own.get("losses", inherited)
 
     @property
     def random(self) -> bool:
@@ -49,18 +81,59 @@ class Solver(BaseModel):
 
     @property
     def cores(self) -> int:
+        """How many threads it runs."""
         return 1
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
-        """Why the method cannot solve such a problem, or None if it can."""
-        if loss not in self.losses:
-            return f"it needs the {' or '.join(self.losses)} loss, not {loss}"
-        return None
+        """Why the method cannot take this loss with these weights, or None if it can.
+
+        A subclass can add its own reasons. To ask about a whole problem, call `refusal_of`.
+        """
+        part = getattr(loss, "_part", None) or LOSSES.get(loss)
+        if self._lists_losses or part is None:
+            accepted = loss in self.losses and not self._only_shares_a_name(part)
+        else:
+            accepted = suits(part, self.needs)
+        return None if accepted else self._wrong_loss(loss, part)
+
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        """What the method also needs with these parameters, or with this problem's loss."""
+        return ()
+
+    def refusal_of(self, asked: Formulation) -> str | None:
+        """Why the method cannot solve such a problem, or None if it can. It needs no data."""
+        part = Loss.of(asked.loss)
+        asked = asked._replace(loss=LossName(part), penalty=Penalty.of(asked.penalty))
+        if self.needs is None:
+            known = asked.loss in (*self.losses, *_KNOWN_TO_ALL)
+            if not known or self._only_shares_a_name(part):
+                return self._wrong_loss(asked.loss, part)
+            if reason := unmet(("plain_l1", "no_intercept"), asked):
+                return f"{reason}; a solver that can says so with `needs`"
+        needs = (*(self.needs or ()), *self.further_needs(asked))
+        return self.refusal(asked.loss, asked.l1, asked.l2) or unmet(needs, asked)
+
+    def _only_shares_a_name(self, loss: Loss | None) -> bool:
+        return loss is not None and loss.name in LOSSES and not loss.built_in
+
+    def _wrong_loss(self, name: str, loss: Loss | None) -> str:
+        *others, last = self.losses or ("a user's",)
+        names = f"{', '.join(others)} or {last}" if others else last
+        if loss is None or loss.built_in:
+            return f"it needs the {names} loss, not {name}"
+        if self._lists_losses:
+            hint = "; a solver that takes any loss says so with `needs`" * (self.needs is None)
+            return f"it needs the built-in {names} loss, not your {name}{hint}"
+        return f"it needs a loss like the {names} loss, and {name} does not say that it is one"
 
     def resolve(self, problem: Problem) -> Self:
-        """The method with the values that it really uses on this problem. Not on the clock."""
+        """The method with the values that it really uses on this problem. It is not timed."""
         return self
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """Start from x, which is the method's to change, and yield a point after every epoch."""
         raise NotImplementedError
+
+
+def _is_built_in(solver: type) -> bool:
+    return solver.__module__.startswith(f"{__package__}.")

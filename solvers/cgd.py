@@ -5,13 +5,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..native.jit import kernel
+from ..native.proximal import Regulariser, prox_coordinate
 from ..problems import Problem
-from ..problems.penalty import soft
+from ..problems.blocks import Blocks
 from .base import Step
 from .parameters import Scaled
 
 
 class Cgd(Scaled):
+    """Greedy coordinate descent with the GS-q rule.
+
+    A step moves the one coordinate or group i whose proximal step lowers this model most:
+
+        ⟨∇ᵢf(x), h⟩ + ‖h‖²/2η + the penalties at x + h
+
+    Reference: Tseng and Yun, A coordinate gradient descent method for nonsmooth separable
+    minimization, Math. Program. 2009.
+    """
+
     name = "cgd"
     paper = "Tseng and Yun 2009; Nutini et al. 2015"
     cost = "all nonzeros, plus d"
@@ -21,21 +32,40 @@ class Cgd(Scaled):
         return False
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        eta = self.step or self.step_scale / problem.smoothness(width=1)
+        groups = problem.blocks()
+        eta = self.step or self.step_scale / problem.smoothness(groups)
         while True:
-            _move_best(x, problem.gradient(x), eta, problem.l1, problem.l2)
+            if problem.penalty.plain and not problem.intercept:
+                _move_best_coordinate(problem.compiled_penalty, x, problem.gradient(x), eta)
+            else:
+                _move_best_group(problem, groups, x, eta)
             yield Step(x, 1)
 
 
+def _move_best_group(problem: Problem, groups: Blocks, x: np.ndarray, eta: float) -> None:
+    """Take the group's proximal step that lowers the quadratic model most."""
+    gradient, features, value = problem.gradient(x), problem.features, problem.penalty.value
+    new = problem.prox(x - eta * gradient, eta)
+    h = new - x
+    gradient[:features] += problem.l2 * (x + h / 2)[:features]
+    model = groups.sums(h * (gradient + h * (0.5 / eta)))
+    growth = value(new[:features]) - value(x[:features])
+    model[: len(growth)] += problem.l1 * growth
+    best = slice(*groups.edges[model.argmin() :][:2])
+    x[best] = new[best]
+
+
 @kernel
-def _move_best(x: np.ndarray, gradient: np.ndarray, eta: float, l1: float, l2: float) -> None:
-    """Take the coordinate's proximal step that lowers the quadratic model most."""
-    best, chosen, target, shrink = 0.0, 0, x[0], 1 / (1 + eta * l2)
+def _move_best_coordinate(
+    penalty: Regulariser, x: np.ndarray, gradient: np.ndarray, eta: float
+) -> None:
+    """The same for the plain penalty, in one sweep."""
+    best, chosen, target = 0.0, 0, x[0]
     for i in range(len(x)):
-        new = shrink * soft(x[i] - eta * gradient[i], eta * l1)
+        new = prox_coordinate(penalty, x[i] - eta * gradient[i], eta, i)
         h = new - x[i]
-        model = h * (gradient[i] + h * (0.5 / eta) + l2 * (x[i] + h / 2))
-        model += l1 * (abs(new) - abs(x[i]))
+        model = h * (gradient[i] + h * (0.5 / eta) + penalty.l2 * (x[i] + h / 2))
+        model += penalty.l1 * (abs(new) - abs(x[i]))
         if model < best:
             best, chosen, target = model, i, new
     x[chosen] = target

@@ -9,11 +9,12 @@ import numpy as np
 from pydantic import model_validator
 
 from ..native.jit import kernel
-from ..problems import Problem
-from ..problems.penalty import soft
+from ..native.parts import is_separable
+from ..native.proximal import Regulariser, prox_block, prox_coordinate
+from ..problems import Formulation, Problem
 from .base import Step
-from .kernels.estimate import Estimator, estimate, estimator
-from .kernels.inner import InnerLoop
+from .kernels.variance_reduced.loop import InnerLoop
+from .kernels.whole_gradient.estimate import Estimator, estimate, estimator
 from .parameters import ROUGH, Accelerated, Steps, count_steps
 
 
@@ -22,10 +23,24 @@ class _Epoch(NamedTuple):
     tau2: float
     alpha: float
     log_ratio: float
-    """Of the weights of two successive y's in the next snapshot."""
+    """log(w_{k+1}/w_k), where w_k weighs y_k in the next snapshot."""
 
 
 class Katyusha(Accelerated):
+    """Variance reduction with momentum, and a pull toward the snapshot w.
+
+    With G the variance-reduced gradient and α = 1/(3τ₁L):
+
+        x  = τ₁z + τ₂w + (1 - τ₁ - τ₂)y
+        z⁺ = prox(z - αG(x))
+        y⁺ = prox(x - G(x)/3L) in Option I,    x + τ₁(z⁺ - z) in Option II
+
+    The next snapshot is a weighted mean of the epoch's y's.
+
+    Reference: Allen-Zhu, Katyusha: the first direct acceleration of stochastic gradient methods,
+    STOC 2017, https://arxiv.org/abs/1603.05953.
+    """
+
     name = "katyusha"
     paper = "Allen-Zhu 2017, Algorithms 1 and 2"
     cost = "the nonzeros of b rows (lazy, Option II only), plus d (dense)"
@@ -52,19 +67,22 @@ class Katyusha(Accelerated):
             return "its schedule strongly_convex needs l2 > 0"
         return super().refusal(loss, l1, l2)
 
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        return ("no_intercept",) if self.schedule == "strongly_convex" else ()
+
     def epoch_length(self, problem: Problem) -> int:
         default = 2 * problem.n if self.batch == 1 else problem.n / self.batch
         return count_steps(self.steps, problem, default)
 
     def resolve(self, problem: Problem) -> Self:
         resolved = super().resolve(problem)
-        return resolved.but(kernel="dense") if self.option == 1 else resolved
+        return resolved.with_values(kernel="dense") if self.option == 1 else resolved
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         return (self._option_1 if self.option == 1 else self._option_2)(problem, x, rng)
 
     def _epochs(self, problem: Problem) -> Iterator[_Epoch]:
-        m, b, sigma = self.epoch_length(problem), self.variance_divisor, problem.l2
+        m, b, sigma = self.epoch_length(problem), self.variance_divisor, problem.strong_convexity
         L = problem.sample_smoothness()
         tau2 = 1 / 2 if b == 1 else min(1 / 2, L / (2 * b * problem.smoothness(tolerance=ROUGH)))
         L /= 2 * b * tau2
@@ -81,7 +99,7 @@ class Katyusha(Accelerated):
     ) -> Iterator[Step]:
         """ADSG's step with one block: its x and y are Katyusha's y and x."""
         m = self.epoch_length(problem)
-        loop = InnerLoop(problem, w, problem.d, self.kernel)
+        loop = InnerLoop(problem, w, self.layout(problem), self.kernel)
         for tau1, tau2, alpha, log_ratio in self._epochs(problem):
             loop.set_step(alpha)
             loop.set_momentum(tau1, tau2, w)
@@ -92,36 +110,43 @@ class Katyusha(Accelerated):
     def _option_1(
         self, problem: Problem, w: np.ndarray, rng: np.random.Generator
     ) -> Iterator[Step]:
-        m, penalty = self.epoch_length(problem), (problem.l1, problem.l2)
+        m, penalty = self.epoch_length(problem), problem.compiled_penalty
         x, y, z, G = w.copy(), w.copy(), w.copy(), problem.zeros()
         for epoch in self._epochs(problem):
             source, w, weight = estimator(problem, w), problem.zeros(), 0.0
             for draws in self.samples(problem, rng):
                 weight = _steps(source, epoch, penalty, draws.rows, (x, y, z, G, w), weight)
-            yield Step(w, 1 + self.passes(problem, m * self.batch))
+            yield Step(problem.project(w), 1 + self.passes(problem, m * self.batch))
 
 
 @kernel
 def _steps(
     source: Estimator,
     epoch: _Epoch,
-    penalty: tuple[float, float],
+    penalty: Regulariser,
     rows: np.ndarray,
     vectors: tuple[np.ndarray, ...],
     weight: float,
 ) -> float:
     """Option I. `weight` is that of the running mean so far, in units of its last term's."""
-    (tau1, tau2, alpha, log_ratio), (l1, l2), (x, y, z, G, mean) = epoch, penalty, vectors
-    w, step = source.snapshot.x, alpha * tau1
-    z_shrink, y_shrink, fade = 1 / (1 + alpha * l2), 1 / (1 + step * l2), math.exp(-log_ratio)
+    (tau1, tau2, alpha, log_ratio), (x, y, z, G, mean) = epoch, vectors
+    w, step, fade = source.snapshot.x, alpha * tau1, math.exp(-log_ratio)
     for k in range(len(rows)):
         for j in range(len(x)):
             x[j] = tau1 * z[j] + tau2 * w[j] + (1 - tau1 - tau2) * y[j]
         estimate(source, rows, k, x, G)
         weight = fade * weight + 1
         share = 1 / weight
+        if is_separable(penalty.part):  # one sweep does it all
+            for j in range(len(x)):
+                z[j] = prox_coordinate(penalty, z[j] - alpha * G[j], alpha, j)
+                y[j] = prox_coordinate(penalty, x[j] - step * G[j], step, j)
+                mean[j] += share * (y[j] - mean[j])
+            continue
         for j in range(len(x)):
-            z[j] = z_shrink * soft(z[j] - alpha * G[j], alpha * l1)
-            y[j] = y_shrink * soft(x[j] - step * G[j], step * l1)
+            z[j], y[j] = z[j] - alpha * G[j], x[j] - step * G[j]
+        prox_block(penalty, z, alpha, 0)
+        prox_block(penalty, y, step, 0)
+        for j in range(len(x)):
             mean[j] += share * (y[j] - mean[j])
     return weight

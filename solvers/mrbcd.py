@@ -9,12 +9,24 @@ from pydantic import NonNegativeFloat, PositiveInt, model_validator
 
 from ..problems import Problem
 from .base import Step
-from .kernels.inner import InnerLoop
-from .parameters import Blockwise, Unaccelerated, count_steps, occupied_blocks
+from .kernels.variance_reduced.loop import InnerLoop
+from .parameters import Blockwise, Unaccelerated, count_steps
 from .sampling import batches
 
 
 class Mrbcd(Unaccelerated, Blockwise):
+    """Mini-batch randomised block coordinate descent.
+
+    With the snapshot w and G(x) = ∇f_b(x) - ∇f_b(w) + ∇f(w) on a batch of b rows:
+
+        x⁺ = prox(x - ηG(x)) on one random block
+
+    That is MRBCD II. MRBCD I takes G = ∇f_b and a falling step, and III keeps an active set.
+
+    Reference: Zhao, Yu, Wang, Arora and Liu, Accelerated mini-batch randomized block coordinate
+    descent method, NIPS 2014.
+    """
+
     name = "mrbcd"
     paper = "Zhao, Yu, Wang, Arora and Liu 2014, Algorithms 1 to 3"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
@@ -54,7 +66,9 @@ class Mrbcd(Unaccelerated, Blockwise):
         return count_steps(self.steps, problem, k * problem.n / (4 * self.batch))
 
     def resolve(self, problem: Problem) -> Self:
-        return super().resolve(problem).but(active_batch=self.active_set and self.active_batch)
+        return (
+            super().resolve(problem).with_values(active_batch=self.active_set and self.active_batch)
+        )
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = problem.with_penalty(l2=problem.l2 + self.perturbation)
@@ -63,12 +77,9 @@ class Mrbcd(Unaccelerated, Blockwise):
 
     def _naive(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """Algorithm 1."""
-        (k, width), m, eta = (
-            self.layout(problem),
-            self.epoch_length(problem),
-            self.step_size(problem),
-        )
-        loop = InnerLoop(problem, x, width, self.kernel)
+        blocks, m, eta = self.layout(problem), self.epoch_length(problem), self.step_size(problem)
+        k = len(blocks)
+        loop = InnerLoop(problem, x, blocks, self.kernel)
         t = 0
         while True:
             end = t + m
@@ -81,19 +92,16 @@ class Mrbcd(Unaccelerated, Blockwise):
 
     def _reduced(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """Algorithms 2 and 3."""
-        (k, width), m, eta = (
-            self.layout(problem),
-            self.epoch_length(problem),
-            self.step_size(problem),
-        )
-        loop = InnerLoop(problem, x, width, self.kernel)
+        blocks, m, eta = self.layout(problem), self.epoch_length(problem), self.step_size(problem)
+        k = len(blocks)
+        loop = InnerLoop(problem, x, blocks, self.kernel)
         loop.set_step(eta)
         active = np.arange(k)
         while True:
             snapshot = problem.linearise(x)
             if self.active_set:
                 x = problem.prox(x - eta / k * snapshot.gradient, eta / k)
-                active = occupied_blocks(x, width)
+                active = blocks.occupied(x)
             steps = math.ceil(m * len(active) / k)
             batch = len(active) if self.active_set and self.active_batch else self.batch
             if steps:

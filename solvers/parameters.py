@@ -7,9 +7,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import PositiveFloat, PositiveInt, StringConstraints, model_validator
 
-from ..problems import Problem
+from ..problems import Loss, Problem
+from ..problems.blocks import Blocks
 from .base import Solver
-from .kernels.choice import faster_kernel
+from .kernels.variance_reduced.choice import faster_kernel
 from .sampling import Samples, batches
 from .separable import Separable
 
@@ -27,25 +28,20 @@ def count_steps(steps: int | str | None, problem: Problem, default: float) -> in
     return steps or math.ceil(default)
 
 
-def partition(d: int, blocks: int) -> tuple[int, int]:
-    """The number and the width of equal runs of columns, the last one short but not empty."""
-    width = -(-d // blocks)
-    return -(-d // width), width
-
-
-def occupied_blocks(x: np.ndarray, width: int) -> np.ndarray:
-    """The blocks in which x is not all zeros."""
-    return np.flatnonzero(np.logical_or.reduceat(x != 0, np.arange(0, len(x), width)))
+SVM_NEEDS = "plain_l1", "no_intercept", "zero_start"
+"""What a method needs to solve the SVM through its dual."""
 
 
 def svm_refusal(loss: str, l1: float, l2: float) -> str | None:
-    if loss == "hinge" and (l1 > 0 or l2 == 0):
+    if Loss.of(loss).has_box_dual and (l1 > 0 or l2 == 0):
         return "it solves the SVM through its dual, which needs l1 = 0 and l2 > 0"
     return None
 
 
 class Scaled(Solver):
     """A method whose step can be tuned."""
+
+    needs = ("smooth_loss",)
 
     step_scale: PositiveFloat = 1.0
     """The step, in units of the paper's own."""
@@ -62,26 +58,30 @@ class Scaled(Solver):
         """1 over the step of each coordinate or block, given their smoothness constants v."""
         return np.full(len(v), 1 / self.step) if self.step else v / self.step_scale
 
-    def but(self, **values: Any) -> Self:
+    def with_values(self, **values: Any) -> Self:
+        """A copy with these values for some of its fields."""
         return self.model_copy(update=values)
 
 
 class Smoothing(Scaled):
     """A method that can also minimise the absolute loss, through its smoothing."""
 
-    losses: ClassVar[tuple[str, ...]] = ("logistic", "squared", "absolute")
+    needs = ("smoothable_loss",)
 
     smoothing: PositiveFloat | None = None
     """The accuracy ε in F for which the absolute loss is smoothed. By default F(0)/1000."""
 
     def resolve(self, problem: Problem) -> Self:
-        return self.but(smoothing=self._accuracy(problem) if problem.loss == "absolute" else None)
+        return self.with_values(
+            smoothing=self._accuracy(problem) if problem.loss.smoothable else None
+        )
 
     def smoothed(self, problem: Problem) -> Problem:
-        return problem.smoothed(self._accuracy(problem))
+        return problem.smoothed(self._accuracy(problem)) if problem.loss.smoothable else problem
 
     def _accuracy(self, problem: Problem) -> float:
-        return self.smoothing or float(np.abs(problem.y).mean()) / 1000 or 1.0
+        at_zero = problem.loss.value(np.zeros(problem.n), problem.y).mean()
+        return self.smoothing or float(at_zero) / 1000 or 1.0
 
 
 class FullGradient(Smoothing):
@@ -100,7 +100,8 @@ class FullGradient(Smoothing):
         """A number, or under the separable rule an array with a step for each coordinate."""
         if self.step or self.step_rule == "exact":
             return self.step or self.step_scale / problem.smoothness()
-        v = Separable(problem).eso(problem.d, "rt")
+        form = Separable(problem)
+        v = form.groups.spread(form.eso(len(form.groups), "rt"))
         # The loss does not depend on an empty column, so any step is safe for it.
         return self.step_scale / np.where(v > 0, v, v.max() or 1.0)
 
@@ -116,13 +117,13 @@ class BlockCoordinatewise(Coordinatewise):
     """The same, where the coordinates are one block."""
 
     blocks: PositiveInt | None = None
-    """B: how many runs of adjacent columns. By default each column is a block."""
+    """B: how many runs of adjacent columns. By default each column, or group, is a block."""
 
-    def layout(self, problem: Problem) -> tuple[int, int]:
-        return partition(problem.d, self.blocks or problem.d)
+    def layout(self, problem: Problem) -> Blocks:
+        return problem.blocks(self.blocks)
 
     def resolve(self, problem: Problem) -> Self:
-        return self.but(blocks=self.layout(problem)[0])
+        return self.with_values(blocks=len(self.layout(problem)))
 
 
 class VarianceReduced(Scaled):
@@ -142,29 +143,31 @@ class VarianceReduced(Scaled):
         """Whether an epoch keeps the mean of its iterates."""
         return False
 
-    def layout(self, problem: Problem) -> tuple[int, int]:
-        """B and the width of a block."""
-        return 1, problem.d
+    def layout(self, problem: Problem) -> Blocks:
+        """The blocks, of which a step changes one."""
+        return Blocks(problem.d, problem.d)
 
     def epoch_length(self, problem: Problem) -> int:
-        B, _ = self.layout(problem)
+        B = len(self.layout(problem))
         return count_steps(self.steps, problem, B * problem.n / self.batch)
 
     def samples(self, problem: Problem, rng: np.random.Generator) -> Iterator[Samples]:
         """An epoch's uniform draws."""
-        B, _ = self.layout(problem)
+        B = len(self.layout(problem))
         return batches(rng, problem, self.epoch_length(problem), self.batch, np.arange(B))
 
     def passes(self, problem: Problem, rows: int) -> float:
         """The work of differentiating that many rows, each on one block."""
-        B, _ = self.layout(problem)
+        B = len(self.layout(problem))
         return rows / (problem.n * B)
 
     def resolve(self, problem: Problem) -> Self:
-        _, width = self.layout(problem)
+        width = self.layout(problem).width
         faster = faster_kernel(problem, width, self.batch, self.momentum, self.averages)
         kernel = faster if self.kernel == "auto" else self.kernel
-        return self.but(steps=self.epoch_length(problem), kernel=kernel)
+        # Only the plain penalty has the closed form that the lazy kernel catches up by.
+        kernel = kernel if problem.penalty.plain else "dense"
+        return self.with_values(steps=self.epoch_length(problem), kernel=kernel)
 
 
 class Blockwise(VarianceReduced):
@@ -173,11 +176,11 @@ class Blockwise(VarianceReduced):
     blocks: PositiveInt = 10
     """B: how many runs of adjacent columns. Fewer are used where the last would be empty."""
 
-    def layout(self, problem: Problem) -> tuple[int, int]:
-        return partition(problem.d, self.blocks)
+    def layout(self, problem: Problem) -> Blocks:
+        return problem.blocks(self.blocks)
 
     def resolve(self, problem: Problem) -> Self:
-        return super().resolve(problem).but(blocks=self.layout(problem)[0])
+        return super().resolve(problem).with_values(blocks=len(self.layout(problem)))
 
 
 class Accelerated(VarianceReduced):
@@ -207,5 +210,5 @@ class Unaccelerated(VarianceReduced):
             return self.step
         if self.step_unit == "sample":
             return self.step_scale / problem.sample_smoothness()
-        width = self.layout(problem)[1] if self.step_unit == "block" else problem.d
-        return self.step_scale / problem.smoothness(width)
+        blocks = self.layout(problem) if self.step_unit == "block" else None
+        return self.step_scale / problem.smoothness(blocks)

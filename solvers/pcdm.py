@@ -7,22 +7,34 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from ..problems import Problem
+from ..problems import Formulation, Problem
 from .base import Step
-from .kernels.descent import Descent
-from .parameters import Coordinatewise, Smoothing, svm_refusal
+from .kernels.coordinate.descent import CoordinateDescent
+from .parameters import SVM_NEEDS, Coordinatewise, Smoothing, svm_refusal
 from .sampling import independent, subsets
 from .separable import Eso, Separable
 
 
 class Pcdm(Coordinatewise, Smoothing):
+    """Parallel coordinate descent. On a smoothed loss it is SPCDM.
+
+    A step draws a set S of τ coordinates or groups, and moves them all from the same point:
+
+        xᵢ⁺ = prox(xᵢ - ∇ᵢf(x)/vᵢ) for i in S
+
+    The constants v allow for the coordinates that share a row.
+
+    Reference: Richtárik and Takáč, Parallel coordinate descent methods for big data optimization,
+    Math. Program. 2016, https://arxiv.org/abs/1212.0873.
+    """
+
     name = "pcdm"
     paper = "Richtárik and Takáč 2016; Fercoq and Richtárik 2013 (SPCDM)"
     cost = "the nonzeros of τ columns (rows, for the SVM)"
-    losses = ("logistic", "squared", "absolute", "hinge")
+    needs = ("smoothable_or_svm_loss",)
 
     tau: PositiveInt = 1
-    """τ: the coordinates of a step, all moved from the same point. At most all of them."""
+    """τ: the coordinates, or groups, that a step moves from the same point. At most all."""
     eso: Eso = "fr"
     """The step sizes v of APPROX's Table 5: its own, Richtárik-Takáč's or Necoara-Clipici's."""
     sampling: Literal["nice", "independent"] = "nice"
@@ -41,18 +53,25 @@ class Pcdm(Coordinatewise, Smoothing):
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         return super().refusal(loss, l1, l2) or svm_refusal(loss, l1, l2)
 
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        if asked.loss.has_box_dual:
+            return SVM_NEEDS
+        return ("separable_penalty",) if self.threads > 1 else ()
+
     def resolve(self, problem: Problem) -> Self:
-        tau = min(max(self.tau, self.threads), Separable(problem).size)
-        return super().resolve(problem).but(tau=tau)
+        tau = min(max(self.tau, self.threads), len(Separable(problem).groups))
+        return super().resolve(problem).with_values(tau=tau)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         form = Separable(self.smoothed(problem))
-        descent = Descent(form, self.step_constants(form.eso(self.tau, self.eso)))
+        descent = CoordinateDescent(
+            form, self.step_constants(form.eso(self.tau, self.eso)), tau=self.tau
+        )
         descent.start(x)
         while True:
-            yield descent.point(self._epoch(descent, form.size, rng))
+            yield descent.point(self._epoch(descent, len(form.groups), rng))
 
-    def _epoch(self, descent: Descent, n: int, rng: np.random.Generator) -> float:
+    def _epoch(self, descent: CoordinateDescent, n: int, rng: np.random.Generator) -> float:
         """Take an epoch's steps, and return their passes."""
         steps = math.ceil(self.epoch * n / self.tau)
         draw = subsets if self.sampling == "nice" else independent

@@ -10,8 +10,18 @@ from .parameters import FullGradient
 
 
 class Pg(FullGradient):
+    """Proximal gradient descent, also known as ISTA.
+
+    With η = 1/L_F, a step is
+
+        x⁺ = prox(x - η∇f(x))
+
+    Reference: Nesterov, Gradient methods for minimizing composite functions, Math. Program. 2013.
+    """
+
     name = "pg"
     paper = "Nesterov 2013, Gradient methods for minimizing composite functions"
+    aliases = ("gd", "ista")
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)

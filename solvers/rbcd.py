@@ -8,13 +8,24 @@ import numpy as np
 
 from ..problems import Problem
 from .base import Step
-from .kernels.descent import Descent
-from .parameters import BlockCoordinatewise, occupied_blocks
+from .kernels.coordinate.descent import CoordinateDescent
+from .parameters import BlockCoordinatewise
 from .sampling import in_order, independent
 from .separable import Separable
 
 
 class Rbcd(BlockCoordinatewise):
+    """Randomised block coordinate descent.
+
+    A step draws one block j, whose smoothness constant is Lⱼ:
+
+        xⱼ⁺ = prox(xⱼ - ∇ⱼf(x)/Lⱼ)
+
+    Reference: Richtárik and Takáč, Iteration complexity of randomized block-coordinate descent
+    methods for minimizing a composite function, Math. Program. 2014,
+    https://arxiv.org/abs/1107.2848.
+    """
+
     name = "rbcd"
     paper = "Richtárik and Takáč 2014; BRBCD in the MRBCD paper"
     cost = "the nonzeros of one block's columns"
@@ -27,18 +38,19 @@ class Rbcd(BlockCoordinatewise):
     """Charge each epoch one more pass, for the full gradient that a KKT test would need."""
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        B, width = self.layout(problem)
-        L, steps = problem.block_smoothness(width), math.ceil(self.epoch * B)
+        blocks = self.layout(problem)
+        B = len(blocks)
+        L, steps = problem.block_smoothness(blocks), math.ceil(self.epoch * B)
         if self.constants != "own":
             L[:] = L.max() if self.constants == "largest" else problem.smoothness(width=1)
-        descent = Descent(Separable(problem), self.step_constants(L), width)
+        descent = CoordinateDescent(Separable(problem), self.step_constants(L), blocks)
         descent.start(x)
         while not self.active_set:
             descent.advance(independent(rng, B, steps, 1))
             yield descent.point(steps / B + self.charge_stopping_test)
         while True:
             descent.advance([in_order(B)])
-            active = occupied_blocks(descent.point(1).x, width).astype(np.int32)
+            active = blocks.occupied(descent.point(1).x).astype(np.int32)
             taken = steps if len(active) else 0
             descent.advance(active[sets] for sets in independent(rng, len(active), taken, 1))
             yield descent.point(1 + taken / B + self.charge_stopping_test)

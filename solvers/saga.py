@@ -7,11 +7,22 @@ from pydantic import PositiveFloat
 
 from ..problems import Problem
 from .base import Step
-from .kernels.inner import InnerLoop
+from .kernels.variance_reduced.loop import InnerLoop
 from .parameters import Unaccelerated
 
 
 class Saga(Unaccelerated):
+    """SAGA, which keeps the last gradient tᵢ of every sample.
+
+    A step draws a row i:
+
+        x⁺ = prox(x - η(∇fᵢ(x) - tᵢ + mean t)),    tᵢ⁺ = ∇fᵢ(x)
+
+    Reference: Defazio, Bach and Lacoste-Julien, SAGA: a fast incremental gradient method with
+    support for non-strongly convex composite objectives, NIPS 2014,
+    https://arxiv.org/abs/1407.0202.
+    """
+
     name = "saga"
     paper = "Defazio, Bach and Lacoste-Julien 2014"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
@@ -21,7 +32,7 @@ class Saga(Unaccelerated):
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         passes = self.passes(problem, self.epoch_length(problem) * self.batch)
-        loop = InnerLoop(problem, x, problem.d, self.kernel, refresh=True)
+        loop = InnerLoop(problem, x, self.layout(problem), self.kernel, refresh=True)
         loop.set_step(self.step_size(problem))
         loop.set_snapshot(problem.linearise(x))
         yield Step(loop.last(self.samples(problem, rng)), 1 + passes)

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ..native.matrix import Matrix, times
 from ..problems import Problem
+from ..problems.blocks import Blocks
 
 Eso = Literal["fr", "rt", "nc"]
 
@@ -19,8 +20,10 @@ class Separable:
 
     def __init__(self, problem: Problem, dual: bool | None = None) -> None:
         self.problem = problem
-        self.dual = problem.loss == "hinge" if dual is None else dual
+        self.dual = problem.loss.has_box_dual if dual is None else dual
         self.size = problem.n if self.dual else problem.d
+        self.groups = Blocks(problem.n, 1) if self.dual else problem.blocks()
+        """The paper's blocks: single coordinates, or the penalty's groups."""
 
     @property
     def columns(self) -> Matrix:
@@ -36,11 +39,11 @@ class Separable:
         return self.scale * (np.ones(self.problem.d) if self.dual else self.problem.curvatures())
 
     def omegas(self) -> np.ndarray:
-        """ωⱼ: the nonzeros of each row of M."""
+        """ωⱼ, the number of blocks in which row j of M has a nonzero."""
         return self._matrix().count_nonzero(axis=1)
 
     def omega_bar(self) -> float:
-        """ω̄: the mean of the ωⱼ, each weighing its row's squared norm."""
+        """ω̄, the mean of the ωⱼ, each weighing its row's squared norm."""
         weights = self._squared_norms()
         return float(self.omegas() @ weights / (weights.sum() or 1.0))
 
@@ -51,11 +54,16 @@ class Separable:
             return (self._matrix() != 0).T @ (L * self._squared_norms())
         if tau > 1:
             omega = self.omegas() if rule == "fr" else self.omegas().max()
-            L *= 1 + np.maximum(omega - 1, 0) * (tau - 1) / max(1, self.size - 1)
-        return times(self.columns, L, squared=True)
+            L *= 1 + np.maximum(omega - 1, 0) * (tau - 1) / max(1, len(self.groups) - 1)
+        v = times(self.columns, L, squared=True)
+        return v if self.groups.width == 1 else self.groups.sums(v)
 
     def _matrix(self) -> sparse.sparray:
-        return self.problem.A.T if self.dual else self.problem.A
+        """M, with each block of a row replaced by its norm."""
+        if self.groups.width == 1:
+            return self.problem.A.T if self.dual else self.problem.A
+        members = sparse.csc_array((np.ones(self.size), np.arange(self.size), self.groups.edges))
+        return (self.problem.A.power(2) @ members).sqrt()
 
     def _squared_norms(self) -> np.ndarray:
         return self._matrix().power(2).sum(axis=1)

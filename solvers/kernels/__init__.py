@@ -1,1 +1,1 @@
-"""The compiled loops that the methods share."""
+"""The compiled loops that the methods share, in a folder for each family."""

@@ -1,9 +1,6 @@
-"""Other libraries as solvers, on exactly our objective."""
+"""Other libraries as solvers, on exactly our objective. A new one is a file in this folder."""
 
+from ...problems.part import classes_in
 from .base import Library
-from .celer import Celer
-from .liblinear import Liblinear
-from .skglm import Skglm
-from .sklearn_saga import SklearnSaga
 
-LIBRARIES: list[type[Library]] = [Liblinear, SklearnSaga, Skglm, Celer]
+LIBRARIES: list[type[Library]] = [kind for kind in classes_in(__name__, Library) if kind.name]

@@ -19,6 +19,8 @@ _SAMPLE = 200
 
 class Library(Solver):
     cost = "a whole fit"
+    needs = ("plain_l1", "no_intercept", "zero_start")
+    losses = ("logistic", "squared")
     module: ClassVar[str] = "sklearn"
     by_columns: ClassVar[bool] = False
     counts_passes: ClassVar[bool] = False
@@ -32,7 +34,7 @@ class Library(Solver):
         return super().refusal(loss, l1, l2)
 
     def resolve(self, problem: Problem) -> Self:
-        if problem.loss in ("logistic", "hinge") and np.ptp(problem.y) == 0:
+        if problem.loss.binary and np.ptp(problem.y) == 0:
             raise ProblemError(f"{self.name} needs samples of both classes")
         return self
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ...problems import Problem
+from ....problems import Problem
 
 _CACHED = 2**18
 """The columns up to which the dense kernel's vectors stay in the processor's cache."""

@@ -3,47 +3,71 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
-from ...native.jit import kernel
-from ...native.loads import records
-from ...problems import LOSSES
-from ...problems.losses import LOGISTIC, SQUARED
-from ...problems.penalty import penalty
-from ..base import Step
-from ..separable import Separable
+from ....native.jit import kernel
+from ....native.loads import records
+from ....problems import Problem
+from ....problems.blocks import Blocks
+from ...base import Step
+from ...separable import Separable
 from .asynchronous import shared_steps
-from .coordinate import CONSTANT, LABEL, NONE, STEP, Pace, Rule, State, U, Z, steps
+from .step import (
+    CONSTANT,
+    LABEL,
+    NONE,
+    STEP,
+    CoordinateRule,
+    CoordinateState,
+    U,
+    Weights,
+    Z,
+    group_steps,
+    steps,
+)
 
 
-class Descent:
-    """The state of one run of the step in coordinate.py. `v` has a constant for each block."""
+class CoordinateDescent:
+    """The state of one run of the step in step.py. `v` has a constant for each block."""
 
     def __init__(
-        self, form: Separable, v: np.ndarray, width: int = 1, momentum: int = NONE, tau: int = 1
+        self,
+        form: Separable,
+        v: np.ndarray,
+        blocks: Blocks | None = None,
+        momentum: int = NONE,
+        tau: int = 1,
     ) -> None:
         self._form, problem, M = form, form.problem, form.columns
-        loss = SQUARED if form.dual else LOSSES[problem.loss].code
-        self._rule = Rule(
-            loss, form.scale, problem.l1, problem.l2, form.dual, width, momentum, len(v) / tau
+        self._blocks = blocks = blocks or form.groups
+        mu = problem.l2 if momentum == CONSTANT else 0.0
+        loss, labels = _loss_of_residuals(problem)
+        self._rule = CoordinateRule(
+            loss,
+            form.dual or problem.loss.quadratic,
+            form.scale,
+            problem.compiled_penalty._replace(l2=problem.l2 - mu),
+            mu,
+            form.dual,
+            blocks.width,
+            momentum,
+            len(v) / tau,
         )
         coordinates = records(form.size)
         # An empty column has v = 0, and any long step takes it to the minimum of its penalty.
-        coordinates[:, STEP] = np.repeat(1 / np.maximum(v, 1e-30 * (v.max() or 1)), width)[
-            : form.size
-        ]
+        coordinates[:, STEP] = blocks.spread(1 / np.maximum(v, 1e-30 * (v.max() or 1)))
         coordinates[:, LABEL] = problem.y if form.dual else 0.0
         if momentum == NONE:
             stride, offset = 1, 0
         else:
             stride, offset = (1, M.width) if len(M.data) == M.width * form.size else (2, 1)
-        shapes = np.array(problem.y if loss == LOGISTIC else problem.curvatures())
         residuals = np.zeros(M.width * (1 if momentum == NONE else 2))
-        self._state = State(coordinates, residuals, stride, offset, shapes)
+        self._state = CoordinateState(coordinates, residuals, stride, offset, labels)
         self._r_z = residuals[::stride][: M.width]
         self._r_u = residuals[offset::stride][: M.width if offset else 0]
-        self._pace = Pace(self._rule.ratio, 0.0)
+        self._weights = Weights(self._rule.ratio, 0.0)
 
     def start(self, x: np.ndarray, theta: float | None = None) -> None:
         """Begin at x, or for the SVM at the dual point 0. θ is τ/n unless given."""
@@ -51,17 +75,17 @@ class Descent:
         if not self._form.dual:
             self._state.coordinates[:, Z] = x
             self._r_z[:] = problem.margins(x) if x.any() else 0.0
-            self._r_z -= 0.0 if self._rule.loss == LOGISTIC else problem.y
+            self._r_z -= problem.y if problem.loss.of_residual else 0.0
         weight = float(self._rule.momentum == CONSTANT)
-        self._pace = Pace(self._rule.ratio if theta is None else 1 / theta, weight)
+        self._weights = Weights(self._rule.ratio if theta is None else 1 / theta, weight)
 
-    def restart(self, where: "Descent | None" = None) -> None:
+    def restart(self, where: "CoordinateDescent | None" = None) -> None:
         """Begin again, without momentum, from the iterate of this run or of another."""
         where = where or self
         iterate, residual = where._iterate(), where._residual()
         self._state.coordinates[:, Z], self._state.coordinates[:, U] = iterate, 0.0
         self._r_z[:], self._r_u[:] = residual, 0.0
-        self._pace = Pace(self._rule.ratio, 0.0)
+        self._weights = Weights(self._rule.ratio, 0.0)
 
     def move_to_z_if_lower(self) -> None:
         """Set x = z if the objective is lower there. θ keeps its value."""
@@ -75,19 +99,22 @@ class Descent:
         problem = self._form.problem
         if self._form.dual:
             return float(self._form.scale / 2 * (residual @ residual) - x @ problem.y / problem.n)
-        margins = residual if self._rule.loss == LOGISTIC else residual + problem.y
-        losses = LOSSES[problem.loss].value(margins, problem.y)
-        return float(losses.mean()) + penalty(x, problem.l1, problem.l2)
+        margins = residual + problem.y if problem.loss.of_residual else residual
+        return float(problem.loss.value(margins, problem.y).mean()) + problem.regularisation(x)
 
     def advance(self, draws: Iterable[np.ndarray]) -> None:
         M, rule, state = self._form.columns, self._rule, self._state
         for sets in draws:
             moves = np.empty(sets.shape[1] * rule.width)
-            self._pace = Pace(*steps(M, rule, state, self._pace, sets, moves))
-            if rule.momentum == CONSTANT:  # before the weight underflows
-                state.coordinates[:, U] *= self._pace.weight
-                self._r_u *= self._pace.weight
-                self._pace = self._pace._replace(weight=1.0)
+            work = M, rule, state, self._weights, sets, moves
+            separable = self._form.problem.penalty.separable
+            self._weights = Weights(
+                *(steps(*work) if separable else group_steps(*work, self._blocks.edges))
+            )
+            if rule.momentum == CONSTANT:  # the weight is folded in before it underflows
+                state.coordinates[:, U] *= self._weights.weight
+                self._r_u *= self._weights.weight
+                self._weights = self._weights._replace(weight=1.0)
 
     def advance_on_threads(self, draws: Iterable[np.ndarray], threads: int) -> None:
         """The threads meet at least once a pass, which bounds how stale a move can be."""
@@ -96,11 +123,11 @@ class Descent:
         with ThreadPoolExecutor(threads) as pool:
             for sets in (c[k : k + a_pass] for c in draws for k in range(0, len(c), a_pass)):
                 if age >= a_pass:
-                    base, age = self._rebase(base, self._pace.T**-2), 0
-                work = *fixed, self._pace, base, sets, np.zeros(1)
+                    base, age = self._rebase(base, self._weights.T**-2), 0
+                work = *fixed, self._weights, base, sets, np.zeros(1)
                 running = [pool.submit(shared_steps, *work) for _ in range(threads)]
-                paces = [thread.result() for thread in running]
-                self._pace, age = Pace(*paces[-1]), age + len(sets)
+                results = [thread.result() for thread in running]
+                self._weights, age = Weights(*results[-1]), age + len(sets)
         self._rebase(base, 0.0)
 
     def _rebase(self, old: float, new: float) -> float:
@@ -111,17 +138,26 @@ class Descent:
 
     def point(self, passes: float) -> Step:
         if not self._form.dual:
-            return Step(self._iterate(), passes)
+            # Independent draws and threads can move a coordinate twice, and so past its bound.
+            return Step(self._form.problem.project(self._iterate()), passes)
         problem = self._form.problem
         return Step(self._residual() / (problem.l2 * problem.n), passes, dual=-self._iterate())
 
     def _iterate(self) -> np.ndarray:
         x = np.empty(self._form.size)
-        _combine(self._state.coordinates, self._pace.weight, x)
+        _combine(self._state.coordinates, self._weights.weight, x)
         return x
 
     def _residual(self) -> np.ndarray:
-        return self._r_z + (self._pace.weight * self._r_u if len(self._r_u) else 0.0)
+        return self._r_z + (self._weights.weight * self._r_u if len(self._r_u) else 0.0)
+
+
+def _loss_of_residuals(problem: Problem) -> tuple[Any, np.ndarray]:
+    """The compiled loss, and the second argument of its derivative for each row."""
+    if problem.loss.smoothable:
+        return problem.loss.compiled_smoothing(), np.array(problem.curvatures())
+    labels = np.zeros(problem.n) if problem.loss.of_residual else np.array(problem.y)
+    return problem.compiled_loss, labels
 
 
 @kernel

@@ -5,18 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from ...native.jit import kernel
-from ...native.lanes import WIDTH
-from ...native.loads import records
-from ...problems import LOSSES, Problem
-from ...problems.gradient import Linearisation
-from ..sampling import Samples
+from ....native.jit import kernel
+from ....native.lanes import WIDTH
+from ....native.loads import records
+from ....problems import Problem
+from ....problems.blocks import Blocks
+from ....problems.gradient import Linearisation
+from ...sampling import Samples
+from .closed_form import idle_step
 from .dense import dense_steps
-from .hits import is_stable, tabulate
-from .idle import shrinkage
 from .lazy import QUEUE, lazy_steps
-from .ledger import Ledger
-from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Rule, State
+from .lazy_state import LazyState
+from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Iterates, StepRule
+from .visits import is_stable, tabulate
 
 _NOTHING = np.empty(0)
 _RESIDUE = 1e-12
@@ -27,31 +28,33 @@ class InnerLoop:
     """The state of one run of the shared step, which step.py describes."""
 
     def __init__(
-        self, problem: Problem, x: np.ndarray, width: int, kernel: str, refresh: bool = False
+        self, problem: Problem, x: np.ndarray, blocks: Blocks, kernel: str, refresh: bool = False
     ) -> None:
         self._problem, self._asked = problem, kernel
-        self._blocks = -(-problem.d // width)
+        self._blocks, self._edges = len(blocks), blocks.edges
         samples = records(problem.n)
         samples[:, LABEL], samples[:, WEIGHT] = problem.y, 1.0
         mean = np.zeros(problem.d + 1)
-        self._state = State(x.copy(), problem.zeros(), problem.zeros(), mean, samples)
+        self._state = Iterates(x.copy(), problem.zeros(), problem.zeros(), mean, samples)
         self._anchor = self._state.z
-        loss = LOSSES[problem.loss].code
-        self._rule = Rule(loss, problem.l1, problem.l2, width, 0.0, 0.0, 1.0, 0.0, False, refresh)
+        self._rule = StepRule(
+            problem.compiled_loss, blocks.width, 0.0, 0.0, 1.0, 0.0, False, refresh
+        )
 
     @property
     def kernel(self) -> str:
-        """The kernel in use: dense, whatever was asked, while the lazy form would lose digits."""
-        return "lazy" if self._asked == "lazy" and is_stable(self._rule) else "dense"
+        """The kernel in use. It is the dense one where the lazy form fails or would lose digits."""
+        possible = self._problem.penalty.plain and is_stable(self._rule, self._problem.l2)
+        return "lazy" if self._asked == "lazy" and possible else "dense"
 
     @property
     def x(self) -> np.ndarray:
         x = self._problem.zeros()
         self._add_iterate(x, 1.0, 1.0)
-        return x
+        return self._problem.project(x)
 
     def move_to(self, x: np.ndarray) -> None:
-        """Go on from x. For methods without momentum."""
+        """Go on from x. Only a method without momentum can."""
         self._state.z[:] = x
 
     def weigh_rows(self, weights: np.ndarray) -> None:
@@ -109,7 +112,7 @@ class InnerLoop:
             total, done = total + weight, done + len(draws.rows)
         x = np.empty(self._problem.d)
         _finish_mean(mean, total, _RESIDUE * max(mean.max(), -mean.min()), self._state.z, x)
-        return x
+        return self._problem.project(x)
 
     def _add_iterate(self, target: np.ndarray, weight: float, xi_weight: float) -> None:
         gamma, (z, xi, *_) = self._rule.gamma, self._state
@@ -123,16 +126,22 @@ class InnerLoop:
         steps, size = draws.rows.shape
         if not steps:
             return
-        A, rule, state = self._problem.rows, self._rule, self._state
+        problem, rule, state = self._problem, self._rule, self._state
         batch = Batch(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
         if self.kernel == "dense":
-            dense_steps(A, rule, state, draws, omega, batch)
+            penalty = problem.compiled_penalty
+            room = np.empty(0 if problem.penalty.separable else rule.width)
+            dense_steps(problem.rows, rule, state, draws, omega, batch, penalty, self._edges, room)
         else:
-            idle = shrinkage(rule.eta, rule.l1, rule.l2, steps)
-            hits = tabulate(rule, draws.blocks, self._blocks, omega, idle.q)
-            ledger = Ledger(self._coordinates, state.mean if len(omega) else _NOTHING, hits, idle)
+            idle = idle_step(rule.eta, problem.l1, problem.l2, steps)
+            visits = tabulate(rule, draws.blocks, self._blocks, omega, idle.q)
+            lazy = LazyState(
+                self._coordinates, state.mean if len(omega) else _NOTHING, visits, idle
+            )
             queue = np.empty(QUEUE + WIDTH + (rule.width if self._blocks > 1 else 0))
-            lazy_steps(A, rule, state, draws, omega, batch, ledger, queue)
+            lazy_steps(
+                problem.rows, rule, state, draws, omega, batch, lazy, queue, problem.intercept
+            )
 
 
 @kernel

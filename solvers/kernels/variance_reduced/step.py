@@ -12,25 +12,24 @@ Both kernels first add the batch's sparse term to z. What is left of the step, z
 is the same for every coordinate of the block: one kernel sweeps it, and the other puts it off.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...native.jit import inline
-from ...native.loads import FIELDS, prefetch
-from ...native.matrix import Matrix, prefetch_row
+from ....native.jit import inline
+from ....native.loads import FIELDS, prefetch
+from ....native.matrix import Matrix, prefetch_row
 
 MARGIN, SLOPE, LABEL, WEIGHT = range(FIELDS)
 """A sample's record: aᵀx̃, the stored slope, y, and 1/(n·its probability)."""
 
 
-class Rule(NamedTuple):
+class StepRule(NamedTuple):
     """What stays fixed through an epoch."""
 
-    loss: int
-    l1: float
-    l2: float
+    loss: Any
     width: int
+    """The columns of a block, for the lazy kernel, whose blocks are even."""
     eta: float
     alpha1: float
     gamma: float
@@ -40,12 +39,14 @@ class Rule(NamedTuple):
     """Whether a sampled slope replaces the stored one, and g follows, as in SAGA."""
 
 
-class State(NamedTuple):
+class Iterates(NamedTuple):
+    """The vectors that the steps change, and a record for each sample."""
+
     z: np.ndarray
     xi: np.ndarray
     g: np.ndarray
     mean: np.ndarray
-    """Gathers ωₖ·(zₖ - zₖ₋₁): a weighted mean of the x's is linear in those differences."""
+    """The sum of ωₖ·(zₖ - zₖ₋₁). A weighted mean of the x's is linear in those differences."""
     samples: np.ndarray
 
 
@@ -68,7 +69,7 @@ def prefetch_samples(A: Matrix, samples: np.ndarray, rows: np.ndarray, position:
 
 @inline
 def corrections(
-    rule: Rule, samples: np.ndarray, i: int, slope: float, size: int
+    rule: StepRule, samples: np.ndarray, i: int, slope: float, size: int
 ) -> tuple[float, float]:
     """The multiples of row i that are added to z, and to g."""
     difference = slope - samples[i, SLOPE]

@@ -2,21 +2,32 @@
 
 import numpy as np
 
-from ...native.jit import inline, kernel
-from ...native.matrix import Matrix, add, dot, extent, window
-from ...problems.losses import slope
-from ...problems.penalty import soft
-from ..sampling import Samples
-from .step import LABEL, MARGIN, SLOPE, Batch, Rule, State, corrections, prefetch_samples
+from ....native.jit import inline, kernel
+from ....native.matrix import Matrix, add, dot, extent, window
+from ....native.parts import coordinate_prox, is_separable, slope
+from ....native.proximal import Regulariser, prox_block, shrinkage
+from ...sampling import Samples
+from .step import LABEL, MARGIN, SLOPE, Batch, Iterates, StepRule, corrections, prefetch_samples
 
 _TINY = 1e-100
 
 
 @kernel
 def dense_steps(
-    A: Matrix, rule: Rule, state: State, draws: Samples, omega: np.ndarray, batch: Batch
+    A: Matrix,
+    rule: StepRule,
+    state: Iterates,
+    draws: Samples,
+    omega: np.ndarray,
+    batch: Batch,
+    penalty: Regulariser,
+    edges: np.ndarray,
+    room: np.ndarray,
 ) -> None:
-    """Take the steps. ξ is held as β·xi, so that its decay is one multiplication."""
+    """Take the steps. ξ is held as β·xi, so that its decay is one multiplication.
+
+    `edges` are those of the blocks. For a penalty on groups, `room` has the length of the widest.
+    """
     z, xi, g, mean, samples = state
     steps, size = draws.rows.shape
     rows = draws.rows.reshape(steps * size)
@@ -26,8 +37,7 @@ def dense_steps(
         if rule.momentum and beta < _TINY:
             _fold(beta, xi)
             beta = 1.0
-        first = draws.blocks[k] * rule.width
-        last = min(first + rule.width, A.width)
+        first, last = edges[draws.blocks[k]], edges[draws.blocks[k] + 1]
         for t in range(size):
             prefetch_samples(A, samples, rows, k * size + t)
             i = rows[k * size + t]
@@ -38,7 +48,7 @@ def dense_steps(
                 if rule.momentum:
                     margin = rule.gamma * margin + (1 - rule.gamma) * samples[i, MARGIN]
                     margin += beta * dot(A, start, stop, xi)
-                batch.slope[t] = slope(rule.loss, margin, samples[i, LABEL], 0.0)
+                batch.slope[t] = slope(rule.loss, margin, samples[i, LABEL])
         to_xi = rule.c / beta if rule.momentum else 0.0
         to_mean = omega[k] if len(omega) else 0.0
         for t in range(size):
@@ -49,7 +59,8 @@ def dense_steps(
             if to_mean:
                 add(A, batch.start[t], batch.stop[t], to_mean * to_z, mean)
         block = slice(first, last)
-        _sweep(rule, z[block], g[block], xi[block], to_xi, mean[block], to_mean)
+        vectors = z[block], g[block], xi[block], mean[block]
+        _sweep(penalty, rule.eta, first, vectors, to_xi, to_mean, room)
         for t in range(size if rule.refresh else 0):
             i = rows[k * size + t]
             _, to_g = corrections(rule, samples, i, batch.slope[t], size)
@@ -62,24 +73,36 @@ def dense_steps(
 
 @inline
 def _sweep(
-    rule: Rule,
-    z: np.ndarray,
-    g: np.ndarray,
-    xi: np.ndarray,
+    penalty: Regulariser,
+    eta: float,
+    first: int,
+    vectors: tuple[np.ndarray, ...],
     to_xi: float,
-    mean: np.ndarray,
     to_mean: float,
+    room: np.ndarray,
 ) -> None:
-    eta, threshold, q = rule.eta, rule.eta * rule.l1, 1 / (1 + rule.eta * rule.l2)
+    """z ← prox(z - ηg) on the block that starts at `first`. ξ and the mean follow its change."""
+    z, g, xi, mean = vectors
+    size, (q, threshold) = min(len(z), penalty.features - first), shrinkage(penalty, eta)
+    separable = is_separable(penalty.part)
+    if not separable:
+        for j in range(size):
+            room[j] = z[j] - eta * g[j]
+        prox_block(penalty, room[:size], eta, first)
     # LLVM makes a vector loop for each outcome of the two tests.
-    for j in range(len(z)):
+    for j in range(size):
         old = z[j]
-        new = q * soft(old - eta * g[j], threshold)
-        z[j] = new
+        new = coordinate_prox(penalty.part, q * (old - eta * g[j]), threshold, first + j)
+        z[j] = new = new if separable else room[j]
         if to_xi:
             xi[j] += to_xi * (new - old)
         if to_mean:
             mean[j] += to_mean * (new - old)
+    if size < len(z):  # the intercept
+        change = -eta * g[size]
+        z[size] += change
+        xi[size] += to_xi * change
+        mean[size] += to_mean * change
 
 
 @inline

@@ -1,4 +1,4 @@
-"""SOTOPO, ASGCD's Algorithm 1: the h that minimises ⟨∇, h⟩ + ‖h‖₁²/2η + λ‖x + h‖₁.
+"""SOTOPO, ASGCD's Algorithm 1: the h that minimises ⟨∇, h⟩ + ‖h‖₁²/2η + Σλᵢ|xᵢ + hᵢ|.
 
 The paper's -J′ᵢ(θ) is written as ηs²/2, so s₀ and s₁ stand for θ = 0 and θ = 1, and ‖h‖₁ ends as η
 times the s at which the search stops. s₀ > s₁ only where a coordinate meets zero on its way.
@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ...native.jit import inline
-from ...native.lanes import (
+from ....native.jit import inline
+from ....native.lanes import (
     LANE_NUMBERS,
     WIDTH,
     Lanes,
@@ -21,17 +21,19 @@ from ...native.lanes import (
     spread,
     where,
 )
-from ...native.loads import load, store
-from ...problems.penalty import soft
+from ....native.loads import load, store
+from ....native.proximal import soft
+from .weights import Lambda, eight_lambdas
 
 
 @inline
 def sotopo(
-    gradient: np.ndarray, x: np.ndarray, lam: float, eta: float, s0: np.ndarray, Q: np.ndarray
+    gradient: np.ndarray, x: np.ndarray, lam: Lambda, eta: float, s0: np.ndarray, Q: np.ndarray
 ) -> None:
     """Add h to x. `s0` and `Q` are room for d numbers and d indices."""
     s_m, i_m = _scores(gradient, x, lam, eta, s0)
-    direction = -math.copysign(1.0, _steepest(gradient[i_m], x[i_m], lam))
+    lam_m = lam.each[i_m] if len(lam.each) else lam.common
+    direction = -math.copysign(1.0, _steepest(gradient[i_m], x[i_m], lam_m))
     size = 0
     for first in range(0, len(x), WIDTH):
         if count(load(s0, first, len(x), 0.0) > s_m):
@@ -53,21 +55,21 @@ def sotopo(
 
 
 @inline
-def _steepest(gradient: Lanes, x: Lanes, lam: float) -> Lanes:
+def _steepest(gradient: Lanes, x: Lanes, lam: Lanes) -> Lanes:
     return where(x == 0, soft(gradient, lam), gradient + copysign(lam, x))
 
 
 @inline
 def _scores(
-    gradient: np.ndarray, x: np.ndarray, lam: float, eta: float, s0: np.ndarray
+    gradient: np.ndarray, x: np.ndarray, lam: Lambda, eta: float, s0: np.ndarray
 ) -> tuple[float, int]:
     """Fill in s₀, and return the largest s₁ with its index."""
     d, best, place = len(x), spread(0.0), spread(0.0)
     for i in range(0, d, WIDTH):
-        g, here = load(gradient, i, d, 0.0), load(x, i, d, 0.0)
-        steepest = _steepest(g, here, lam)
+        g, here, lams = load(gradient, i, d, 0.0), load(x, i, d, 0.0), eight_lambdas(lam, i)
+        steepest = _steepest(g, here, lams)
         before = copysign(steepest, 1.0)
-        beyond = at_least(copysign(here, 1.0) * (1 / eta), copysign(1.0, here) * g - lam)
+        beyond = at_least(copysign(here, 1.0) * (1 / eta), copysign(1.0, here) * g - lams)
         s1 = where(steepest * copysign(1.0, here) > 0, at_most(before, beyond), before)
         store(s0, i, d, before)
         place = where(s1 > best, i + load(LANE_NUMBERS, 0, WIDTH, 0.0), place)

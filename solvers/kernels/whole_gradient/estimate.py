@@ -1,19 +1,21 @@
 """The variance-reduced gradient as a whole vector, for the methods that cannot avoid forming it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...native.jit import inline
-from ...native.matrix import Matrix, add, dot, extent, prefetch_row
-from ...problems import LOSSES, Problem
-from ...problems.gradient import Linearisation
-from ...problems.losses import slope
+from ....native.jit import inline
+from ....native.matrix import Matrix, add, dot, extent, prefetch_row
+from ....native.parts import slope
+from ....problems import Problem
+from ....problems.gradient import Linearisation
 
 
 class Estimator(NamedTuple):
+    """The data, and the snapshot from which the gradient is estimated."""
+
     A: Matrix
-    loss: int
+    loss: Any
     y: np.ndarray
     snapshot: Linearisation
 
@@ -24,7 +26,7 @@ def estimator(problem: Problem, snapshot: np.ndarray, reduced: bool = True) -> E
         at = problem.linearise(snapshot)
     else:
         at = Linearisation(snapshot, np.zeros(problem.n), np.zeros(problem.n), problem.zeros())
-    return Estimator(problem.rows, LOSSES[problem.loss].code, problem.y, at)
+    return Estimator(problem.rows, problem.compiled_loss, problem.y, at)
 
 
 @inline
@@ -36,5 +38,5 @@ def estimate(source: Estimator, rows: np.ndarray, k: int, x: np.ndarray, v: np.n
     prefetch_row(A, rows[min(k + 1, len(rows) - 1), 0])
     for i in rows[k]:
         start, stop = extent(A, i)
-        difference = slope(loss, dot(A, start, stop, x), y[i], 0.0) - snapshot.slopes[i]
+        difference = slope(loss, dot(A, start, stop, x), y[i]) - snapshot.slopes[i]
         add(A, start, stop, difference / rows.shape[1], v)

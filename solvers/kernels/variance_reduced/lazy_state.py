@@ -1,14 +1,14 @@
-"""Bringing coordinates up to date after the idle hits that they were spared.
+"""Bringing coordinates up to date after the idle visits that they were spared.
 
-A coordinate's record has z and α₁ξ as they stood just before the hit named by its stamp, and g.
+A coordinate's record has z and α₁ξ as they stood just before the visit named by its stamp, and g.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...native.jit import inline
-from ...native.lanes import (
+from ....native.jit import inline
+from ....native.lanes import (
     LANE_NUMBERS,
     WIDTH,
     Lanes,
@@ -19,100 +19,100 @@ from ...native.lanes import (
     spread,
     where,
 )
-from ...native.loads import FIELDS, gather, gather_records, load, scatter, scatter_records, store
-from .hits import LAST_Q, LAST_STEP, NEXT_OMEGA, OMEGA, PENDING, PENDING_OMEGA, STEP, Hits, Q
-from .idle import Run, Shrinkage, idle_run
-from .step import Rule, State
+from ....native.loads import FIELDS, gather, gather_records, load, scatter, scatter_records, store
+from .closed_form import IdleRun, IdleStep, idle_run
+from .step import Iterates, StepRule
+from .visits import LAST_Q, LAST_STEP, NEXT_OMEGA, OMEGA, PENDING, PENDING_OMEGA, STEP, Q, Visits
 
 Z, XI, G, STAMP = range(FIELDS)
-"""A coordinate's record. A negative stamp says that ξ is that of step 0, before any hit.
+"""A coordinate's record. A negative stamp says that ξ is that of step 0, before any visit.
 
 Without momentum there is no ξ, and its field gathers the mean, which saves a cache line.
 """
 
 
-class Ledger(NamedTuple):
+class LazyState(NamedTuple):
     """All that a catch-up reads and writes. Unused lanes use a spare record after the last."""
 
     coordinates: np.ndarray
     mean: np.ndarray
     """Empty if no mean is kept."""
-    hits: Hits
-    shrinkage: Shrinkage
+    visits: Visits
+    idle_step: IdleStep
 
 
 @inline
-def begin(rule: Rule, state: State, ledger: Ledger) -> None:
+def begin(rule: StepRule, state: Iterates, lazy: LazyState) -> None:
     d = len(state.z)
     for j in range(0, d + 1, WIDTH):
         columns = at_most(j + load(LANE_NUMBERS, 0, WIDTH, 0.0), d)
         stamp = spread(-1.0)
-        if len(ledger.hits.blocks) > 2:
-            stamp = 0 - gather_records(ledger.hits.blocks, _block_of(rule, columns))[PENDING]
+        if len(lazy.visits.blocks) > 2:
+            stamp = 0 - gather_records(lazy.visits.blocks, _block_of(rule, columns))[PENDING]
         z, g = load(state.z, j, d, 0.0), load(state.g, j, d, 0.0)
         xi = rule.alpha1 * load(state.xi, j, d, 0.0) if rule.momentum else spread(0.0)
-        scatter_records(ledger.coordinates, columns, z, xi, g, stamp)
+        scatter_records(lazy.coordinates, columns, z, xi, g, stamp)
 
 
 @inline
-def end(rule: Rule, state: State, ledger: Ledger, k: int) -> None:
+def end(rule: StepRule, state: Iterates, lazy: LazyState, k: int) -> None:
     """Write all coordinates back as they are after step k."""
     d = len(state.z)
     for j in range(0, d, WIDTH):
         columns = at_most(j + load(LANE_NUMBERS, 0, WIDTH, 0.0), d)
-        z, xi, g, _, gain = _catch_up(rule, ledger, columns, k, k + 1, len(ledger.mean) > 0)
+        z, xi, g, _, gain = _catch_up(rule, lazy, columns, k, k + 1, len(lazy.mean) > 0)
         store(state.z, j, d, z)
         if rule.momentum:
             store(state.xi, j, d, xi)
         if rule.refresh:
             store(state.g, j, d, g)
-        if len(ledger.mean):
+        if len(lazy.mean):
             gain = gain if rule.momentum else gain + xi
-            store(ledger.mean, j, d, load(ledger.mean, j, d, 0.0) + gain)
+            store(lazy.mean, j, d, load(lazy.mean, j, d, 0.0) + gain)
 
 
 @inline
-def read(rule: Rule, ledger: Ledger, columns: Lanes, k: int) -> Lanes:
+def read(rule: StepRule, lazy: LazyState, columns: Lanes, k: int) -> Lanes:
     """α₁ξ + γz at step k."""
-    z, xi, _, _, _ = _catch_up(rule, ledger, columns, k, k, False)
+    z, xi, _, _, _ = _catch_up(rule, lazy, columns, k, k, False)
     return xi + rule.gamma * z if rule.momentum else z
 
 
 @inline
-def settle(rule: Rule, ledger: Ledger, columns: Lanes, k: int) -> Lanes:
-    """The same, and keep the catch-up. With momentum, step k must hit these columns."""
-    z, xi, g, stamp, gain = _catch_up(rule, ledger, columns, k, k, len(ledger.mean) > 0)
-    scatter_records(ledger.coordinates, columns, z, xi if rule.momentum else xi + gain, g, stamp)
-    if rule.momentum and len(ledger.mean):
-        scatter(ledger.mean, columns, gather(ledger.mean, columns) + gain)
+def settle(rule: StepRule, lazy: LazyState, columns: Lanes, k: int) -> Lanes:
+    """The same, and keep the catch-up. With momentum, step k must visit these columns."""
+    z, xi, g, stamp, gain = _catch_up(rule, lazy, columns, k, k, len(lazy.mean) > 0)
+    scatter_records(lazy.coordinates, columns, z, xi if rule.momentum else xi + gain, g, stamp)
+    if rule.momentum and len(lazy.mean):
+        scatter(lazy.mean, columns, gather(lazy.mean, columns) + gain)
     return xi + rule.gamma * z if rule.momentum else z
 
 
 @inline
-def count_hit(ledger: Ledger, block: int, k: int) -> None:
-    table, blocks, _ = ledger.hits
+def count_visit(lazy: LazyState, block: int, k: int) -> None:
+    table, blocks, _ = lazy.visits
     h = int(blocks[block, PENDING])
     blocks[block, PENDING] = h + 1
     if len(table):
         blocks[block, LAST_STEP] = k
-        blocks[block, LAST_Q] = (table[h, Q] + 1) / ledger.shrinkage.q
+        blocks[block, LAST_Q] = (table[h, Q] + 1) / lazy.idle_step.q
         blocks[block, PENDING_OMEGA] = table[h, NEXT_OMEGA]
 
 
 @inline
 def _catch_up(
-    rule: Rule, ledger: Ledger, columns: Lanes, k: int, done: int, with_mean: bool
+    rule: StepRule, lazy: LazyState, columns: Lanes, k: int, done: int, with_mean: bool
 ) -> tuple[Lanes, ...]:
-    """The records at step k, after the hits of `done` steps, and what the mean gains."""
-    table, blocks, powers = ledger.hits
-    q, one_block = ledger.shrinkage.q, len(blocks) == 2
-    z, xi, g, stamp = gather_records(ledger.coordinates, columns)
+    """The records at step k, after the visits of `done` steps, and what the mean gains."""
+    table, blocks, powers = lazy.visits
+    q, one_block = lazy.idle_step.q, len(blocks) == 2
+    z, xi, g, stamp = gather_records(lazy.coordinates, columns)
     h = copysign(stamp, 1.0)
     if one_block:
         now = spread(done + 1.0), spread(0.0), spread(0.0), spread(blocks[0, PENDING_OMEGA])
     else:
         now = gather_records(blocks, _block_of(rule, columns))
-    run = idle_run(ledger.shrinkage, z, g, now[PENDING] - h)
+    run = idle_run(lazy.idle_step, z, g, now[PENDING] - h)
     gain = spread(0.0)
 
     if with_mean:
@@ -121,14 +121,14 @@ def _catch_up(
         gain += (run.crossing - run.before) * kink[OMEGA]
         gain += (run.beyond - q * run.crossing) * kink[NEXT_OMEGA]
     if rule.momentum and one_block:
-        # Hit h is step h - 1, and Q can start at its fixed point and stay there.
+        # Visit h is step h - 1, and Q can start at its fixed point and stay there.
         Q_h = spread(rule.alpha1 / (q - rule.alpha1))
         Q_now = Q_h if done == k else (Q_h + 1) * (1 / q)
         xi = _power(powers, k + 1 - h) * (xi - rule.c * run.first * Q_h) + rule.c * (
             run.next * Q_now - _power(powers, k + 1 - h - run.length) * _kink(run, q, Q_h)
         )
     elif rule.momentum:
-        # An older hit has decayed to nothing, so a recent one, still in the cache, will do.
+        # An older visit has decayed to nothing, so a recent one, still in the cache, will do.
         oldest = now[PENDING] - (len(powers) + 1)
         first = gather_records(table, at_least(h, oldest))
         kink = gather_records(table, at_least(h + run.length, oldest))
@@ -141,7 +141,7 @@ def _catch_up(
 
 
 @inline
-def _kink(run: Run, q: float, Q_h: Lanes) -> Lanes:
+def _kink(run: IdleRun, q: float, Q_h: Lanes) -> Lanes:
     return run.beyond * (Q_h + 1) * (1 / q) - run.crossing - run.before * Q_h
 
 
@@ -151,5 +151,5 @@ def _power(powers: np.ndarray, exponent: Lanes) -> Lanes:
 
 
 @inline
-def _block_of(rule: Rule, columns: Lanes) -> Lanes:
+def _block_of(rule: StepRule, columns: Lanes) -> Lanes:
     return floor((columns + 0.5) * (1 / rule.width))

@@ -9,18 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...native.jit import inline, kernel
-from ...native.matrix import Matrix, add, dot, extent, prefetch_row
-from ...problems.penalty import soft
+from ....native.jit import inline, kernel
+from ....native.matrix import Matrix, add, dot, extent, prefetch_row
+from ....native.proximal import Regulariser, prox_coordinate
 
 ALPHA3 = 0.5
 
 
-class Model(NamedTuple):
+class QuadraticModel(NamedTuple):
     A: Matrix
     w: np.ndarray
-    l1: float
-    l2: float
+    penalty: Regulariser
+    columns: np.ndarray
+    """The number that each column of A has in the whole problem."""
+    l1: np.ndarray
+    l2: np.ndarray
+    """The weights of |xⱼ| and of xⱼ²/2, for each column."""
     steps: np.ndarray
     """Each coordinate's step, where the smoothness constant is 1."""
     L_F: float
@@ -29,7 +33,7 @@ class Model(NamedTuple):
     """wᵢ over the probability of row i."""
 
 
-class Vectors(NamedTuple):
+class ModelVectors(NamedTuple):
     snapshot: np.ndarray
     gradient: np.ndarray
     z: np.ndarray
@@ -58,12 +62,14 @@ def add_sampled_products(
 
 
 @kernel
-def proximal_step(model: Model, vectors: Vectors) -> float:
+def proximal_step(model: QuadraticModel, vectors: ModelVectors) -> float:
     """Set v to a proximal gradient step from the snapshot. Its squared length is the residual."""
     residual = 0.0
     for j in range(len(vectors.v)):
         step, here = model.steps[j] / model.L_F, vectors.snapshot[j]
-        new = soft(here - step * vectors.gradient[j], step * model.l1) / (1 + step * model.l2)
+        new = prox_coordinate(
+            model.penalty, here - step * vectors.gradient[j], step, model.columns[j]
+        )
         vectors.v[j] = new
         residual += (new - here) ** 2 / step
     return residual
@@ -71,7 +77,7 @@ def proximal_step(model: Model, vectors: Vectors) -> float:
 
 @kernel
 def epochs(
-    model: Model, vectors: Vectors, rows: np.ndarray, progress: Progress, aim: float
+    model: QuadraticModel, vectors: ModelVectors, rows: np.ndarray, progress: Progress, aim: float
 ) -> tuple[float, int, int, float]:
     """An epoch for each rows[e], until the residual is down to `aim`. Returns the progress."""
     L_bar, s, done, left = progress
@@ -92,11 +98,11 @@ def epochs(
 
 @inline
 def _inner_steps(
-    model: Model, vectors: Vectors, rows: np.ndarray, alpha2: float, L_bar: float
+    model: QuadraticModel, vectors: ModelVectors, rows: np.ndarray, alpha2: float, L_bar: float
 ) -> None:
     A, (snapshot, gradient, z, x, y, mean, v) = model.A, vectors
     (m, b), alpha1, eta = rows.shape, 1 - alpha2 - ALPHA3, 1 / (L_bar * alpha2)
-    drawn, steps, l1, l2 = rows.reshape(m * b), model.steps, model.l1, model.l2
+    drawn, steps, penalty, columns = rows.reshape(m * b), model.steps, model.penalty, model.columns
     for j in range(len(z)):
         y[j], mean[j], v[j] = alpha1 * x[j] + alpha2 * (z[j] - snapshot[j]), 0.0, gradient[j]
     for k in range(m):
@@ -106,9 +112,7 @@ def _inner_steps(
             add(A, start, stop, model.sampled_w[drawn[t]] * (1 / b) * dot(A, start, stop, y), v)
         for j in range(len(z)):
             step = eta * steps[j]
-            new = soft(z[j] - step * v[j], step * l1)
-            if l2:
-                new /= 1 + step * l2
+            new = prox_coordinate(penalty, z[j] - step * v[j], step, columns[j])
             moved = y[j] + alpha2 * (new - z[j])
             z[j], x[j], v[j] = new, moved, gradient[j]
             y[j] = alpha1 * moved + alpha2 * (new - snapshot[j])
@@ -116,7 +120,7 @@ def _inner_steps(
 
 
 @inline
-def _accept(model: Model, vectors: Vectors) -> bool:
+def _accept(model: QuadraticModel, vectors: ModelVectors) -> bool:
     """Move the snapshot to the epoch's mean, unless the model is higher there."""
     A, (snapshot, gradient, _, x, _, mean, v) = model.A, vectors
     for i in range(len(model.w)):
@@ -124,11 +128,11 @@ def _accept(model: Model, vectors: Vectors) -> bool:
         add(A, start, stop, model.w[i] * dot(A, start, stop, mean), v)
     change = 0.0
     for j in range(len(x)):
-        change += mean[j] * ((gradient[j] + v[j]) / 2 + model.l2 * (snapshot[j] + mean[j] / 2))
+        change += mean[j] * ((gradient[j] + v[j]) / 2 + model.l2[j] * (snapshot[j] + mean[j] / 2))
         old, new = snapshot[j], snapshot[j] + mean[j]
         # Where the sign stays, the difference is taken without cancellation.
         growth = math.copysign(1.0, old) * mean[j] if old * new > 0 else abs(new) - abs(old)
-        change += model.l1 * growth
+        change += model.l1[j] * growth
     if not change <= 0:
         return False
     for j in range(len(x)):

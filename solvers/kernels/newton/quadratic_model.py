@@ -4,8 +4,16 @@ import math
 
 import numpy as np
 
-from ..native.matrix import Matrix, times, transpose_times
-from .kernels.model import Model, Progress, Vectors, add_sampled_products, epochs, proximal_step
+from ....native.matrix import Matrix, times, transpose_times
+from .epochs import (
+    ModelVectors,
+    Progress,
+    QuadraticModel,
+    add_sampled_products,
+    epochs,
+    proximal_step,
+)
+from .working_set import WorkingSet
 
 _FORCING = 0.35
 """A model is left when its residual has fallen to this: the next one will be truer."""
@@ -19,16 +27,15 @@ def sweep_cost(A: Matrix) -> int:
 
 
 def minimise(
-    A: Matrix,
+    working: WorkingSet,
     w: np.ndarray,
     x0: np.ndarray,
     g: np.ndarray,
-    penalty: tuple[float, float],
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, float, float]:
     """Return a sparse point that is lower on the model, the sweeps taken and the residual at x₀."""
-    n = len(w)
-    steps = 1 / (transpose_times(A, w, squared=True) + penalty[1] + 1e-100)
+    A, n = working.A, len(w)
+    steps = 1 / (transpose_times(A, w, squared=True) + working.l2 + 1e-100)
     L_i = w * times(A, steps, squared=True)
     L = max(float(L_i.sum()), 1e-100)
     # A row is drawn through its slots in a table, so its probability is known exactly.
@@ -45,8 +52,10 @@ def minimise(
         some, weights = np.arange(n, dtype=np.int32), w
     L_F = _largest_eigenvalue(A, some, weights, steps, rng)
 
-    model = Model(A, w, *penalty, steps, L_F, sampled_w)
-    vectors = Vectors(x0.copy(), g.copy(), x0.copy(), *np.zeros((4, A.width)))
+    model = QuadraticModel(
+        A, w, working.penalty, working.columns, working.l1, working.l2, steps, L_F, sampled_w
+    )
+    vectors = ModelVectors(x0.copy(), g.copy(), x0.copy(), *np.zeros((4, A.width)))
     first = proximal_step(model, vectors)
     aim, L_bar, at_once = _FORCING**2 * first, L / b + L_F, max(_CALL // sweep_cost(A), 1)
     progress = Progress(L_bar, residual=first)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...native.exp_log import exp, log1p
-from ...native.jit import inline
-from ...native.lanes import (
+from ....native.exp_log import exp, log1p
+from ....native.jit import inline
+from ....native.lanes import (
     WIDTH,
     at_least,
     at_most,
@@ -15,18 +15,20 @@ from ...native.lanes import (
     total,
     where,
 )
-from ...native.loads import load, store
-from ...problems.penalty import soft
+from ....native.loads import load, store
+from ....native.proximal import soft
+from .weights import Lambda, eight_lambdas
 
 
 @inline
 def pcomid(
-    g: np.ndarray, theta: np.ndarray, q: float, lam: float, alpha: float, z: np.ndarray
+    g: np.ndarray, theta: np.ndarray, q: float, lam: Lambda, alpha: float, z: np.ndarray
 ) -> None:
     """Move ϑ, and set z to its image. Powers are taken of ϑ over its largest entry."""
     d, tops = len(z), spread(0.0)
     for i in range(0, d, WIDTH):
-        new = soft(load(theta, i, d, 0.0) - alpha * load(g, i, d, 0.0), alpha * lam)
+        moved = load(theta, i, d, 0.0) - alpha * load(g, i, d, 0.0)
+        new = soft(moved, alpha * eight_lambdas(lam, i))
         store(theta, i, d, new)
         tops = at_least(copysign(new, 1.0), tops)
     top, sums = largest(tops), spread(0.0)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from ..native.jit import kernel
-from ..native.matrix import Matrix, wrap
-from ..problems import Problem
+from ....native.jit import kernel
+from ....native.matrix import Matrix, wrap
+from ....problems import Problem
 
 
 class WorkingSet:
+    """Some columns of a problem: their numbers, their matrix A, and their weights l1 and l2."""
+
     def __init__(self, problem: Problem, x: np.ndarray) -> None:
         self._problem = problem
         self._place = np.full(problem.d, -1, np.int32)
@@ -16,13 +18,17 @@ class WorkingSet:
         self._arrays = np.zeros(problem.n + 1, np.int32), np.empty(room, np.int32), np.empty(room)
         self.columns = np.flatnonzero(x)
         self.A = wrap(*self._arrays, 0)
+        self.penalty, self._l1 = problem.compiled_penalty, problem.l1_weights()
+        self.l1 = self.l2 = np.empty(0)
 
     def renew(self, x: np.ndarray, gradient: np.ndarray) -> None:
         """Keep the support, and add at most as many of the zeros that violate optimality most."""
         problem, support = self._problem, self.columns[x[self.columns] != 0]
-        violation = np.abs(gradient)
+        # A coordinate at zero violates optimality by as much as a proximal step moves it.
+        violation = problem.prox(-gradient, 1.0)
+        np.abs(violation, out=violation)
         violation[support] = 0
-        violators = np.flatnonzero(violation > problem.l1)
+        violators = np.flatnonzero(violation > 0)
         # With many rows, some more columns cost less than another full gradient.
         room = max(len(support), problem.n // 25, 100)
         if len(violators) > room and problem.l1 > 0:
@@ -35,6 +41,11 @@ class WorkingSet:
         indptr, indices, data = self._arrays
         _copy(problem.rows, self._place, indptr, indices, data)
         self.A = wrap(indptr, indices[: indptr[-1]], data[: indptr[-1]], len(wanted))
+        self.l1, self.l2 = self._l1[wanted], problem.l2 * (wanted < problem.features)
+
+    def regularisation(self, x: np.ndarray) -> float:
+        """Both penalties, given the values x of the set's coordinates."""
+        return float(self.l1 @ np.abs(x) + self.l2 @ x**2 / 2)
 
 
 @kernel

@@ -1,0 +1,111 @@
+"""How a loss or a penalty reaches a kernel that is cached on disk.
+
+A part arrives as a named tuple of its parameters. The name of the tuple's class carries the hash of
+the part's functions, so numba compiles a kernel once for each version of them, and the overloads
+below inline the functions that are registered under that name.
+"""
+
+import math
+from collections import namedtuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from numba.extending import overload
+
+from .hashes import digest, function_digest
+from .jit import INLINED, inline
+from .lanes import WIDTH, Lanes, lane, lanes, with_lane
+
+_FUNCTIONS: dict[str, dict[str, Any]] = {}
+
+
+def part_class(fields: Sequence[str], **functions: Callable[..., Any]) -> Any:
+    """The named tuple with these fields whose instances bring these functions into a kernel."""
+    hashes = {role: function_digest(function) for role, function in functions.items()}
+    name = f"Part_{digest(fields, hashes)}"
+    if name not in _FUNCTIONS:
+        # The cache pickles the class by its name in this module.
+        globals()[name] = namedtuple(name, fields, module=__name__)
+        _FUNCTIONS[name] = {role: _compiled(function) for role, function in functions.items()}
+    return globals()[name]
+
+
+def pack(parameters: Mapping[str, Any], **functions: Callable[..., Any]) -> Any:
+    """A part for kernels. Each of its functions gets the parameters as its first argument."""
+    return part_class(list(parameters), **functions)(**parameters)
+
+
+def switch(derivatives: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
+    """One derivative that stands for several, of which the part's field `which` picks one."""
+    chain = _compiled(derivatives[0])
+    for index, derivative in enumerate(derivatives[1:], 1):
+        chain = _either(index, _compiled(derivative), chain)
+    return chain
+
+
+def _either(index: int, this: Any, other: Any) -> Any:
+    return inline(lambda loss, m, y: this(loss, m, y) if loss.which == index else other(loss, m, y))
+
+
+def _compiled(function: Any) -> Any:
+    return function if hasattr(function, "py_func") else inline(function)
+
+
+def _functions(part: Any) -> dict[str, Any]:
+    return _FUNCTIONS[part.instance_class.__name__]
+
+
+def slope(loss: Any, m: Lanes, y: Lanes) -> Lanes:
+    """φ′(m, y), of two numbers or of two sets of lanes."""
+    raise TypeError("only compiled code can call this")
+
+
+def is_separable(part: Any) -> bool:
+    """Whether the penalty has a prox for each coordinate. The compiler knows the answer."""
+    raise TypeError("only compiled code can call this")
+
+
+def coordinate_prox(part: Any, v: float, threshold: float, j: int) -> float:
+    """The prox of `threshold` times a separable penalty's term j."""
+    raise TypeError("only compiled code can call this")
+
+
+def group_prox(part: Any, v: Any, threshold: float, g: int) -> None:
+    """Replace v by the prox of `threshold` times the penalty's term for group g."""
+    raise TypeError("only compiled code can call this")
+
+
+@overload(slope, jit_options=INLINED, strict=False)
+def _slope(loss: Any, m: Any, y: Any) -> Any:
+    functions = _functions(loss)
+    derivative = functions.get("on_lanes") or functions["on_numbers"]
+    if m != lanes or "on_lanes" in functions:
+        return lambda loss, m, y: derivative(loss, m, y)
+
+    def lane_by_lane(loss: Any, m: Any, y: Any) -> Any:
+        for k in range(WIDTH):
+            m = with_lane(m, k, float(derivative(loss, lane(m, k), lane(y, k))))
+        return m
+
+    return lane_by_lane
+
+
+@overload(is_separable, jit_options=INLINED, strict=False)
+def _is_separable(part: Any) -> Any:
+    separable = "coordinate" in _functions(part)
+    return lambda part: separable
+
+
+# Both branches of a test of `is_separable` must compile, so each kind has the other's function too.
+@overload(coordinate_prox, jit_options=INLINED, strict=False)
+def _coordinate_prox(part: Any, v: Any, threshold: Any, j: Any) -> Any:
+    if prox := _functions(part).get("coordinate"):
+        return lambda part, v, threshold, j: float(prox(part, v, threshold, j))
+    return lambda part, v, threshold, j: math.nan
+
+
+@overload(group_prox, jit_options=INLINED, strict=False)
+def _group_prox(part: Any, v: Any, threshold: Any, g: Any) -> Any:
+    if prox := _functions(part).get("group"):
+        return lambda part, v, threshold, g: prox(part, v, threshold, g)
+    return lambda part, v, threshold, g: None

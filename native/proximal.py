@@ -1,0 +1,105 @@
+"""The proximal map of l1·P(x) + (l2/2)·‖x‖², for any penalty P and with a free intercept."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .jit import helper, inline, kernel
+from .lanes import Lanes, at_least, at_most
+from .parts import coordinate_prox, group_prox, is_separable
+
+
+class Regulariser(NamedTuple):
+    """All of the objective but the loss, as kernels see it."""
+
+    part: Any
+    """The penalty P."""
+    l1: float
+    l2: float
+    features: int
+    """How many coordinates are penalised. One more, if there is one, is the intercept."""
+    edges: np.ndarray
+    """Where each group starts, and where the last one ends. Empty if P is separable."""
+
+
+def _soft(v: Lanes, threshold: Lanes) -> Lanes:
+    return v - at_most(at_least(v, 0 - threshold), threshold)
+
+
+soft = inline(_soft, fused=False)
+"""The soft threshold. Fused with a product v, it would leave that product's rounding for a zero."""
+
+
+@inline
+def shrinkage(penalty: Regulariser, step: float) -> tuple[float, float]:
+    """q and t, such that the prox of the whole regulariser at v is that of t·P at q·v."""
+    q = 1 / (1 + step * penalty.l2) if penalty.l2 else 1.0
+    return q, q * (step * penalty.l1)
+
+
+@helper
+def prox_coordinate(penalty: Regulariser, v: float, step: float, j: int) -> float:
+    """The prox of `step` times the regulariser, for the value v of coordinate j.
+
+    `penalty` is `problem.compiled_penalty`, and must be separable.
+    """
+    if j >= penalty.features:
+        return v
+    q, threshold = shrinkage(penalty, step)
+    return coordinate_prox(penalty.part, q * v, threshold, j)
+
+
+@inline
+def prox_block(penalty: Regulariser, block: np.ndarray, step: float, first: int) -> None:
+    """Replace `block` by its prox. It holds whole groups, from coordinate `first` on."""
+    q, threshold = shrinkage(penalty, step)
+    size = min(len(block), penalty.features - first)
+    if is_separable(penalty.part):
+        for j in range(size):
+            block[j] = coordinate_prox(penalty.part, q * block[j], threshold, first + j)
+        return
+    for j in range(size):
+        block[j] *= q
+    edges, g = penalty.edges, _group_at(penalty.edges, first)
+    while edges[g] < first + size:
+        group_prox(penalty.part, block[edges[g] - first : edges[g + 1] - first], threshold, g)
+        g += 1
+
+
+@helper
+def prox(penalty: Regulariser, x: np.ndarray, step: float) -> None:
+    """Replace x by the prox of `step` times the regulariser, `problem.compiled_penalty`."""
+    prox_block(penalty, x, step, 0)
+
+
+def proximal_map(penalty: Regulariser, v: np.ndarray, step: np.ndarray | float) -> np.ndarray:
+    """The prox as a new array. `step` may have an entry for each coordinate, equal in a group."""
+    x = np.array(v, np.float64, order="C")
+    if np.ndim(step):
+        _prox_each(penalty, x.ravel(), np.broadcast_to(step, x.shape).astype(np.float64).ravel())
+    else:
+        _prox_all(penalty, x.ravel(), float(step))
+    return x
+
+
+@kernel
+def _prox_all(penalty: Regulariser, x: np.ndarray, step: float) -> None:
+    prox_block(penalty, x, step, 0)
+
+
+@kernel
+def _prox_each(penalty: Regulariser, x: np.ndarray, steps: np.ndarray) -> None:
+    edges = penalty.edges
+    for g in range(len(edges) - 1 if len(edges) else len(x)):
+        first, last = (edges[g], edges[g + 1]) if len(edges) else (g, g + 1)
+        prox_block(penalty, x[first:last], steps[first], first)
+
+
+@inline
+def _group_at(edges: np.ndarray, column: int) -> int:
+    """The number of the first edge that is not before the column."""
+    low, high = 0, len(edges) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if edges[middle] < column else (low, middle)
+    return low

@@ -1,0 +1,26 @@
+"""The loss of least absolute deviations."""
+
+import numpy as np
+
+from ...native.lanes import Lanes, copysign, where
+from .base import Loss, Slopes
+
+
+class Absolute(Loss):
+    """|m - y|."""
+
+    name = "absolute"
+    of_residual = True
+    piecewise_linear = True
+
+    def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.abs(m - y)
+
+    def derivative(self, m: Lanes, y: Lanes) -> Lanes:
+        return where(m == y, 0.0, copysign(1.0, m - y))
+
+    def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return u * y
+
+    def slopes(self, y: np.ndarray) -> Slopes:
+        return -1.0, 1.0

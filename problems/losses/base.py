@@ -1,0 +1,161 @@
+"""What a loss is, and how it reaches the kernels."""
+
+import math
+from abc import abstractmethod
+from functools import cache
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ...native.lanes import Lanes, at_least, at_most
+from ...native.parts import pack, part_class, switch
+from ..gradient import fill_slopes
+from ..part import Part
+
+Slopes = tuple[np.ndarray | float, np.ndarray | float]
+
+
+class Loss(Part):
+    """A convex function φ(m, y) of a sample's margin m = aᵀx and its label y.
+
+    A subclass defines `value` and `derivative`, and `smoothness` if it is smooth. With `conjugate`
+    and `slopes` as well, its optimum can be certified.
+    """
+
+    kind = "loss"
+    folder = __name__.rpartition(".")[0]
+    required = ("value", "derivative")
+
+    smoothness: ClassVar[Any] = math.inf
+    """The largest φ″. It can be a property, if it depends on a parameter."""
+    binary: ClassVar[bool] = False
+    """Whether the labels are two classes, which are then coded as -1 and +1."""
+    curvature: ClassVar[Any] = None
+    """Optionally a method `curvature(m, y)`, which gives φ″ for arrays."""
+    conjugate: ClassVar[Any] = None
+    """Optionally a method `conjugate(u, y)`, which gives φ*(u, y) for arrays u within `slopes`."""
+
+    of_residual: ClassVar[bool] = False
+    """Whether φ depends on m - y alone, which spares the coordinate methods a look at y."""
+    quadratic: ClassVar[bool] = False
+    """Whether φ is exactly (m - y)²/2."""
+    piecewise_linear: ClassVar[bool] = False
+    """Whether φ is the largest u·(m - y) for u within `slopes`."""
+    has_box_dual: ClassVar[bool] = False
+    """Whether it is also the SVM's loss: those u are -yβ for 0 ≤ β ≤ 1."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # What is known of a loss's formula does not hold for a subclass with another.
+        if "value" in vars(cls):
+            for fact in _OF_THE_FORMULA:
+                if fact not in vars(cls):
+                    setattr(cls, fact, vars(Loss)[fact])
+
+    @abstractmethod
+    def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """φ for arrays of margins and labels, in NumPy."""
+
+    @abstractmethod
+    def derivative(self, m: Lanes, y: Lanes) -> Lanes:
+        """φ′ for one margin and one label. It is compiled, with `self` holding the fields alone.
+
+        That of a built-in loss must also work on lanes, and so has no branch.
+        """
+
+    def slopes(self, y: np.ndarray) -> Slopes:
+        """The least and the greatest derivative for each label, between which φ* is finite."""
+        return -math.inf, math.inf
+
+    def curvature_near(self, m: np.ndarray, y: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        """About the largest φ″ within `reach` of each margin."""
+        if self.curvature is None:
+            return np.full(len(m), float(self.smoothness))
+        return np.max([self.curvature(m + side * reach, y) for side in (-1, 0, 1)], axis=0)
+
+    @property
+    def smooth(self) -> bool:
+        return math.isfinite(self.smoothness)
+
+    @property
+    def smoothable(self) -> bool:
+        """Whether `Problem.smoothed` can round off its one corner, which lies at m = y."""
+        return self.piecewise_linear and self.of_residual
+
+    def derivatives(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """φ′ for arrays of margins and labels."""
+        m, y = (np.array(each, np.float64, order="C") for each in np.broadcast_arrays(m, y))
+        labels, slopes = y.ravel(), np.empty(m.shape)
+        labels.flags.writeable = False  # as a problem's are, so that one kernel serves both
+        fill_slopes(self.compiled(), m.ravel(), labels, np.empty(0), slopes.ravel())
+        return slopes
+
+    def compiled(self) -> Any:
+        """The loss as an argument of a kernel."""
+        if self.built_in:
+            return _shared(list(self.registry()).index(self.name) + 1, self.numbers())
+        return pack(self.numbers(), on_numbers=type(self).derivative)
+
+    def compiled_smoothing(self) -> Any:
+        """The same for the smoothed loss, whose derivative takes m - y and the curvature."""
+        least, greatest = self.slopes(np.zeros(()))
+        return _shared(0, {"least": least, "greatest": greatest})
+
+
+_OF_THE_FORMULA = (
+    *("curvature", "curvature_near", "conjugate", "slopes"),
+    *("of_residual", "quadratic", "piecewise_linear", "has_box_dual"),
+)
+
+
+class LossName(str):
+    """A loss's name that also has the loss's attributes, so that `problem.loss` serves as both."""
+
+    _part: Loss
+
+    def __new__(cls, loss: Loss) -> Self:
+        name = super().__new__(cls, loss.name)
+        name._part = loss
+        return name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LossName, (self._part,)
+
+    def __getattr__(self, attribute: str) -> Any:
+        if attribute.startswith("_"):
+            raise AttributeError(attribute)
+        return getattr(self._part, attribute)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Loss | LossName):
+            return self._part == getattr(other, "_part", other)
+        return str.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
+
+
+def opposite_to(y: np.ndarray) -> Slopes:
+    """The slopes of a loss that falls with y·m at a rate of at most 1."""
+    return np.minimum(-y, 0), np.maximum(-y, 0)
+
+
+def _smoothed_derivative(loss: Any, residual: Lanes, curvature: Lanes) -> Lanes:
+    return at_most(at_least(residual * curvature, loss.least), loss.greatest)
+
+
+def _shared(which: int, parameters: dict[str, Any]) -> Any:
+    shared = _shared_class()
+    values = dict.fromkeys(shared._fields, 0.0) | {k: float(v) for k, v in parameters.items()}
+    return shared(**values | {"which": which})
+
+
+@cache
+def _shared_class() -> Any:
+    """The built-in losses are one type to the compiler, so a kernel is compiled once for all."""
+    losses = Loss.registry().values()
+    fields = sorted({"least", "greatest"}.union(*(loss.model_fields for loss in losses)))
+    derivatives = [_smoothed_derivative, *(loss.derivative for loss in losses)]
+    return part_class(["which", *fields], on_lanes=switch(derivatives))

@@ -1,0 +1,27 @@
+"""The loss of the support vector machine."""
+
+import numpy as np
+
+from ...native.lanes import Lanes, where
+from .base import Loss, Slopes, opposite_to
+
+
+class Hinge(Loss):
+    """max(0, 1 - y·m)."""
+
+    name = "hinge"
+    binary = True
+    piecewise_linear = True
+    has_box_dual = True
+
+    def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.maximum(1 - y * m, 0)
+
+    def derivative(self, m: Lanes, y: Lanes) -> Lanes:
+        return where(y * m < 1, 0 - y, 0.0)
+
+    def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return u * y
+
+    def slopes(self, y: np.ndarray) -> Slopes:
+        return opposite_to(y)

@@ -1,0 +1,34 @@
+"""The loss of logistic regression."""
+
+import numpy as np
+from scipy.special import expit, xlog1py, xlogy
+
+from ...native.exp_log import exp
+from ...native.lanes import Lanes
+from .base import Loss, Slopes, opposite_to
+
+
+class Logistic(Loss):
+    """log(1 + exp(-y·m))."""
+
+    name = "logistic"
+    binary = True
+    smoothness = 0.25
+
+    def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.log1p(np.exp(-np.abs(m))) + np.maximum(-y * m, 0)
+
+    def derivative(self, m: Lanes, y: Lanes) -> Lanes:
+        return (0 - y) / (1 + exp(y * m))
+
+    def curvature(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return expit(m) * expit(-m)
+
+    def curvature_near(self, m: np.ndarray, y: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        return self.curvature(np.maximum(np.abs(m) - reach, 0), y)
+
+    def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return xlogy(-y * u, -y * u) + xlog1py(1 + y * u, y * u)
+
+    def slopes(self, y: np.ndarray) -> Slopes:
+        return opposite_to(y)

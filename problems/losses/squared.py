@@ -1,0 +1,30 @@
+"""The loss of least squares."""
+
+import numpy as np
+
+from ...native.lanes import Lanes
+from .base import Loss
+
+
+class Squared(Loss):
+    """(m - y)²/2."""
+
+    name = "squared"
+    smoothness = 1.0
+    of_residual = True
+    quadratic = True
+
+    def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return (m - y) ** 2 / 2
+
+    def derivative(self, m: Lanes, y: Lanes) -> Lanes:
+        return m - y
+
+    def curvature(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.ones_like(m)
+
+    def curvature_near(self, m: np.ndarray, y: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        return np.ones_like(m)
+
+    def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return u * (u / 2 + y)

@@ -1,0 +1,29 @@
+"""The loss of the support vector machine with squared slacks."""
+
+import numpy as np
+
+from ...native.lanes import Lanes, at_most
+from .base import Loss, Slopes
+
+
+class SquaredHinge(Loss):
+    """max(0, 1 - y·m)²/2."""
+
+    name = "squared_hinge"
+    binary = True
+    smoothness = 1.0
+
+    def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return np.maximum(1 - y * m, 0) ** 2 / 2
+
+    def derivative(self, m: Lanes, y: Lanes) -> Lanes:
+        return y * at_most(y * m - 1, 0.0)
+
+    def curvature(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return 1.0 * (y * m <= 1)
+
+    def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return u * (u / 2 + y)
+
+    def slopes(self, y: np.ndarray) -> Slopes:
+        return np.where(y > 0, -np.inf, 0.0), np.where(y > 0, 0.0, np.inf)

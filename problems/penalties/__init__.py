@@ -1,0 +1,5 @@
+"""The penalties P, which the objective weighs by l1. A new one is a file in this folder."""
+
+from .base import GroupPenalty, Penalty, SeparablePenalty
+
+__all__ = ["GroupPenalty", "Penalty", "SeparablePenalty"]

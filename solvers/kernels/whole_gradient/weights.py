@@ -1,0 +1,30 @@
+"""The weight of |xⱼ| in the objective, for the steps that are made for the l1 penalty."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....native.jit import inline
+from ....native.lanes import Lanes, spread
+from ....native.loads import load
+from ....problems import Problem
+
+
+class Lambda(NamedTuple):
+    """The λ of all coordinates, or of each."""
+
+    common: float
+    each: np.ndarray
+    """Empty if all coordinates have the common one."""
+
+
+def lambdas(problem: Problem) -> Lambda:
+    """l1 times each column's weight, and 0 for the intercept."""
+    alike = problem.penalty.plain and not problem.intercept
+    return Lambda(problem.l1, np.empty(0) if alike else problem.l1_weights())
+
+
+@inline
+def eight_lambdas(lam: Lambda, i: int) -> Lanes:
+    """Those of the coordinates from i on."""
+    return load(lam.each, i, len(lam.each), 0.0) if len(lam.each) else spread(lam.common)

@@ -1,0 +1,51 @@
+"""What a method can need of a problem. A solver lists these names in its `needs`."""
+
+from collections.abc import Callable, Iterable
+
+from ..problems import LOSSES, Formulation, Loss
+
+OF_THE_LOSS: dict[str, Callable[[Loss], bool]] = {
+    "smooth_loss": lambda loss: loss.smooth,
+    "smoothable_loss": lambda loss: loss.smooth or loss.smoothable,
+    "svm_loss": lambda loss: loss.has_box_dual,
+    "smoothable_or_svm_loss": lambda loss: loss.smooth or loss.smoothable or loss.has_box_dual,
+}
+OF_THE_REST: dict[str, tuple[Callable[[Formulation], bool], str]] = {
+    "separable_penalty": (
+        lambda asked: asked.penalty.separable,
+        "it needs a penalty with a term for each coordinate, not {penalty}",
+    ),
+    "weighted_l1": (
+        lambda asked: asked.penalty.weighted_l1,
+        "it needs the l1 penalty, not {penalty}",
+    ),
+    "plain_l1": (
+        lambda asked: asked.penalty.plain,
+        "it needs the l1 penalty without weights or bounds, not {penalty}",
+    ),
+    "no_bounds": (lambda asked: not asked.penalty.bounded, "it cannot keep x within bounds"),
+    "no_intercept": (
+        lambda asked: not asked.intercept,
+        "it cannot have an unpenalised intercept (the transform `bias` adds a penalised one)",
+    ),
+    "zero_start": (lambda asked: not asked.start, "it can start only from 0"),
+}
+NEEDS = (*OF_THE_LOSS, *OF_THE_REST)
+
+
+def suits(loss: Loss, needs: Iterable[str]) -> bool:
+    """Whether the loss meets those of the needs that concern it."""
+    return all(OF_THE_LOSS[need](loss) for need in needs if need in OF_THE_LOSS)
+
+
+def built_in_losses(needs: Iterable[str]) -> tuple[str, ...]:
+    """The names of the built-in losses that meet the needs."""
+    return tuple(name for name, loss in LOSSES.items() if suits(loss, needs))
+
+
+def unmet(needs: Iterable[str], asked: Formulation) -> str | None:
+    """Words for the first need, other than of the loss, that the problem does not meet."""
+    for is_met, words in (OF_THE_REST[need] for need in needs if need in OF_THE_REST):
+        if not is_met(asked):
+            return words.format(penalty=asked.penalty.label)
+    return None
