@@ -1,1 +1,34 @@
-"""Compiling, SIMD, sparse rows and source hashes. It imports no other part of adsg-bench."""
+"""Compiling, SIMD, sparse rows and source hashes. It imports no other part of adsg-bench.
+
+The names in `__all__` are the kit with which a compiled method takes every loss and penalty.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .jit import helper, kernel
+    from .matrix import row_add, row_dot, row_entries, row_prefetch
+    from .parts import derivative
+    from .proximal import prox, prox_coordinate
+
+__all__ = [
+    "derivative",
+    "helper",
+    "kernel",
+    "prox",
+    "prox_coordinate",
+    "row_add",
+    "row_dot",
+    "row_entries",
+    "row_prefetch",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """numba takes long to import, so the kit is loaded when it is first asked for."""
+    if name in __all__:
+        for module in "jit", "parts", "proximal", "matrix":
+            if found := vars(import_module(f"{__name__}.{module}")).get(name):
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,9 +1,12 @@
 """The decorators that compile hot loops."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.errors import NumbaError
+from numba.core.registry import CPUDispatcher
 
 from .cache import KernelCache
 
@@ -16,7 +19,7 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     # Only fused multiply-adds are allowed: a diverging run has to keep its NaNs and infinities.
     "fastmath": {"contract"},
-    # Kernels allocate nothing, which spares every array access its reference counting.
+    # Our kernels allocate nothing, which spares every array access its reference counting.
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
@@ -24,17 +27,32 @@ INLINED = _OPTIONS | {"forceinline": True}
 """The options of a numba overload that becomes part of its caller."""
 
 
+class _Kernel(CPUDispatcher):
+    """A compiled function with our cache, which it keeps when it is sent to another process."""
+
+    def __init__(self, function: Any, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(function, *arguments, **keywords)
+        self._cache = KernelCache(function)
+
+    def compile(self, signature: Any) -> Any:
+        dispatcher: Any = self
+        with suppress(NumbaError):
+            return super().compile(signature)
+        # It may create arrays, and so need reference counts. Any other error is raised again.
+        dispatcher.targetoptions["_nrt"] = True
+        dispatcher._compiler._failed_cache.clear()
+        return super().compile(signature)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk.
 
     The function may be in a file or in a notebook's cell. It is compiled again after an edit to it
-    or to anything that it uses. It checks no index and cannot create an array, so pass in the
-    arrays that it needs. It must not return a named tuple: numba runs Python code to build one,
-    and crashes if Ctrl-C is waiting.
+    or to anything that it uses. It checks no index, and is fastest if it creates no array. It must
+    not return a named tuple: numba runs Python code to build one, and crashes if Ctrl-C is waiting.
     """
-    compiled = _njit(nogil=True, **_OPTIONS)(function)
-    compiled._cache = KernelCache(function)
-    return cast(Function, compiled)
+    options = _OPTIONS | {"nopython": True, "nogil": True, "boundscheck": None}
+    return cast(Function, _Kernel(function, {}, options))
 
 
 def helper(function: Function) -> Function:

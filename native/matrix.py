@@ -137,6 +137,19 @@ def row_add(A: Matrix, i: int, scale: float, x: np.ndarray) -> None:
     add(A, start, stop, scale, x)
 
 
+@helper
+def row_entries(A: Matrix, i: int) -> tuple[np.ndarray, np.ndarray]:
+    """The columns and the values of row i. Nearly full data is stored with its zeros."""
+    start, stop = extent(A, i)
+    return A.indices[start:stop], A.data[start:stop]
+
+
+@helper
+def row_prefetch(A: Matrix, i: int) -> None:
+    """Start to load row i, which hides the wait for memory if it is used a few steps later."""
+    prefetch_row(A, i)
+
+
 @inline
 def prefetch_row(A: Matrix, i: int) -> None:
     """Fetch the start of a row; the processor follows a long one by itself."""

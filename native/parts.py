@@ -13,7 +13,7 @@ from typing import Any
 from numba.extending import overload
 
 from .hashes import digest, function_digest
-from .jit import INLINED, inline
+from .jit import INLINED, helper, inline
 from .lanes import WIDTH, Lanes, lane, lanes, with_lane
 
 _FUNCTIONS: dict[str, dict[str, Any]] = {}
@@ -38,8 +38,8 @@ def pack(parameters: Mapping[str, Any], **functions: Callable[..., Any]) -> Any:
 def switch(derivatives: Sequence[Callable[..., Any]]) -> Callable[..., Any]:
     """One derivative that stands for several, of which the part's field `which` picks one."""
     chain = _compiled(derivatives[0])
-    for index, derivative in enumerate(derivatives[1:], 1):
-        chain = _either(index, _compiled(derivative), chain)
+    for index, function in enumerate(derivatives[1:], 1):
+        chain = _either(index, _compiled(function), chain)
     return chain
 
 
@@ -60,6 +60,12 @@ def slope(loss: Any, m: Lanes, y: Lanes) -> Lanes:
     raise TypeError("only compiled code can call this")
 
 
+@helper
+def derivative(loss: Any, margin: float, label: float) -> float:
+    """φ′ of one sample, whose gradient is this times its row. `loss` is `problem.compiled_loss`."""
+    return slope(loss, float(margin), float(label))
+
+
 def is_separable(part: Any) -> bool:
     """Whether the penalty has a prox for each coordinate. The compiler knows the answer."""
     raise TypeError("only compiled code can call this")
@@ -78,13 +84,13 @@ def group_prox(part: Any, v: Any, threshold: float, g: int) -> None:
 @overload(slope, jit_options=INLINED, strict=False)
 def _slope(loss: Any, m: Any, y: Any) -> Any:
     functions = _functions(loss)
-    derivative = functions.get("on_lanes") or functions["on_numbers"]
+    function = functions.get("on_lanes") or functions["on_numbers"]
     if m != lanes or "on_lanes" in functions:
-        return lambda loss, m, y: derivative(loss, m, y)
+        return lambda loss, m, y: function(loss, m, y)
 
     def lane_by_lane(loss: Any, m: Any, y: Any) -> Any:
         for k in range(WIDTH):
-            m = with_lane(m, k, float(derivative(loss, lane(m, k), lane(y, k))))
+            m = with_lane(m, k, float(function(loss, lane(m, k), lane(y, k))))
         return m
 
     return lane_by_lane

@@ -1,6 +1,7 @@
 """The methods. A new one is a file in this folder with a named subclass of Solver."""
 
 from ..problems.part import classes_in
+from . import sampling
 from .base import Solver, Step
 from .libraries import LIBRARIES
 
@@ -20,4 +21,4 @@ ALIASES: dict[str, str] = {
 # Each class can also be imported from here, as in `from adsg_bench.solvers import Svrg`.
 globals().update({kind.__name__: kind for kind in _OURS.values()})
 
-__all__ = ["ALIASES", "SOLVERS", "Solver", "Step"]
+__all__ = ["ALIASES", "SOLVERS", "Solver", "Step", "sampling"]

@@ -62,7 +62,7 @@ class Mrbcd(Unaccelerated, Blockwise):
     def epoch_length(self, problem: Problem) -> int:
         if self.variance_reduction:
             return super().epoch_length(problem)
-        k, _ = self.layout(problem)
+        k = len(self.layout(problem))
         return count_steps(self.steps, problem, k * problem.n / (4 * self.batch))
 
     def resolve(self, problem: Problem) -> Self:

@@ -1,15 +1,20 @@
 """All the random draws of the methods. Kernels draw nothing, so a test can replay these."""
 
+import itertools
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from ..native.jit import kernel
 from ..problems import Problem
 
+__all__ = ["epochs", "independent", "subsets", "weighted_rows"]
+
+Order = Literal["replacement", "reshuffled", "shuffled_once", "stored"]
+
 _CHUNK = 2**18
-"""Numbers drawn at once, so that memory stays bounded."""
+"""So many numbers are drawn at once, so that memory stays bounded."""
 
 
 class Samples(NamedTuple):
@@ -26,6 +31,22 @@ def chunks(steps: int, size: int, numbers: int) -> Iterator[int]:
     """Split an epoch whose steps draw `size` numbers each into parts of about `numbers`."""
     most = max(numbers // size, 1)
     return (min(most, steps - done) for done in range(0, steps, most))
+
+
+def epochs(rng: np.random.Generator, n: int, order: Order = "replacement") -> Iterator[np.ndarray]:
+    """For each epoch, without end, an array of n numbers below n, such as the rows to visit.
+
+    They are drawn with `replacement`, `reshuffled` for each epoch, `shuffled_once`, or `stored`,
+    which is 0, 1, 2 and so on.
+    """
+    if order not in get_args(Order):
+        raise ValueError(f"order must be one of {', '.join(get_args(Order))}, not {order!r}")
+    if order == "replacement":
+        return (rng.integers(n, size=n, dtype=np.int32) for _ in itertools.count())
+    stored = np.arange(n, dtype=np.int32)
+    if order == "reshuffled":
+        return (rng.permutation(stored) for _ in itertools.count())
+    return itertools.repeat(stored if order == "stored" else rng.permutation(stored))
 
 
 def batches(
@@ -49,7 +70,7 @@ def batches(
 def weighted_rows(
     rng: np.random.Generator, weights: np.ndarray
 ) -> Callable[[tuple[int, int]], np.ndarray]:
-    """A function that draws rows in proportion to their weights, each in constant time."""
+    """A function that draws an array, of a given shape, of rows in proportion to their weights."""
     from scipy.stats.sampling import DiscreteAliasUrn  # slow to import, and rarely needed
 
     return DiscreteAliasUrn(weights, random_state=rng).rvs
@@ -58,13 +79,13 @@ def weighted_rows(
 def independent(
     rng: np.random.Generator, n: int, steps: int, size: int, most: int = _CHUNK
 ) -> Iterator[np.ndarray]:
-    """For each step `size` independent numbers below n."""
+    """Arrays with a row of `size` independent numbers below n for each step, `steps` in all."""
     for count in chunks(steps, size, min(most, _CHUNK)):
         yield rng.integers(n, size=(count, size), dtype=np.int32)
 
 
 def subsets(rng: np.random.Generator, n: int, steps: int, size: int) -> Iterator[np.ndarray]:
-    """For each step `size` different numbers below n, every such set being equally likely."""
+    """The same with `size` different numbers in each row, every such set being equally likely."""
     if size == 1:
         yield from independent(rng, n, steps, 1)
         return

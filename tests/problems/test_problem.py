@@ -40,7 +40,7 @@ def test_three_labels_need_a_positive_class():
         (([1, 2], [1, 1]), "matrix"),
         (([[1j]], [1]), "real numbers"),
         (([[1]], ["yes"]), "must be numbers"),
-        (([[1]], [1], "huber"), "unknown loss"),
+        (([[1]], [1], "hubert"), "unknown loss"),
         (([[1]], [1], "squared", -1), "l1 must be"),
     ],
 )

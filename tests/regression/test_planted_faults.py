@@ -10,7 +10,7 @@ from adsg_bench.runner.regression import baseline
 from adsg_bench.runner.regression.comparison import compare
 from adsg_bench.runner.regression.curves import measure
 from adsg_bench.solvers import SOLVERS
-from adsg_bench.solvers.kernels.inner import InnerLoop
+from adsg_bench.solvers.kernels.variance_reduced.loop import InnerLoop
 
 CONFIG = Path(__file__).parents[2] / "configs/regression.yaml"
 BASELINE = Path(__file__).parents[1] / "baselines/regression.yaml"
@@ -67,8 +67,10 @@ def test_the_variance_reduction_left_out(failures, monkeypatch):
 
 
 def test_the_threshold_without_its_step(failures, monkeypatch):
-    def set_step(loop, eta):
-        loop._rule = loop._rule._replace(eta=float(eta), l1=loop._problem.l1 / eta)
+    def set_step(loop, eta, usual=InnerLoop.set_step):
+        usual(loop, eta)
+        l1 = vars(loop).setdefault("true_l1", loop._problem.l1)
+        loop._problem = loop._problem.with_penalty(l1=l1 / eta)
 
     monkeypatch.setattr(InnerLoop, "set_step", set_step)
     labels = "adsg", "katyusha", "svrg", "saga"

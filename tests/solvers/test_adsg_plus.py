@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from adsg_bench.problems import Problem
 from adsg_bench.problems.reference import certify
 from adsg_bench.solvers import SOLVERS
-from adsg_bench.solvers.kernels.model import Model, Progress, Vectors, epochs
-from adsg_bench.solvers.working_set import WorkingSet
+from adsg_bench.solvers.kernels.newton.epochs import ModelVectors, Progress, QuadraticModel, epochs
+from adsg_bench.solvers.kernels.newton.working_set import WorkingSet
 
 from .cases import after, make_problem, points, problems, run
 from .twins.plain import soft
@@ -54,8 +54,9 @@ def test_the_kernel_takes_adsgs_steps_on_the_model(problem, b, L_bar):
     n, d, rng = problem.n, problem.d, np.random.default_rng(0)
     w, steps, g = rng.uniform(0.1, 1, n) / n, rng.uniform(0.5, 2, d), rng.normal(size=d)
     rows = rng.integers(n, size=(6, 3, b), dtype=np.int32)
-    vectors = Vectors(np.zeros(d), g.copy(), *np.zeros((5, d)))
-    model = Model(problem.rows, w, problem.l1, problem.l2, steps, 1.0, n * w)
+    vectors = ModelVectors(np.zeros(d), g.copy(), *np.zeros((5, d)))
+    penalty = problem.compiled_penalty, np.arange(d), problem.l1_weights(), np.full(d, problem.l2)
+    model = QuadraticModel(problem.rows, w, *penalty, steps, 1.0, n * w)
     epochs(model, vectors, rows, Progress(L_bar), -1.0)
     expected = PlainModel(problem, w, g).epochs(steps, n * w, rows, L_bar)
     np.testing.assert_allclose(vectors.snapshot, expected, rtol=1e-10, atol=1e-10)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from adsg_bench.solvers import SOLVERS, sampling
-from adsg_bench.solvers.kernels.inner import InnerLoop
+from adsg_bench.solvers.kernels.variance_reduced.loop import InnerLoop
 
 from .cases import make_problem, points
 from .twins import Plain, coordinate
@@ -25,7 +25,7 @@ def test_mrbcd_with_one_block_is_svrg(kernel, snapshot):
 @pytest.mark.parametrize("kernel", ["dense", "lazy"])
 def test_the_step_of_adsg_with_one_block_is_katyushas_option_2(kernel):
     f, w, tau1, tau2, alpha = Plain(PROBLEM), np.linspace(-1, 1, 18), 0.2, 0.5, 0.4
-    loop = InnerLoop(PROBLEM, w, PROBLEM.d, kernel)
+    loop = InnerLoop(PROBLEM, w, PROBLEM.blocks(1), kernel)
     loop.set_step(alpha)
     loop.set_momentum(tau1, tau2, w)
     loop.set_snapshot(PROBLEM.linearise(w))

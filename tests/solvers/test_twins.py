@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from adsg_bench.solvers import SOLVERS, sampling
-from adsg_bench.solvers.kernels.descent import Descent
+from adsg_bench.solvers.kernels.coordinate.descent import CoordinateDescent
 
 from .cases import make_problem, problems, run
 from .twins import TWINS
@@ -104,7 +104,11 @@ def test_a_method_matches_its_twin(name, choices, data):
         del params["step_scale"]
         params["step"] = 2e-3
     solver = SOLVERS[name](**params)
-    problem = data.draw(problems(solver.losses, l2=name != "asgcd"))
+    problem = data.draw(
+        problems(
+            [n for n in solver.losses if n not in ("huber", "squared_hinge")], l2=name != "asgcd"
+        )
+    )
     if problem.loss == "hinge":
         problem = problem.with_penalty(l2=max(problem.l2, 1e-3))
     assume(not solver.refusal(problem.loss, problem.l1, problem.l2))
@@ -140,6 +144,8 @@ def test_a_large_l2_overflows_no_weight(name, kernel):
 @pytest.mark.parametrize("name", ["approx", "pcdm"])
 @pytest.mark.parametrize(("loss", "density"), [("logistic", 1), ("squared", 0.3), ("hinge", 0.3)])
 def test_the_kernel_for_threads_matches_too_when_one_runs_it(name, loss, density, monkeypatch):
-    monkeypatch.setattr(Descent, "advance", lambda self, draws: self.advance_on_threads(draws, 1))
+    monkeypatch.setattr(
+        CoordinateDescent, "advance", lambda self, draws: self.advance_on_threads(draws, 1)
+    )
     problem = make_problem(20, 30, density, loss, l2=0.01)
     assert_same_iterates(SOLVERS[name](epoch=2.5), problem, problem.zeros())

@@ -7,18 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adsg_bench.native.lanes import largest, spread
-from adsg_bench.solvers.kernels.idle import idle_run, shrinkage
+from adsg_bench.solvers.kernels.variance_reduced.closed_form import idle_run, idle_step
 
 from .twins.plain import soft
 
 
 @numba.njit
-def _caught_up(rule, z, g, hits):
-    return largest(idle_run(rule, spread(z), spread(g), spread(hits)).z)
+def _caught_up(rule, z, g, visits):
+    return largest(idle_run(rule, spread(z), spread(g), spread(visits)).z)
 
 
-def caught_up(z, g, hits, eta, l1=0.0, l2=0.0):
-    return _caught_up(shrinkage(eta, l1, l2, hits), z, g, float(hits))
+def caught_up(z, g, visits, eta, l1=0.0, l2=0.0):
+    return _caught_up(idle_step(eta, l1, l2, visits), z, g, float(visits))
 
 
 def test_a_catch_up_across_zero():
@@ -33,12 +33,12 @@ def test_a_catch_up_under_l2():
 @given(
     z=st.sampled_from([0.0, -0.0, 1.0, -1.0]) | st.floats(-5, 5),
     g=st.sampled_from([0.0, 0.5, -0.5]) | st.floats(-2, 2),
-    hits=st.integers(0, 300),
+    visits=st.integers(0, 300),
     l1=st.sampled_from([0.5, 0.0, 0.01]),
     l2=st.sampled_from([0.0, 1e-14, 1e-6, 0.1, 50.0]),
 )
-def test_it_equals_the_steps_one_by_one(z, g, hits, l1, l2):
+def test_it_equals_the_steps_one_by_one(z, g, visits, l1, l2):
     expected = np.float64(z)
-    for _ in range(hits):
+    for _ in range(visits):
         expected = soft(expected - 0.125 * g, 0.125 * l1) / (1 + 0.125 * l2)
-    assert caught_up(z, g, hits, 0.125, l1, l2) == pytest.approx(expected, abs=1e-11)
+    assert caught_up(z, g, visits, 0.125, l1, l2) == pytest.approx(expected, abs=1e-11)
