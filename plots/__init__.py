@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .output import draw
-    from .page import report
-    from .results import ResultsError, read
+    from ..schema import ResultsError
+    from .api import draw, report
+    from .results import read
 
 __all__ = ["ResultsError", "draw", "read", "report"]
 
-_HOMES = {"ResultsError": "results", "draw": "output", "read": "results", "report": "page"}
+_HOMES = {"ResultsError": "results", "draw": "api", "read": "results", "report": "api"}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,11 +9,12 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure as Canvas
 
+from ..schema import ResultsError
 from ..schema.files import writing
 from .agreement import agreed
 from .claims import rulings
 from .figures import Layout, default_figures, lay_out, paint
-from .results import Results, ResultsError, read
+from .results import Results
 from .spec import Figure, Table
 from .style import RC
 from .tables import Sheet, tabulate, verdict_sheet
@@ -23,14 +24,13 @@ from .typeset import as_canvas, as_csv, as_latex
 _DOTS_AN_INCH = 200
 
 
-def draw(folder: str | Path) -> list[Path]:
-    """Write the figures, tables and verdicts of a result folder into it, and list the files."""
-    results = read(folder)
-    written = []
+def write_all(results: Results) -> dict[str, bytes]:
+    """Write the figures, tables and verdicts, and return their contents by relative path."""
+    written = {}
     with paper_style():
         for name, content in _files(results):
-            written.append(results.folder / name)
-            write(written[-1], content)
+            write(results.folder / name, content)
+            written[name] = content
     return written
 
 
@@ -70,20 +70,26 @@ def write(path: Path, content: bytes) -> None:
         raise ResultsError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _files(results: Results) -> Iterator[tuple[str, bytes]]:
-    taken = {"verdicts", "readings"}
+class Stems:
+    """Hands out file names. Two names can have one safe spelling, and case may be ignored."""
 
-    def free(stem: str) -> str:
-        """Different names can have one safe spelling, and some file systems ignore case."""
-        while stem.casefold() in taken:
+    def __init__(self) -> None:
+        self._taken = {"verdicts", "readings"}
+
+    def free(self, name: str, datasets: list[str]) -> str:
+        stem = file_stem(name, datasets)
+        while stem.casefold() in self._taken:
             stem += "+"
-        taken.add(stem.casefold())
+        self._taken.add(stem.casefold())
         return stem
 
+
+def _files(results: Results) -> Iterator[tuple[str, bytes]]:
+    stems = Stems()
     for layout in layouts(results):
-        yield from _pictures(free(file_stem(layout.figure.name, layout.datasets)), paint(layout))
+        yield from _pictures(stems.free(layout.figure.name, layout.datasets), paint(layout))
     for sheet in sheets(results):
-        stem = free(file_stem(sheet.name, sheet.datasets))
+        stem = stems.free(sheet.name, sheet.datasets)
         yield from _tables(stem, sheet)
         yield from _pictures(stem, as_canvas(sheet))
     details = rulings(results)

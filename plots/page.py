@@ -2,22 +2,25 @@
 
 import base64
 import html
+import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import yaml
+from PIL import Image
 from plotly.offline import get_plotlyjs
 
 from .agreement import agreed
 from .claims import rulings
 from .estimates import Verdict
-from .figures import Layout, default_figures, lay_out, paint
-from .output import layouts, paper_style, picture, sheets, write
+from .figures import default_figures, lay_out, paint
+from .output import Stems, layouts, paper_style, picture, sheets, write
 from .panels import Panel
+from .record import current_files
 from .results import Results, read
 from .spec import WORK
 from .style import Style
@@ -43,16 +46,14 @@ _SYMBOLS = {
 }
 
 
-def report(folders: Iterable[str | Path], out: str | Path) -> Path:
-    """Write the report on some result folders to the file `out`, or into that folder."""
+def write_report(folders: Iterable[Path], out: Path, digest: str) -> None:
+    """Write the page. `digest` goes into its head, so that a later call can find it current."""
     runs = [read(folder) for folder in folders]
-    out = Path(out)
-    if out.is_dir() or not out.suffix:
-        out /= "report.html"
     with paper_style():
         sections = [_section(results) for results in runs]
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     page = environment.from_string(_asset("report.html")).render(
+        digest=digest,
         sections=sections,
         verdicts=list(Verdict),
         css=_asset("report.css"),
@@ -60,7 +61,6 @@ def report(folders: Iterable[str | Path], out: str | Path) -> Path:
         script=_asset("report.js"),
     )
     write(out, page.encode(errors="replace"))
-    return out
 
 
 def _asset(name: str) -> str:
@@ -78,7 +78,8 @@ def _section(results: Results) -> dict[str, Any]:
     return {
         "title": config.get("title") or config.get("name") or results.folder.name,
         "data": list(dict.fromkeys(case.data_used for case in results.cases)),
-        "figures": [_figure(layout) for layout in layouts(results)],
+        "figures": list(_figures(results)),
+        "cut_short": results.cut_short,
         "charts": _charts(results),
         "sheets": sheets(results),
         "counts": verdicts.numbers["verdict"].value_counts().to_dict(),
@@ -97,13 +98,19 @@ def _yaml(value: Any) -> str:
     return yaml.safe_dump(plain, sort_keys=False, allow_unicode=True, default_flow_style=None)
 
 
-def _figure(layout: Layout) -> dict[str, Any]:
-    canvas = paint(layout)
-    return {
-        "name": layout.figure.title or layout.figure.name,
-        "inches": round(canvas.get_figwidth(), 1),
-        "png": base64.b64encode(picture(canvas, "png")).decode(),
-    }
+def _figures(results: Results) -> Iterator[dict[str, Any]]:
+    """The pictures, taken from the folder where they are up to date."""
+    drawn, stems = current_files(results.folder) or [], Stems()
+    for layout in layouts(results):
+        file = results.folder / "figures" / f"{stems.free(layout.figure.name, layout.datasets)}.png"
+        png = file.read_bytes() if file in drawn else picture(paint(layout), "png")
+        with Image.open(io.BytesIO(png)) as image:
+            inches = image.width / image.info["dpi"][0]
+        yield {
+            "name": layout.figure.title or layout.figure.name,
+            "inches": round(inches, 1),
+            "png": base64.b64encode(png).decode(),
+        }
 
 
 def _charts(results: Results) -> list[dict[str, Any]]:

@@ -1,30 +1,25 @@
 """The reader of result folders."""
 
-import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 from pydantic import ValidationError
 
-from ..schema.files import FORMAT_VERSION
+from .. import schema
+from ..schema import ResultsError
 from .published import Published, published_for
+from .record import Descriptions, saved_descriptions
 from .spec import Names, Selection, listed
 from .text import number
 
 _OF_THE_OPTIMUM = re.compile(r"\b(support|r1|r2|distance_\w+)\b", re.IGNORECASE)
 
 Item = TypeVar("Item", bound=Selection)
-
-
-class ResultsError(ValueError):
-    """A folder holds no results that this version can read."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,12 +113,15 @@ class Case:
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
-    folder: Path
-    curves: pd.DataFrame
-    metadata: dict[str, Any]
-    facts: pd.DataFrame
-    tuning: pd.DataFrame
+class Results(schema.Stored):
+    """The contents of a result folder, by data set and problem."""
+
+    def with_descriptions(self, descriptions: Descriptions | None) -> "Results":
+        """The same results with other figures, tables and claims than those of their run."""
+        if descriptions is None:
+            return self
+        changes = {"config": self.config | descriptions.config, "published": descriptions.published}
+        return replace(self, metadata=self.metadata | changes)
 
     @property
     def config(self) -> dict[str, Any]:
@@ -178,50 +176,14 @@ class Results:
 
 
 def read(folder: str | Path) -> Results:
-    """Open a result folder, or the `curves.parquet` in one."""
-    folder = Path(folder)
-    file = folder if folder.is_file() else folder / "curves.parquet"
-    if not file.is_file():
-        raise ResultsError(f"{folder} holds no curves.parquet: is it the output of a run?")
-    table = _open(file)
-    metadata = _metadata(table, file)
-    tables = file.parent / "tables"
-    facts = _optional(tables / "facts.parquet", ["role", "problem", "instance", "fact", "value"])
-    tuning = _optional(tables / "tuning.parquet", ["chosen"])
-    return Results(file.parent, table.to_pandas(), metadata, facts, tuning)
+    """Open a result folder, or the `curves.parquet` in one.
 
-
-def _open(file: Path) -> pa.Table:
-    try:
-        with file.open("rb") as stream:
-            return pq.ParquetFile(stream).read()
-    except (OSError, pa.ArrowException) as error:
-        raise ResultsError(f"{file} cannot be read as Parquet: {error}") from None
-
-
-def _optional(file: Path, columns: list[str]) -> pd.DataFrame:
-    return _open(file).to_pandas() if file.is_file() else pd.DataFrame(columns=columns)
-
-
-def _metadata(table: pa.Table, file: Path) -> dict[str, Any]:
-    stored = table.schema.metadata or {}
-    try:
-        metadata = {
-            key.decode(): json.loads(value)
-            for key, value in stored.items()
-            if key != b"pandas" and not key.startswith(b"ARROW:")
-        }
-    except ValueError:
-        metadata = {}
-    version = metadata.get("format_version")
-    if version is not None and version != FORMAT_VERSION:
-        raise ResultsError(
-            f"{file} has format version {version}, and this adsg-bench reads version "
-            f"{FORMAT_VERSION}: upgrade it"
-        )
-    if not {"format_version", "config", "cases"} <= metadata.keys():
-        raise ResultsError(f"{file} was not written by adsg-bench, or has lost its metadata")
-    return metadata
+    The result has the data frames `curves`, `facts` and `tuning`, the dict `metadata`, and the
+    path `folder`. A folder that holds no results raises a ResultsError.
+    """
+    stored = schema.read(folder)
+    results = Results(**{field.name: getattr(stored, field.name) for field in fields(stored)})
+    return results.with_descriptions(saved_descriptions(results.folder))
 
 
 def _pick(present: Sequence[str], wanted: Names) -> list[str]:

@@ -1,0 +1,81 @@
+"""Nothing is drawn twice, and `plot CONFIG` draws stored results with a config's new figures."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from adsg_bench.plots import draw, output, page, read, report
+
+from ..runner.studies import Study
+from .folders import decays, save
+
+ONE = [{"name": "f"}]
+
+
+@pytest.fixture
+def painted(monkeypatch):
+    """Counts the pictures, which are all one blank PNG."""
+    from matplotlib.figure import Figure
+
+    calls, blank = [], output.picture(Figure(figsize=(1, 1)), "png")
+    for module in (output, page):
+        monkeypatch.setattr(module, "picture", lambda _, kind: calls.append(kind) or blank)
+    return calls
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda folder: save(folder, decays("A", 0.3), figures=ONE),
+        lambda folder: save(folder, decays("A", 0.2), figures=[{"name": "f", "x": "time"}]),
+        lambda folder: save(folder, decays("A", 0.2), figures=ONE, facts={"rows": 3}),
+        lambda folder: (folder / "figures" / "f_leu.pdf").unlink(),
+        lambda folder: (folder / "figures" / "f_leu.png").write_text("damaged"),
+        lambda folder: (folder / ".drawn.json").write_text("[1"),
+    ],
+    ids=["curves", "figures", "facts", "lost file", "damaged file", "damaged record"],
+)
+def test_a_folder_is_drawn_again_only_after_a_change(tmp_path, painted, change):
+    save(tmp_path, decays("A", 0.2), figures=ONE)
+    files = draw(tmp_path)
+    save(tmp_path, decays("A", 0.2), figures=ONE, flags={"jobs": 2})
+    assert (draw(tmp_path), len(painted)) == (files, 2)
+    change(tmp_path)
+    assert (draw(tmp_path), len(painted)) == (files, 4)
+    assert (draw(tmp_path, force=True), len(painted)) == (files, 6)
+
+
+def test_the_report_takes_the_pictures_that_are_drawn_and_is_written_once(tmp_path, painted):
+    save(tmp_path, decays("A", 0.2), figures=ONE)
+    draw(tmp_path)
+    first = report([tmp_path], tmp_path).stat().st_ino
+    assert (report([tmp_path], tmp_path).stat().st_ino, len(painted)) == (first, 2)
+    save(tmp_path, decays("B", 0.2), figures=ONE)
+    assert report([tmp_path], tmp_path).stat().st_ino != first
+    assert len(painted) == 3
+
+
+def test_plot_takes_the_present_figures_of_a_config_and_needs_no_data(
+    tmp_path, monkeypatch, capfd, painted
+):
+    monkeypatch.chdir(tmp_path)
+    study, folder = Study(tmp_path, capfd), Path("results", "study")
+    config = {"dataset": "gone.svm", "problem": {"l1": 1}, "solvers": ["svrg"]}
+    config |= {"figures": [{"name": "new"}], "profiles": {"p": {"figures": [{"name": "other"}]}}}
+    Path("study.yaml").write_text(yaml.safe_dump(config))
+    status, _, err = study.cli("plot", "study.yaml")
+    assert (status, f"has no results in {folder}" in err) == (2, True)
+
+    shutil.copytree(Path(__file__).parents[1] / "runner" / "format-1", folder)
+    stored = (folder / "curves.parquet").read_bytes()
+    status, out, err = study.cli("plot", "study.yaml")
+    assert (status, "new_" in out, "has changed under problem" in err) == (0, True, True)
+    assert study.cli("plot", folder).out == out
+    assert (folder / "curves.parquet").read_bytes() == stored
+
+    folder = folder.rename("elsewhere")
+    assert "other_" in study.cli("plot", "study.yaml", "--out", folder, "--profile", "p").out
+    save(folder, decays("A", 0.2), figures=ONE)
+    assert read(folder).config["figures"] == ONE
