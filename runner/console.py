@@ -2,8 +2,9 @@
 
 import math
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -11,15 +12,20 @@ from rich import box
 from rich.console import Console
 from rich.progress import (
     BarColumn,
-    MofNCompleteColumn,
     Progress,
+    ProgressColumn,
     SpinnerColumn,
     TextColumn,
-    TimeRemainingColumn,
+    TimeElapsedColumn,
 )
-from rich.table import Table
+from rich.table import Column, Table
 
 _SECONDS_BETWEEN_LINES = 30
+_PATIENCE = 1.0
+"""The seconds that a wait may last before it is announced."""
+
+_displays: list[Progress] = []
+_switching = threading.Lock()
 
 
 def notice(text: str) -> None:
@@ -47,39 +53,119 @@ def show_table(
     print(*lines, *notes, "", sep="\n")
 
 
+class Bar:
+    """Counts finished jobs, and shows which are running and how far they have come."""
+
+    def __init__(self, what: str, total: int, done: int) -> None:
+        self._what, self._total, self._done = what, total, done
+        self._running: dict[Hashable, tuple[str, float | None]] = {}
+        self._lock = threading.Lock()
+        self._last_line = -math.inf
+        self.display = _display(
+            BarColumn(bar_width=20),
+            TextColumn("{task.fields[count]}"),
+            TimeElapsedColumn(),
+            TextColumn("{task.fields[running]}", markup=False, table_column=_one_line(ratio=1)),
+        )
+        self._task = self.display.add_task(what, total=total, count="", running="")
+        self._show()
+
+    def __call__(self, steps: int = 1, *, key: Hashable = None) -> None:
+        """Count `steps` jobs as finished, among them the one that `within` knows by `key`."""
+        with self._lock:
+            self._done += steps
+            self._running.pop(key, None)
+            self._show()
+
+    def within(self, key: Hashable, title: str, share: float | None = None) -> None:
+        """Show that a job is running, and what share of it is done, if that is known."""
+        with self._lock:
+            self._running[key] = title, None if share is None else min(max(share, 0.0), 1.0)
+            self._show()
+
+    def _show(self) -> None:
+        count, jobs = f"{self._done}/{self._total}", self._running.values()
+        running = "; ".join(t if share is None else f"{t} ({share:.0%})" for t, share in jobs)
+        completed = self._done + sum(share or 0 for _, share in jobs)
+        self.display.update(self._task, completed=completed, count=count, running=running)
+        due = time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES
+        if self.display.disable and (due or self._done == self._total):
+            self._last_line = time.monotonic()
+            notice(f"{self._what}: {count}" + (f", now {running}" if running else ""))
+
+
 @contextmanager
-def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
-    """A bar in a terminal, and a line now and then in a log. Gives the call that advances it."""
+def progress(what: str, total: int, done: int = 0) -> Iterator[Bar]:
+    """Show a bar in a terminal, or a line now and then in a log."""
+    bar = Bar(what, total, done)
+    with _in_front(bar.display):
+        yield bar
+
+
+@contextmanager
+def waiting(what: str) -> Iterator[None]:
+    """Say what is going on if it takes a while: by a spinner in a terminal, or a line in a log."""
+    display = _display(TimeElapsedColumn(), transient=True)
+    display.add_task(what)
+    with _in_front(display, _PATIENCE, line=what):
+        yield
+
+
+@contextmanager
+def _in_front(display: Progress, delay: float = 0, line: str = "") -> Iterator[None]:
+    """Show a display after `delay` seconds. One that it is nested in pauses meanwhile."""
+    outer = _displays[-1] if _displays else None
+
+    def show() -> None:
+        with _switching:
+            if display not in _displays:
+                return
+            if display.disable and line:
+                notice(line)
+            elif display is _displays[-1]:
+                _pause(outer)
+                display.start()
+
+    timer = threading.Timer(delay, show)
+    timer.daemon = True
+    _displays.append(display)
+    try:
+        (timer.start if delay else show)()
+        yield
+    finally:
+        timer.cancel()
+        with _switching:
+            _displays.remove(display)
+            if display.live.is_started:
+                display.stop()
+                if outer in _displays:
+                    outer.start()
+
+
+def _pause(display: Progress | None) -> None:
+    if display and display.live.is_started:
+        transient, display.live.transient = display.live.transient, True
+        display.stop()
+        display.live.transient = transient
+
+
+def _display(*columns: ProgressColumn, transient: bool = False) -> Progress:
     console = _console(sys.stderr, wrap=True)
-    columns = (
+    return Progress(
         SpinnerColumn(),
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-    )
-    bar = Progress(
+        TextColumn("{task.description}", markup=False, table_column=_one_line()),
         *columns,
-        TimeRemainingColumn(elapsed_when_finished=True),
-        speed_estimate_period=math.inf,
         console=console,
         disable=not console.is_terminal,
+        transient=transient,
+        expand=not transient,
         redirect_stdout=False,
-        refresh_per_second=2,  # drawing competes with a trial on the clock
+        refresh_per_second=2,  # Drawing competes with a trial that is on the clock.
     )
-    task = bar.add_task(what, total=total, completed=done)
-    said = -math.inf
 
-    def advance(steps: int = 1) -> None:
-        nonlocal done, said
-        done += steps
-        bar.advance(task, steps)
-        if bar.disable and (done == total or time.monotonic() > said + _SECONDS_BETWEEN_LINES):
-            said = time.monotonic()
-            notice(f"{what}: {done}/{total}")
 
-    advance(0)
-    with bar:
-        yield advance
+def _one_line(ratio: int | None = None) -> Column:
+    return Column(no_wrap=True, overflow="ellipsis", ratio=ratio)
 
 
 def plural(count: int, noun: str) -> str:
@@ -87,7 +173,7 @@ def plural(count: int, noun: str) -> str:
 
 
 def size(count: float) -> str:
-    """A number of bytes."""
+    """Write a number of bytes in the unit that suits it."""
     for unit, scale in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
         if count >= scale:
             return f"{count / scale:,.1f} {unit}"
@@ -97,4 +183,8 @@ def size(count: float) -> str:
 def _console(stream: TextIO, wrap: bool) -> Console:
     # In a pipe nothing is wrapped or cut, so that a row stays one line.
     width = None if wrap and stream.isatty() else 1000
-    return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+    # A running display puts a proxy in the place of sys.stderr.
+    file = getattr(stream, "rich_proxied_file", stream)
+    return Console(
+        file=file, width=width, markup=False, emoji=False, highlight=False, force_jupyter=False
+    )

@@ -1,0 +1,88 @@
+"""Gives stored results the figures, tables and claims that their config has now."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import schema
+from ..plots.record import Descriptions, save_descriptions
+from .console import warn
+from .errors import ConfigError
+from .shipped import shipped_configs
+
+if TYPE_CHECKING:
+    from .config.plan import Plan
+
+_DRAWN_FROM: dict[str, Any] = {
+    "title": None,
+    "style": {},
+    "figures": [],
+    "tables": [],
+    "claims": [],
+    "published": None,
+}
+"""The keys of a config that need no solving, with the values that stand for their absence."""
+_SOLVED_FROM = ("problem", "solvers", "readings")
+
+
+def prepare(sources: Sequence[Path], out: Path | None, profile: str | None) -> list[schema.Stored]:
+    """Open the results of each config or folder. Nothing is changed unless all can be opened."""
+    configs = [source for source in sources if _is_config(source)]
+    if not configs and (out or profile):
+        raise ConfigError("--out and --profile go with a config; a result folder is drawn in place")
+    found = [
+        _of_config(source, out, profile, several=len(configs) > 1)
+        if source in configs
+        else (schema.read(source), None)
+        for source in sources
+    ]
+    for results, descriptions in found:
+        if descriptions:
+            save_descriptions(results.folder, descriptions)
+    return [results for results, _ in found]
+
+
+def _is_config(source: Path) -> bool:
+    if source.is_dir() or source.suffix == ".parquet":
+        return False
+    shipped = source.name.lower() in map(str.lower, shipped_configs()) and len(source.parts) == 1
+    return shipped or source.is_file() or source.suffix.lower() in (".yaml", ".yml")
+
+
+def _of_config(
+    config: Path, out: Path | None, profile: str | None, several: bool
+) -> tuple[schema.Stored, Descriptions]:
+    from .config.resolved import resolved
+
+    plan = _plan(config, profile)
+    folder = (out if out and not several else (out or Path("results")) / plan.name).expanduser()
+    if not folder.exists():
+        raise schema.ResultsError(
+            f"{config} has no results in {folder}. Run it first, or give the --out of its run"
+        )
+    results = schema.read(folder)
+    ran = results.metadata["config"]
+    if profile is None and (profile := ran.get("flags", {}).get("profile")):
+        plan = _plan(config, profile)
+    now = resolved(plan)
+    if changed := [key for key in _SOLVED_FROM if now.get(key) != ran.get(key) and now.get(key)]:
+        warn(
+            f"{config} has changed under {' and '.join(changed)} since the run. The stored curves "
+            "are drawn; `adsg-bench run` brings them up to date"
+        )
+    keys = {key: now.get(key, absent) for key, absent in _DRAWN_FROM.items()}
+    return results, Descriptions(keys, plan.published)
+
+
+def _plan(config: Path, profile: str | None) -> "Plan":
+    from .config.load import load_plans
+    from .config.options import Options
+
+    try:
+        return load_plans([config], Options.of({"profile": profile}, prefix="--"))[0]
+    except ConfigError:
+        # The data plays no part here, but a config may leave it to the flag --dataset.
+        with suppress(ConfigError):
+            return load_plans([config], Options(profile=profile, dataset=["digits-sparse"]))[0]
+        raise
