@@ -1,0 +1,171 @@
+"""What a class or function in memory consists of. It needs no source, so it suits a notebook."""
+
+import ctypes
+import dis
+import hashlib
+import sys
+from collections.abc import Iterator
+from functools import cached_property, partial
+from pathlib import Path
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..native.hashes import digest
+from . import libraries
+
+_WRAPPED = {
+    property: ("fget",),
+    cached_property: ("func",),
+    staticmethod: ("__func__",),
+    classmethod: ("__func__",),
+    MethodType: ("__func__", "__self__"),
+    partial: ("func", "args", "keywords"),
+}
+_BOOKKEEPING = ("_abc_impl", "model_config", "model_fields", "model_computed_fields")
+_COMPILERS = {"jit", "njit"}
+
+
+class Contents:
+    """A walk through an object and all that it refers to, which stops at libraries."""
+
+    def __init__(self, item: object, follow_imports: bool = False) -> None:
+        self.modules: set[str] = set()
+        """The user's modules that parts of it come from."""
+        self.imports: set[str] = set()
+        """The modules that its functions import when they run."""
+        self.compiled = False
+        """Whether it refers to machine code that is not a library's."""
+        self._follow_imports = follow_imports
+        self._seen: dict[Any, tuple[int, object]] = {}
+        self.digest = digest(self._describe(item, ()))
+        """It is the same in every process, and changes with any code or value that is used."""
+
+    def _describe(self, item: Any, names: tuple[str, ...]) -> object:
+        """`names` are those that the code at hand uses, and so may take from a module."""
+        if isinstance(item, str | bytes | int | float | complex | np.generic | None):
+            return item
+        if isinstance(item, np.ndarray) and not item.dtype.hasobject:
+            return item.shape, str(item.dtype), hashlib.sha256(item.tobytes()).hexdigest()
+        if isinstance(item, set | frozenset):
+            return sorted(repr(self._describe(entry, names)) for entry in item)
+        if type(item) is tuple:
+            return [self._describe(entry, names) for entry in item]
+        key = (id(item), names) if isinstance(item, ModuleType) else id(item)
+        if key in self._seen:
+            return f"as before: {self._seen[key][0]}"
+        self._seen[key] = len(self._seen), item  # the item is kept, so that its id is not reused
+        if isinstance(item, FunctionType):
+            return self._function(item)
+        return self._describe(self._parts(item, names), names)
+
+    def _parts(self, item: Any, names: tuple[str, ...]) -> tuple:
+        if type(item) in (list, dict):
+            return tuple(item.items() if isinstance(item, dict) else item)
+        if isinstance(item, ModuleType):
+            if not self._is_users(item.__name__):
+                return item.__name__, libraries.library_version(item.__name__)
+            return tuple((name, vars(item)[name]) for name in names if name in vars(item))
+        if isinstance(item, type):
+            return self._class(item)
+        if attributes := _WRAPPED.get(type(item)):
+            return tuple(getattr(item, name) for name in attributes)
+        if isinstance(item, ctypes.CDLL | ctypes._CFuncPtr):
+            self.compiled = True
+            return (getattr(item, "_name", None),)
+        home = type(item).__module__.partition(".")[0]
+        if home in ("numba", "jax", "jaxlib"):
+            inner = getattr(item, "py_func", None) or getattr(item, "__wrapped__", None)
+            self.compiled |= inner is not None
+            return (inner or str(item),)
+        if isinstance(item, BuiltinFunctionType) or "cython_function" in type(item).__name__:
+            self.compiled |= self._is_users(item.__module__ or "builtins")
+            return item.__module__, item.__qualname__
+        try:
+            reduced = item.__reduce_ex__(4)
+        except Exception:  # a lock or an open file has no value
+            return (type(item),)
+        if isinstance(reduced, str):
+            return reduced, getattr(item, "__wrapped__", None)
+        return tuple(tuple(part) if isinstance(part, Iterator) else part for part in reduced)
+
+    def _class(self, item: type) -> tuple:
+        if not self._is_users(item.__module__):
+            return item.__module__, item.__qualname__, libraries.library_version(item.__module__)
+        own = {
+            name: value
+            for name, value in vars(item).items()
+            if name not in _BOOKKEEPING
+            and (not name.startswith("__") or isinstance(value, FunctionType))
+        }
+        # pydantic keeps the defaults of a model's attributes apart from its class's.
+        fields = vars(item).get("__private_attributes__", {}) | getattr(item, "model_fields", {})
+        defaults = {name: (each.default, each.default_factory) for name, each in fields.items()}
+        return item.__name__, item.__bases__, own, defaults
+
+    def _function(self, function: FunctionType) -> object:
+        home = function.__globals__.get("__name__") or "__main__"
+        if not self._is_users(home):
+            # A library's decorator may hold a function of the user's.
+            held = tuple(value for value in _cells(function) if isinstance(value, FunctionType))
+            version = libraries.library_version(home)
+            return home, function.__qualname__, version, self._describe(held, ())
+        codes = list(_nested(function.__code__))
+        names = tuple(sorted({name for code in codes for name in code.co_names}))
+        self.compiled |= not _COMPILERS.isdisjoint(names)
+        imports = sorted({module for code in codes for module in _imports(code)})
+        self.imports.update(imports)
+        loaded = tuple(map(sys.modules.get, imports)) if self._follow_imports else ()
+        outer = {name: function.__globals__[name] for name in names if name in function.__globals__}
+        constants = tuple(
+            None if isinstance(value, CodeType) or value is function.__doc__ else value
+            for code in codes
+            for value in code.co_consts
+        )
+        defaults = function.__defaults__, function.__kwdefaults__
+        bytecode = [(code.co_code, code.co_names, code.co_argcount) for code in codes]
+        values = constants, outer, tuple(_cells(function)), defaults, loaded
+        return bytecode, self._describe(values, names)
+
+    def _is_users(self, module: str) -> bool:
+        if module == "__main__" or module not in sys.modules:
+            return True
+        top = sys.modules.get(module.partition(".")[0])
+        file = vars(sys.modules[module]).get("__file__")
+        places = [file] if file else vars(sys.modules[module]).get("__path__", ())
+        if all(libraries.is_library(Path(place)) for place in places) or top is sys.modules.get(
+            libraries.PACKAGE
+        ):
+            return False
+        if any(libraries.is_compiled_package(Path(each)) for each in getattr(top, "__path__", ())):
+            return False
+        self.modules.add(module)
+        return True
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+def _cells(function: FunctionType) -> Iterator[Any]:
+    for cell in function.__closure__ or ():
+        try:
+            yield cell.cell_contents
+        except ValueError:  # the variable has no value yet
+            yield None
+
+
+def _imports(code: CodeType) -> Iterator[str]:
+    module = ""
+    for instruction in dis.get_instructions(code):
+        if instruction.opname == "IMPORT_NAME":
+            yield (module := instruction.argval)
+        elif instruction.opname == "IMPORT_FROM":
+            yield f"{module}.{instruction.argval}"
+    if not {"import_module", "__import__"}.isdisjoint(code.co_names):
+        texts = (text for text in code.co_consts if isinstance(text, str))
+        yield from (text for text in texts if text.replace(".", "_").isidentifier())

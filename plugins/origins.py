@@ -1,0 +1,158 @@
+"""Where a class or a function comes from, in a form that any process can get it back from."""
+
+import inspect
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from importlib.metadata import EntryPoint
+from operator import attrgetter
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from ..native.hashes import digest, fingerprint
+from . import libraries
+from .code import Code
+from .contents import Contents
+from .errors import PluginError, users_code
+
+
+class Origin:
+    """A class or a function, with all that is needed to notice an edit to it."""
+
+    code: Code | None = None
+    """The user's files that it runs. What is built in has none."""
+
+    @property
+    def digest(self) -> str:
+        """It changes when the code does."""
+        raise NotImplementedError
+
+    def load(self) -> Any:
+        """The class or function. Call it under `active`."""
+        raise NotImplementedError
+
+    @staticmethod
+    def of(item: Any) -> "Origin":
+        """The origin of a class or a function that this process holds."""
+        package = getattr(item, "__module__", None) or ""
+        if package.partition(".")[0] == libraries.PACKAGE:
+            return BuiltIn(item)
+        return InMemory.holding(item)
+
+
+@contextmanager
+def active(*origins: Origin) -> Iterator[None]:
+    """Inside, these find their helpers. Of two with one name, the last origin's is found."""
+    with ExitStack() as stack:
+        for code in (origin.code for origin in origins if origin.code):
+            stack.enter_context(code.active())
+        yield
+
+
+@dataclass(frozen=True)
+class BuiltIn(Origin):
+    """A part of adsg-bench."""
+
+    item: Any
+
+    @property
+    def digest(self) -> str:
+        return _source_digest(self.item)
+
+    def load(self) -> Any:
+        return self.item
+
+
+@cache
+def _source_digest(item: Any) -> str:
+    return digest(item.__qualname__, fingerprint(Path(inspect.getfile(item))))
+
+
+@dataclass(frozen=True)
+class InCode(Origin):
+    """A name in a user's file, or in a package that offers it through an entry point."""
+
+    code: Code
+    name: str
+
+    @classmethod
+    def offered_by(cls, entry: EntryPoint) -> "InCode":
+        files = (entry.dist and entry.dist.files) or ()
+        own = {file.parts[0].partition(".")[0] for file in files if file.suffix == ".py"}
+        with users_code(entry.value):
+            origin = cls(Code.of_module(entry.module, own - {""}), entry.attr)
+            origin.load()
+        return origin
+
+    @property
+    def digest(self) -> str:
+        return digest(self.name, self.code.module, self.code.digest)
+
+    def load(self) -> Any:
+        return self._item
+
+    @cached_property
+    def _item(self) -> Any:
+        with self.code.active() as module:
+            return attrgetter(self.name)(module)
+
+    def __reduce__(self) -> tuple:
+        return InCode, (self.code, self.name)
+
+
+class InMemory(Origin):
+    """What a script or a notebook defined. It reaches another process by value."""
+
+    def __init__(self, get: Callable[[], Any], hashed: str, code: Code) -> None:
+        self._get, self._digest, self.code = get, hashed, code
+
+    @classmethod
+    def holding(cls, item: Any) -> "InMemory":
+        contents = Contents(item)
+        code = Code.of_imports(contents.imports)
+        return cls(lambda: item, digest(contents.digest, code.digest), code)
+
+    @property
+    def digest(self) -> str:
+        return self._digest
+
+    def load(self) -> Any:
+        return self._get()
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return by_value(self.load())
+
+    def __reduce__(self) -> tuple:
+        return _received, (self._pickled, self._digest, self.code)
+
+
+@lru_cache(maxsize=64)
+def _received(pickled: bytes, hashed: str, code: Code) -> InMemory:
+    origin = InMemory(cache(lambda: pickle.loads(pickled)), hashed, code)
+    origin._pickled = pickled
+    return origin
+
+
+def by_value(item: Any) -> bytes:
+    """The item pickled with the user's modules that it uses, which a worker may not have."""
+    names = Contents(item).modules - {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+    with suppress(Exception), ExitStack() as stack:
+        for module in filter(None, map(sys.modules.get, names)):
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        return cloudpickle.dumps(item)
+    # A module may hold what cannot be pickled, and the worker may well be able to import it.
+    try:
+        return cloudpickle.dumps(item)
+    except Exception as error:
+        name = getattr(item, "__name__", type(item).__name__)
+        raise PluginError(
+            f"{name} cannot be sent to another process: {error}. "
+            "Create what it needs inside its functions, or put it in a file"
+        ) from None
