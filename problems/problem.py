@@ -152,6 +152,11 @@ class Problem:
         """The point nearest to x that is within the bounds. Without bounds it is x itself."""
         return np.clip(x, *self.bounds()) if self.penalty.bounded else x
 
+    def is_feasible(self, x: np.ndarray) -> bool:
+        """Whether x is within the bounds, but for rounding."""
+        inside = self.project(x)
+        return inside is x or np.abs(inside - x).max() <= _ROUNDING * np.abs(x).max()
+
     def l1_weights(self) -> np.ndarray:
         """The factor of each |xⱼ| in F, for a penalty that is `weighted_l1`."""
         weights = self.penalty.l1_weights(self.features)
@@ -213,11 +218,10 @@ class Problem:
         """F(x), which is infinite outside the bounds."""
         x = _vector(x, self.d)
         with np.errstate(over="ignore", invalid="ignore"):
-            inside = self.project(x)
-            if inside is not x and np.abs(inside - x).max() > _ROUNDING * np.abs(x).max():
+            if not self.is_feasible(x):
                 return math.inf
-            losses = self.loss.value(self.margins(inside), self.y)
-            return float(losses.mean()) + self.regularisation(inside)
+            x = self.project(x)
+            return float(self.loss.value(self.margins(x), self.y).mean()) + self.regularisation(x)
 
     def least_subgradient(self, x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The shortest subgradient of F at x, given the gradient of the mean loss there."""

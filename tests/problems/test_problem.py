@@ -66,11 +66,11 @@ def test_the_gradient_and_the_constants_match_dense_numpy(problem):
     assert problem.entry_smoothness() == pytest.approx((f.curvature * f.A.T**2).max() or 1)
 
 
-@given(problems(["logistic", "squared"]), st.integers(1, 9))
+@given(problems(["logistic", "squared"], parts=True), st.integers(1, 9))
 def test_block_constants_are_the_largest_eigenvalues(problem, blocks):
     f = Plain(problem)
     expected = [np.linalg.norm(f.A[:, G], 2) ** 2 * f.curvature[0] / f.n for G in f.blocks(blocks)]
-    actual = problem.block_smoothness(len(f.blocks(blocks)[0]))
+    actual = problem.block_smoothness(problem.blocks(blocks))
     np.testing.assert_allclose(actual, expected, rtol=1e-6, atol=1e-14)
 
 

@@ -75,7 +75,7 @@ def test_the_working_set_is_a_copy_of_the_support_and_the_worst_violators():
         np.testing.assert_array_equal(ours, theirs)
 
 
-@given(problems(["logistic", "squared"]), st.sampled_from([0, 3, 8]), st.sampled_from([0, 30]))
+@given(problems(SOLVER.losses), st.sampled_from([0, 3, 8]), st.sampled_from([0, 30]))
 def test_the_objective_never_rises(problem, spread, distance):
     """Columns whose scales differ by up to 16 decades, from a start that may be far out."""
     rng = np.random.default_rng(0)
@@ -86,6 +86,7 @@ def test_the_objective_never_rises(problem, spread, distance):
     values = np.array([problem.objective(x), *(problem.objective(step.x) for step in steps)])
     assert np.all(np.diff(values) <= 1e-12 * values[0])
     assert np.isfinite(values).all()
+    assert values[-1] < values[0] or problem.kkt(x) < 1e-8
 
 
 @pytest.mark.parametrize("loss", ["logistic", "squared"])

@@ -8,157 +8,165 @@ import numpy as np
 import pytest
 from numba.core.serialize import _numba_unpickle
 
-from adsg_bench.problems import Problem, ProblemError
+from adsg_bench.problems import Formulation, Problem, ProblemError
 from adsg_bench.problems.reference import certify
 from adsg_bench.solvers import SOLVERS
 from adsg_bench.solvers.libraries import LIBRARIES
 
-from .cases import make_problem, points, run
+from . import variants
+from .cases import accepted_pairs, gathered, make_problem, points, run
+from .variants import SHORT
 
-EXACT, SUBLINEAR, SHORT = 1e-9, 1e-5, 1e-2
-"""Of F(0) - F*: for a linear rate, for the 1/k² of a momentum that never restarts, and for a
-method whose noise, smoothing or perturbation stops it short."""
-
-VARIANTS = [
-    *((name, {}, EXACT) for name in ["svrg", "saga", "asbcd", "mrbcd", "adsg_plus", "sdca"]),
-    *((name, {}, EXACT) for name in ["rbcd", "pcdm", "cgd", "pg", "apg", "afg"]),
-    *((library.name, {}, EXACT) for library in LIBRARIES),
-    *((name, {}, SUBLINEAR) for name in ["adsg", "katyusha", "avrbcd", "asgcd", "approx", "apcg"]),
-    ("svrg", {"kernel": "lazy", "snapshot": "last"}, EXACT),
-    ("adsg", {"kernel": "lazy", "blocks": 3, "batch": 4}, SUBLINEAR),
-    ("adsg", {"perturbation": 1e-3}, SHORT),
-    ("katyusha", {"option": 1}, SUBLINEAR),
-    ("avrbcd", {"schedule": "fixed", "blocks": 2}, SUBLINEAR),
-    ("avrbcd", {"active_set": True}, SUBLINEAR),
-    ("mrbcd", {"active_set": True}, EXACT),
-    ("mrbcd", {"perturbation": 1e-3}, SHORT),
-    ("mrbcd", {"variance_reduction": False, "batch": 4, "blocks": 2, "decay": 500}, SHORT),
-    ("asgcd", {"batch": "full"}, SUBLINEAR),
-    ("approx", {"tau": 4, "restart": 5}, EXACT),
-    ("approx", {"polish": 1}, SUBLINEAR),
-    ("approx", {"threads": 2}, 1e-4),
-    ("pcdm", {"threads": 2}, EXACT),
-    ("rbcd", {"blocks": 3, "active_set": True}, EXACT),
-]
+VARIANTS = gathered(variants.__name__, "CONTRACT")
 PROBLEMS = [
     *itertools.product(["logistic", "squared"], [0.02, 0], [0, 0.03]),
     ("absolute", 0.02, 0),
     ("absolute", 0, 0.03),
     ("hinge", 0, 0.03),
 ]
+SPARSE = [problem for problem in PROBLEMS if problem[1] and problem[0] != "absolute"]
+LASSO = "squared", 0.25, 0
 
 
-def build(name, params):
-    smoothing = {"smoothing": 1e-2} if "smoothing" in SOLVERS[name].model_fields else {}
-    return SOLVERS[name](**smoothing, **params)
-
-
-def each_of(variants):
-    return pytest.mark.parametrize(
-        ("solver", "accuracy"),
-        [(build(name, params), accuracy) for name, params, accuracy in variants],
-        ids=["-".join([name, *params]) for name, params, _ in variants],
-    )
-
-
-every_variant = each_of(VARIANTS)
-our_variants = each_of([variant for variant in VARIANTS if SOLVERS[variant[0]] not in LIBRARIES])
+def build(variant):
+    smoothing = {"smoothing": 1e-2} if "smoothing" in SOLVERS[variant.name].model_fields else {}
+    return SOLVERS[variant.name](**smoothing | variant.params)
 
 
 def accepted(solver, problems=PROBLEMS):
-    return [problem for problem in problems if not solver.refusal(*problem)]
+    return [problem for problem in problems if not solver.refusal_of(Formulation(*problem))]
 
 
-def assert_converges(solver, problem, accuracy, optimum=None):
-    best = certify(problem)
-    assert best.certified or problem.l1 + problem.l2 == 0
-    optimum = best.value if optimum is None else optimum
-    scale = problem.objective(problem.zeros()) - optimum
-    aim = max(accuracy * scale, 1e-14, solver.smoothing if problem.loss == "absolute" else 0)
+def each_variant(applies=lambda solver: True):
+    """A test is made only for the variants that it applies to, so that none passes idly."""
+    chosen = [variant for variant in VARIANTS if applies(build(variant))]
+    return pytest.mark.parametrize(
+        ("solver", "variant"),
+        [(build(variant), variant) for variant in chosen],
+        ids=["-".join([variant.name, *variant.params]) for variant in chosen],
+    )
+
+
+def is_ours(solver):
+    return type(solver) not in LIBRARIES
+
+
+_OPTIMA = {}
+
+
+def optimum_of(problem):
+    key = problem.A.toarray().tobytes(), problem.y.tobytes(), problem.formulation
+    if key not in _OPTIMA:
+        _OPTIMA[key] = certify(problem)
+        assert _OPTIMA[key].certified or problem.l1 + problem.l2 == 0
+    return _OPTIMA[key]
+
+
+def assert_converges(solver, problem, accuracy, optimum=None, x=None):
+    optimum = optimum_of(problem).value if optimum is None else optimum
+    scale = problem.objective(problem.origin() if x is None else x) - optimum
+    smoothing = getattr(solver, "smoothing", 0) if problem.loss.smoothable else 0
     error = math.inf
-    for step in itertools.islice(run(solver, problem), 5000):
+    for step in itertools.islice(run(solver, problem, x=x), 5000):
+        assert (problem.project(step.x) == step.x).all()
         error = problem.objective(step.x) - optimum
         assert error >= -1e-12
-        if error <= aim:
+        if error <= max(accuracy * scale, 1e-14, smoothing):
             return step.x
-    pytest.fail(f"{problem.loss} l1={problem.l1} l2={problem.l2} ended {error / scale:.1e} short")
+    pytest.fail(f"{problem.formulation} ended {error / scale:.1e} short")
 
 
 def test_every_method_is_held_to_the_contract():
-    assert {name for name, _, _ in VARIANTS} == set(SOLVERS)
+    assert {variant.name for variant in VARIANTS} == set(SOLVERS)
 
 
-@every_variant
-def test_it_reaches_the_optimum_past_empty_rows_and_columns(solver, accuracy):
+@each_variant()
+def test_it_reaches_the_optimum_past_empty_rows_and_columns(solver, variant):
     assert accepted(solver)
-    for loss, l1, l2 in accepted(solver):
-        problem = make_problem(60, 9, 0.45, loss, l1, l2, gaps=True)
+    for asked in accepted(solver):
+        problem = make_problem(60, 9, 0.45, *asked, gaps=True)
         before = [array.copy() for array in (problem.A.data, problem.A.indices, problem.y)]
-        assert_converges(solver, problem, accuracy)
+        assert_converges(solver, problem, variant.accuracy)
         for old, new in zip(before, (problem.A.data, problem.A.indices, problem.y), strict=True):
             np.testing.assert_array_equal(old, new)
 
 
-@every_variant
-def test_it_solves_dense_data(solver, accuracy):
-    loss, l1, l2 = accepted(solver)[0]
-    assert_converges(solver, make_problem(40, 10, 1.0, loss, l1, l2), accuracy)
+@each_variant()
+def test_it_solves_dense_data(solver, variant):
+    assert_converges(solver, make_problem(40, 10, 1.0, *accepted(solver)[0]), variant.accuracy)
 
 
-@every_variant
-def test_a_seed_fixes_the_curve(solver, accuracy):
-    loss, l1, l2 = accepted(solver)[0]
-    problem = make_problem(60, 9, 0.45, loss, l1, l2)
+@each_variant()
+def test_it_starts_where_it_is_told_or_refuses_to(solver, variant):
+    for asked in {problem[0]: problem for problem in reversed(accepted(solver))}.values():
+        problem, x = make_problem(60, 9, 0.45, *asked), np.linspace(-2, 3, 9)
+        usual, moved = (points(solver, problem, 3, x=start) for start in (None, x))
+        refusal = solver.refusal_of(Formulation(*asked, start=True))
+        assert np.allclose(usual, moved) == bool(refusal) or not solver.repeatable
+        if not refusal:
+            assert_converges(solver, problem, variant.accuracy, x=x)
+
+
+@each_variant()
+def test_a_seed_fixes_the_curve(solver, variant):
+    problem = make_problem(60, 9, 0.45, *accepted(solver)[0])
     first, again, other = (points(solver, problem, 6, seed) for seed in (0, 0, 1))
     assert solver.repeatable == (solver.cores == 1)
     assert np.array_equal(first, again) or not solver.repeatable
     assert np.array_equal(first, other) != solver.random
 
 
-@our_variants
-def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(solver, accuracy):
-    problem = make_problem(60, 9, 0.45, *accepted(solver)[0])
-    points(solver, problem, 6)
-    with cProfile.Profile() as profile:
+@each_variant(is_ours)
+def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(solver, variant):
+    pairs = accepted_pairs(solver, 9)
+    for asked in pairs[0], pairs[-1]:
+        problem = make_problem(60, 9, 0.45, *asked)
         points(solver, problem, 6)
-    assert _numba_unpickle.__code__ not in [entry.code for entry in profile.getstats()]
+        with cProfile.Profile() as profile:
+            points(solver, problem, 6)
+        assert _numba_unpickle.__code__ not in [entry.code for entry in profile.getstats()]
 
 
-@every_variant
-def test_it_survives_one_row(solver, accuracy):
-    for loss, l1, l2 in accepted(solver):
-        problem = Problem([[0.6, 0.0, -0.8]], [1.0], loss, l1, l2)
-        if type(solver) in LIBRARIES and loss != "squared":
-            with pytest.raises(ProblemError, match="both classes"):
-                solver.resolve(problem)
-        elif l1 + l2:
-            assert_converges(solver, problem, SHORT)
+@each_variant()
+def test_it_survives_one_row(solver, variant):
+    problems = [Problem([[0.6, 0.0, -0.8]], [1.0], *asked) for asked in accepted(solver)]
+    problems = [p for p in problems if p.l1 + p.l2 and (is_ours(solver) or not p.loss.binary)]
+    assert problems
+    for problem in problems:
+        assert_converges(solver, problem, SHORT)
 
 
-@every_variant
-@pytest.mark.parametrize("excess", [1, 3])
-def test_it_stays_at_zero_from_lambda_max_on(solver, accuracy, excess):
-    for loss, _, l2 in accepted(solver, [p for p in PROBLEMS if p[1] and p[0] != "absolute"]):
+@pytest.mark.parametrize("library", LIBRARIES)
+def test_a_library_refuses_a_single_class(library):
+    with pytest.raises(ProblemError, match="both classes"):
+        library().resolve(Problem([[0.6, 0.0, -0.8]], [1.0], "logistic", 0.02))
+
+
+@each_variant(lambda solver: accepted(solver, SPARSE))
+def test_it_stays_at_zero_from_lambda_max_on_and_no_sooner(solver, variant):
+    for loss, _, l2 in accepted(solver, SPARSE):
         problem = make_problem(30, 9, 0.45, loss, l2=l2)
-        problem = problem.with_penalty(l1=excess * problem.lambda_max)
-        x = points(solver, problem, 10)[-1]
-        noisy = not getattr(solver, "variance_reduction", True) or solver.name == "sklearn_saga"
-        assert np.abs(x).max() <= (0.5 if noisy else 1e-14 * (excess == 1))
+        below, at, above = (
+            np.abs(points(solver, problem.with_penalty(share * problem.lambda_max), 10)[-1]).max()
+            for share in (0.5, 1, 3)
+        )
+        assert below > 1e-3
+        assert at <= (0.5 if variant.noisy else 1e-14)
+        assert above <= (0.5 if variant.noisy else 0)
 
 
-@every_variant
-def test_it_survives_data_that_is_all_zeros(solver, accuracy):
-    for loss, l1, l2 in accepted(solver) if type(solver) not in LIBRARIES else []:
-        problem = Problem(np.zeros((4, 3)), [1, -1, 1, 1], loss, l1, l2)
+@each_variant(is_ours)
+def test_it_survives_data_that_is_all_zeros(solver, variant):
+    assert accepted(solver)
+    for asked in accepted(solver):
+        problem = Problem(np.zeros((4, 3)), [1, -1, 1, 1], *asked)
         np.testing.assert_array_equal(points(solver, problem, 3), 0)
 
 
-@every_variant
-def test_two_small_lassos_with_known_answers(solver, accuracy):
-    if solver.refusal("squared", 0.25, 0):
-        assert solver.name in ("sdca", "liblinear", "sklearn_saga")
-        return
-    empty_column = Problem([[1, 0], [1, 0]], [1, 1], "squared", l1=0.25)
+@each_variant(lambda solver: accepted(solver, [LASSO]))
+def test_two_small_lassos_with_known_answers(solver, variant):
+    accuracy = variant.accuracy
+    empty_column = Problem([[1, 0], [1, 0]], [1, 1], *LASSO)
     x = assert_converges(solver, empty_column, accuracy, optimum=0.21875)
     np.testing.assert_allclose(x, [0.75, 0], atol=math.sqrt(accuracy))
     # A draw of the second coordinate moves nothing, which is no reason to stop.
@@ -168,24 +176,7 @@ def test_two_small_lassos_with_known_answers(solver, accuracy):
 
 
 @pytest.mark.parametrize(
-    ("name", "params", "first", "later"),
-    [
-        *((name, {}, 2, 2) for name in ["svrg", "mrbcd", "adsg", "avrbcd", "asgcd"]),
-        *(
-            (name, {}, 1, 1)
-            for name in ["approx", "pcdm", "rbcd", "apcg", "cgd", "pg", "apg", "afg"]
-        ),
-        ("adsg", {"blocks": 5, "batch": 8}, 2, 2),
-        ("svrg", {"steps": "2n"}, 3, 3),
-        ("katyusha", {}, 3, 3),
-        ("katyusha", {"batch": 8}, 2, 2),
-        ("saga", {}, 2, 1),
-        ("asbcd", {}, 2, 1),
-        ("asgcd", {"batch": "full"}, 1, 1),
-        ("mrbcd", {"variance_reduction": False}, 0.25, 0.25),
-        ("approx", {"tau": 4, "polish": 2}, 3, 3),
-        ("sklearn_saga", {}, 1, 1),
-    ],
+    ("name", "params", "first", "later"), gathered(variants.__name__, "PASSES")
 )
 def test_the_passes_of_an_epoch(name, params, first, later):
     steps = itertools.islice(run(SOLVERS[name](**params), make_problem(40, 20, l1=0.01)), 3)

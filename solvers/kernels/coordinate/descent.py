@@ -99,6 +99,8 @@ class CoordinateDescent:
         problem = self._form.problem
         if self._form.dual:
             return float(self._form.scale / 2 * (residual @ residual) - x @ problem.y / problem.n)
+        if not problem.is_feasible(x):
+            return math.inf
         margins = residual + problem.y if problem.loss.of_residual else residual
         return float(problem.loss.value(margins, problem.y).mean()) + problem.regularisation(x)
 

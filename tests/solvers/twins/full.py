@@ -13,7 +13,8 @@ from .plain import Plain, soft
 def full_step(p, f):
     if p.step or p.step_rule == "exact":
         return p.step or p.step_scale / f.smoothness()
-    v = np.count_nonzero(f.A, axis=1).max() * (f.curvature @ f.A**2) / f.n
+    squares = f.by_group(f.A**2)
+    v = f.by_column(np.count_nonzero(squares, axis=1).max() * (f.curvature @ squares) / f.n)
     return p.step_scale / np.where(v > 0, v, v.max() or 1)
 
 
@@ -29,10 +30,10 @@ def apg(p, problem, x, rng):
     f = Plain(problem, epsilon=p.smoothing)
     steps, last, t = full_step(p, f), x, 0
     tau = np.min(steps)
-    q = tau * f.l2 / (1 + tau * f.l2)
+    q = tau * f.mu / (1 + tau * f.mu)
     while True:
         new = max(np.roots([1, q * t**2 - 1, -(t**2)]))
-        y = x + (t - 1) / new * (1 + tau * f.l2 - new * tau * f.l2) * (x - last)
+        y = x + (t - 1) / new * (1 + tau * f.mu - new * tau * f.mu) * (x - last)
         last, x, t = x, f.prox(y - steps * f.gradient(y), steps), new
         yield x, 1
 
@@ -52,13 +53,14 @@ def column_smoothness(f):
 
 def cgd(p, problem, x, rng):
     f = Plain(problem)
-    L = 1 / p.step if p.step else column_smoothness(f) / p.step_scale
+    L = column_smoothness(f) if f.penalty.separable else f.smoothness(f.layout())
+    L = 1 / p.step if p.step else L / p.step_scale
     while True:
         g = f.gradient(x)
         new = f.prox(x - g / L, 1 / L)
-        penalty = f.l1 * (abs(new) - abs(x)) + f.l2 / 2 * (new - x) * (new + x)
-        i = np.argmin(g * (new - x) + L / 2 * (new - x) ** 2 + penalty)
-        x[i] = new[i]
+        model = f.by_group(g * (new - x) + L / 2 * (new - x) ** 2)
+        G = f.groups[np.argmin(model + (f.penalties(new) - f.penalties(x)))]
+        x[G] = new[G]
         yield x, 1
 
 
@@ -113,6 +115,7 @@ def asgcd(p, problem, w, rng):
     L1 = (f.curvature * (f.A**2).max(axis=1)).max() or 1.0
     eta = p.step_scale / (column_smoothness(f) if b == n else (1 + 2 * (n - b) / b / (n - 1)) * L1)
     eta = p.step or eta
+    lam = np.append(f.l1 * f.penalty.l1_weights(f.features), [0] * (d - f.features))
     y, z, theta = w, w, link(w, 1 + delta)
     for s in itertools.count():
         tau1, ys = 2 / (s + 4), []
@@ -120,7 +123,7 @@ def asgcd(p, problem, w, rng):
         for rows in [slice(None)] if b == n else itertools.chain(*sampling.subsets(rng, n, m, b)):
             x = tau1 * z + w / 2 + (1 / 2 - tau1) * y
             gradient = f.reduced_gradient(x, w, rows)
-            y, theta = sotopo(gradient, x, f.l1, eta), soft(theta - alpha * gradient, alpha * f.l1)
+            y, theta = sotopo(gradient, x, lam, eta), soft(theta - alpha * gradient, alpha * lam)
             z = link(theta, q)
             ys.append(y)
         w = np.mean(ys, axis=0)

@@ -1,5 +1,4 @@
 import numpy as np
-from scipy.special import expit
 
 
 def soft(v, threshold):
@@ -7,14 +6,21 @@ def soft(v, threshold):
 
 
 class Plain:
-    """A problem on a dense matrix. The absolute loss is smoothed for the accuracy ε."""
+    """A problem on a dense matrix. The absolute loss is smoothed for the accuracy ε.
+
+    It takes φ′ and the prox of P from the parts, which test_parts.py holds to their values.
+    """
 
     def __init__(self, problem, extra_l2=0.0, epsilon=None):
         self.A, self.y, self.loss = problem.A.toarray(), problem.y, problem.loss
-        self.l1, self.l2 = problem.l1, problem.l2 + extra_l2
-        self.n, self.d = self.A.shape
-        self.curvature = np.full(self.n, 0.25 if self.loss == "logistic" else 1.0)
-        if self.loss == "absolute":
+        self.l1, self.l2, self.penalty = problem.l1, problem.l2 + extra_l2, problem.penalty
+        (self.n, self.d), self.features = self.A.shape, problem.features
+        self.penalised = np.arange(self.d) < self.features
+        self.mu = self.l2 * self.penalised.all()
+        starts = [*self.penalty.edges(self.features)[1:-1], *[self.features] * problem.intercept]
+        self.groups = np.split(np.arange(self.d), starts)
+        self.curvature = np.full(self.n, self.loss.smoothness)
+        if self.loss.smoothable:
             norms = np.linalg.norm(self.A, axis=1)
             mu = self.n * epsilon / (norms.sum() or 1)
             self.curvature = 1 / np.where(norms > 0, mu * norms, 1)
@@ -23,14 +29,13 @@ class Plain:
         self.L = self.L_i.max() or 1.0
         # Eigenvalues are computed to a tolerance, and have a test of their own.
         self.smoothness, self.block_smoothness = problem.smoothness, problem.block_smoothness
+        self.layout, self.project = problem.blocks, problem.project
 
     def slopes(self, x):
         m = self.A @ x
-        if self.loss == "logistic":
-            return -self.y * expit(-self.y * m)
-        if self.loss == "absolute":
-            return np.clip((m - self.y) * self.curvature, -1, 1)
-        return m - self.y
+        if self.loss.smoothable:
+            return np.clip((m - self.y) * self.curvature, *self.loss.slopes(self.y))
+        return self.loss.derivatives(m, self.y)
 
     def gradients(self, x):
         """∇fᵢ(x), a row for each sample."""
@@ -40,11 +45,29 @@ class Plain:
         return self.gradients(x)[rows].mean(axis=0)
 
     def reduced_gradient(self, x, snapshot, rows):
-        return self.gradient(snapshot) + self.gradient(x, rows) - self.gradient(snapshot, rows)
+        old = self.gradients(snapshot)
+        return old.mean(axis=0) + self.gradient(x, rows) - old[rows].mean(axis=0)
 
-    def prox(self, v, step):
-        return soft(v, step * self.l1) / (1 + step * self.l2)
+    def prox(self, v, step, l2=None):
+        """The intercept stays as it is. `l2` replaces the problem's."""
+        step = np.broadcast_to(step, v.shape)[: self.features]
+        shrunk = 1 + step * (self.l2 if l2 is None else l2)
+        w, threshold = v[: self.features] / shrunk, step * self.l1 / shrunk
+        x = soft(w, threshold) if self.penalty.plain else self.penalty.proximal_map(w, threshold)
+        return np.append(x, v[self.features :])
+
+    def penalties(self, x):
+        """Both penalties' terms, for each group."""
+        terms = np.append(self.penalty.value(x[: self.features]), [0] * (self.d - self.features))
+        return self.l1 * terms + self.l2 / 2 * self.by_group(self.penalised * x**2)
+
+    def by_group(self, values):
+        """The sums over each group's columns, along the last axis."""
+        return np.add.reduceat(values, [G[0] for G in self.groups], axis=-1)
+
+    def by_column(self, values):
+        return np.repeat(values, [len(G) for G in self.groups])
 
     def blocks(self, wanted):
-        width = -(-self.d // wanted)
-        return [np.arange(j, min(j + width, self.d)) for j in range(0, self.d, width)]
+        size = -(-len(self.groups) // wanted)
+        return [np.concatenate(self.groups[g : g + size]) for g in range(0, len(self.groups), size)]

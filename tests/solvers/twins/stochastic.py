@@ -20,17 +20,17 @@ def enlarging_batch(p):
     return p.batch if p.enlarge_for_batch else 1
 
 
-def constant_step(p, f, width):
+def constant_step(p, f, blocks):
     if p.step:
         return p.step
     if p.step_unit == "sample":
         return p.step_scale / f.L
-    return p.step_scale / f.smoothness(width if p.step_unit == "block" else f.d)
+    return p.step_scale / f.smoothness(f.layout(blocks if p.step_unit == "block" else 1))
 
 
 def svrg(p, problem, w, rng):
     f = Plain(problem)
-    eta = constant_step(p, f, f.d)
+    eta = constant_step(p, f, 1)
     while True:
         xs = [w]
         for rows, _ in draws(rng, f, p.steps, p.batch, [0]):
@@ -53,12 +53,12 @@ def _saga(p, f, x, rng, blocks, eta, weights, draw_rows):
 
 def saga(p, problem, x, rng):
     f = Plain(problem)
-    return _saga(p, f, x, rng, f.blocks(1), constant_step(p, f, f.d), np.ones(f.n), None)
+    return _saga(p, f, x, rng, f.blocks(1), constant_step(p, f, 1), np.ones(f.n), None)
 
 
 def asbcd(p, problem, x, rng):
     f = Plain(problem)
-    size = f.n * f.l2 + f.L_i
+    size = f.n * f.mu + f.L_i
     size = size if size.any() else size + 1
     weights = 1 / np.maximum(f.n * size / size.sum(), 1e-300)
     eta = p.step or p.step_scale / (2 * size.mean())
@@ -68,7 +68,7 @@ def asbcd(p, problem, x, rng):
 def mrbcd(p, problem, theta, rng):
     f = Plain(problem, p.perturbation)
     blocks = f.blocks(p.blocks)
-    k, eta = len(blocks), constant_step(p, f, len(blocks[0]))
+    k, eta = len(blocks), constant_step(p, f, p.blocks)
     if not p.variance_reduction:
         yield from _mrbcd_1(p, f, theta, rng, blocks, eta)
     while True:
@@ -107,10 +107,10 @@ def coupled_step(f, x, z, snapshot, v_at, alpha2, alpha3, eta, G, B):
 def adsg(p, problem, x, rng):
     f = Plain(problem, p.perturbation)
     blocks, z, w = f.blocks(p.blocks), x, x
-    B, m, L_B = len(blocks), p.steps, f.smoothness(len(blocks[0]), ROUGH)
+    B, m, L_B = len(blocks), p.steps, f.smoothness(f.layout(p.blocks), ROUGH)
     for s in itertools.count():
         weights = {
-            "strongly_convex": (min(1, math.sqrt(f.n * f.l2 / (f.L + L_B))) / (2 * B), f.l2),
+            "strongly_convex": (min(1, math.sqrt(f.n * f.mu / (f.L + L_B))) / (2 * B), f.mu),
             "convex": (2 / (s + 4 * B), 0),
         }
         weights |= {"auto": max(weights.values()), "smooth": (2 / (s + 4), 0)}
@@ -130,7 +130,7 @@ def adsg(p, problem, x, rng):
 def avrbcd(p, problem, x, rng):
     f = Plain(problem)
     blocks, z, w = f.blocks(p.blocks), x, x
-    B, m, L_B = len(blocks), p.steps, f.smoothness(len(blocks[0]), ROUGH)
+    B, m, L_B = len(blocks), p.steps, f.smoothness(f.layout(p.blocks), ROUGH)
     alpha2 = alpha3 = 1 / (2 * B) if p.schedule == "proximal" else 1 / 2
     for s in itertools.count():
         if p.schedule == "fixed":
@@ -164,7 +164,7 @@ def katyusha(p, problem, w, rng):
     L, y, z = f.L / (2 * k * tau2), w, w
     for s in itertools.count():
         choices = {
-            "strongly_convex": (min(math.sqrt(m * f.l2 / (3 * L)), 1 / 2), f.l2),
+            "strongly_convex": (min(math.sqrt(m * f.mu / (3 * L)), 1 / 2), f.mu),
             "convex": (2 / (s + 4), 0),
         }
         tau1, sigma = choices.get(p.schedule, max(choices.values()))
