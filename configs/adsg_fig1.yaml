@@ -10,7 +10,7 @@ problem:
 dataset:
   - name: news20
     budget: {passes: 80}
-    problem:
+    problem: &on_news20
       - {name: l1-logistic, loss: logistic, l1: 1e-4}
       - {name: l1l2-logistic, loss: logistic, l1: 1e-4, l2: 1e-10}
       - {name: ridge, loss: squared, l2: 1e-10}
@@ -76,8 +76,7 @@ figures:
     title: ADSG, Figure 1 with all methods tuned alike
     readings: [tuned, tuned but for Katyusha's option]
   - name: figure-1-readings
-    title: ADSG, the news20 column under other readings
-    data: news20
+    title: ADSG, Figure 1 under other readings
     solvers: [ADSG, Katyusha, SVRG, MRBCD]
     readings: [printed steps, steps enlarged for the batch, batch of 8, Katyusha's Option I, strongly convex rule]
   - name: figure-1-dense
@@ -151,13 +150,21 @@ profiles:
       dense kernels: {only: *first}
       tuned: {only: *first}
       tuned but for Katyusha's option: null
+  # A pass over news20 is slow, so most readings run on rcv1, which has as many rows.
   medium:
     trials: 3
     tuning: {budget: {passes: 40}}
-    replace: {kdd2010: null, avazu: null, url: null}
-    # At l2 = 1e-10 the two logistic problems differ in little, so most readings take one of them.
+    dataset:
+      - {name: news20, budget: {passes: 80}, problem: *on_news20, solvers: {ASBCD: null}}
+      - name: rcv1
+        problem:
+          - {name: l1-logistic, loss: logistic, l1: 1e-4}
+          - {name: ridge, loss: squared, l2: 1e-10}
     readings:
-      batch of 8: {only: &two {data: news20, problem: [l1l2-logistic, ridge]}}
-      Katyusha's Option I: {only: *first}
-      dense kernels: {only: *two}
-      tuned: {only: *two}
+      printed steps: {only: {problem: [l1-logistic, ridge]}}
+      steps enlarged for the batch: {only: {data: rcv1}}
+      batch of 8: {only: {data: rcv1}}
+      Katyusha's Option I: {only: {data: rcv1, problem: l1-logistic}}
+      strongly convex rule: {only: {data: rcv1, problem: ridge}}
+      dense kernels: {only: {data: news20, problem: l1-logistic}}
+      tuned: {only: {data: rcv1}}

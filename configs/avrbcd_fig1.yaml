@@ -45,7 +45,7 @@ readings:
   # Ours too: the printed recursion drives α₃ toward 1.
   tuned, with α₃ held at ½:
     extends: tuned
-    solvers: {AVRBCD: {schedule: fixed}, AVRBCD-AS: {schedule: fixed}}
+    solvers: {AVRBCD: null, AVRBCD-AS: {schedule: fixed}}
 
 figures:
   - {name: figure-1, title: "AVRBCD, Figure 1", readings: as printed, y: suboptimality, average: mean}
@@ -119,3 +119,4 @@ profiles:
       tuned: {only: {data: rcv1}}
   medium:
     trials: 3
+    tuning: {budget: {passes: 30}}
