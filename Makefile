@@ -1,20 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PARTS := configs datasets native plots problems runner schema solvers
+PARTS := $(filter-out benchmarks tests,$(patsubst %/__init__.py,%,$(wildcard */__init__.py)))
 PROFILE ?= quick
 JOBS ?= 2
 PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 
 .PHONY: run test lint regression baseline figures bench
 
-run: .venv/installed
+run: .venv/runnable
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
 
 test: .venv/installed
 	$(BIN)/pytest -n 2 $(ARGS)
 
 # PROFILE is quick, medium or paper. ARGS=--dry-run tells the downloads, the memory and the time.
-figures: .venv/installed
+figures: .venv/runnable
 	$(BIN)/adsg-bench run $(PAPERS) --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
 	$(if $(filter --dry-run,$(ARGS)),,$(BIN)/adsg-bench report results/$(PROFILE)/*/ --out results/$(PROFILE)/report.html)
 
@@ -26,7 +26,7 @@ baseline: results/regression
 	$(BIN)/adsg-bench baseline $< --out tests/baselines/regression.yaml
 
 .PHONY: results/regression
-results/regression: .venv/installed
+results/regression: .venv/runnable
 	$(BIN)/adsg-bench run configs/regression.yaml --out $@ --offline --no-plot --jobs $(JOBS) $(ARGS) >/dev/null
 
 # ARGS may name LIBSVM files; without them the data is synthetic.
@@ -41,7 +41,13 @@ lint: .venv/installed
 	for part in $(PARTS); do ln -sfn ../../../$$part build/types/adsg_bench/$$part; done
 	$(BIN)/mypy $(PARTS:%=-p adsg_bench.%)
 
+# Running needs only packages that have wheels. Some of the developers' extras may need a compiler.
+.venv/runnable: pyproject.toml
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --prefer-binary --editable .
+	touch $@
+
 .venv/installed: pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
-	touch $@
+	$(BIN)/pip install --quiet --prefer-binary --editable ".[dev]"
+	touch .venv/runnable $@
