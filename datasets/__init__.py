@@ -1,21 +1,28 @@
-"""The data: published sets, LIBSVM files and synthetic sets, behind one memory-mapped cache."""
+"""The data: published sets, users' files and synthetic sets, behind one memory-mapped cache."""
 
 from .cache import cache_dir
 from .dataset import Dataset, Description
 from .errors import DataError, Unavailable
-from .loading import describe, fetch, load
+from .formats import Format, Request
+from .loading import describe, fetch, keep, load
+from .naming import names
 from .published import network_is_off
-from .source import Source, names
+from .source import Source
+from .transforms import Transform
 
 __all__ = [
     "DataError",
     "Dataset",
     "Description",
+    "Format",
+    "Request",
     "Source",
+    "Transform",
     "Unavailable",
     "cache_dir",
     "describe",
     "fetch",
+    "keep",
     "load",
     "names",
     "network_is_off",

@@ -23,7 +23,7 @@ from platformdirs import user_cache_path
 from .errors import DataError
 from .normalize import MODES, scaled_values
 from .progress import in_units, notice
-from .rows import LIMIT, Rows, checksum
+from .rows import LIMIT, Notes, Rows, checksum
 
 FORMAT_VERSION = 1
 TYPES = {"labels": "<f8", "pointers": "<i4", "indices": "<i4", "values": "<f8"}
@@ -90,9 +90,14 @@ class Header(NamedTuple):
     columns: int
     nonzeros: int
     checksum: str
+    notes: dict[str, Any] | None = None
+    """The fields of `Notes`. Only a file's rows have any."""
 
     def length(self, part: str) -> int:
         return {"labels": self.rows, "pointers": self.rows + 1}.get(part, self.nonzeros)
+
+
+Check = Callable[[Header], bool]
 
 
 class Slot:
@@ -102,28 +107,31 @@ class Slot:
         self.name = name
         self.folder = cache_dir() / f"parsed-v{FORMAT_VERSION}" / _digest(key) / _digest(stamp)
 
-    def header(self) -> Header | None:
-        """The header if the set is there and whole, and otherwise None."""
-        with suppress(OSError, ValueError, TypeError):
+    def header(self, is_current: Check | None = None) -> Header | None:
+        """The header if the set is there, whole and current, and otherwise None."""
+        with suppress(OSError, ValueError, TypeError, KeyError):
             header = Header(**json.loads((self.folder / _HEADER).read_bytes()))
             whole = all(self._holds(part, part, header) for part in TYPES)
             if whole and header.format_version == FORMAT_VERSION:
-                return header
+                return header if not is_current or is_current(header) else None
         return None
 
-    def fill(self, read: Callable[[], Iterable[Rows]]) -> Header:
+    def fill(self, read: Callable[[], Iterable[Rows]], is_current: Check | None = None) -> Header:
         """Store what `read` yields, unless the set is there or another process gets there first."""
-        if header := self.header():
+        if header := self.header(is_current):
             return header
         with self.lock():
-            if header := self.header():
+            if header := self.header(is_current):
                 return header
             for folder in self.folder.parent.glob("*/"):
                 _clear(folder)
             self.folder.mkdir(parents=True, exist_ok=True)
             try:
                 header = self._write(read())
-                self._publish(_HEADER, [json.dumps(header._asdict()).encode()])
+                fields = {
+                    key: value for key, value in header._asdict().items() if value is not None
+                }
+                self._publish(_HEADER, [json.dumps(fields).encode()])
             except BaseException:
                 _clear(self.folder)
                 raise
@@ -131,7 +139,9 @@ class Slot:
 
     def open(self, header: Header, normalize: str | None = None) -> Rows:
         arrays = {part: self._map(part, part, header) for part in TYPES}
-        rows = Rows(**arrays, columns=header.columns)  # type: ignore[arg-type]
+        given = (header.notes or {}).items()
+        notes = Notes(**{key: tuple(it) if isinstance(it, list) else it for key, it in given})  # type: ignore[arg-type]
+        rows = Rows(**arrays, columns=header.columns, notes=notes)  # type: ignore[arg-type]
         if normalize is None:
             return rows
         file = f"values-{normalize}"
@@ -156,6 +166,7 @@ class Slot:
 
     def _write(self, pieces: Iterable[Rows]) -> Header:
         rows = nonzeros = columns = shift = 0
+        notes = Notes()
         with ExitStack() as stack:
             files = {part: stack.enter_context((self.folder / part).open("wb")) for part in TYPES}
             files["pointers"].write(np.zeros(1, TYPES["pointers"]).data)
@@ -167,10 +178,11 @@ class Slot:
                 for part, file in files.items():
                     array = ends if part == "pointers" else getattr(piece, part)
                     file.write(np.ascontiguousarray(array, TYPES[part]).data)
-                columns, shift = piece.columns, piece.shift
+                columns, shift, notes = piece.columns, piece.shift, piece.notes
         if shift and nonzeros:
             np.memmap(self.folder / "indices", TYPES["indices"], "r+")[:] += shift
-        header = Header(FORMAT_VERSION, rows, columns, nonzeros, "")
+        noted = None if notes == Notes() else notes._asdict()
+        header = Header(FORMAT_VERSION, rows, columns, nonzeros, "", noted)
         arrays = (self._map(part, part, header) for part in TYPES)
         return header._replace(checksum=checksum(columns, arrays))
 
@@ -182,6 +194,11 @@ class Slot:
             partial.replace(self.folder / name)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def code_stamp(file: str | Path) -> str:
+    """A stamp by which an edit to a generator or a reader renews what it made."""
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest()
 
 
 def _digest(value: Any) -> str:

@@ -1,17 +1,20 @@
 """The published sets that can be named in a config.
 
 A download must have the entry's rows, and its sha256 where one is known. The other figures
-describe it. Columns are counted up to the largest index, as the papers count them.
+only describe it, and the nonzeros may be an estimate.
 """
 
 from dataclasses import dataclass
 
 LIBSVM_HOST = "www.csie.ntu.edu.tw"
 _LIBSVM = f"https://{LIBSVM_HOST}/~cjlin/libsvmtools/datasets"
+_REGRESSION = f"{_LIBSVM}/regression"
 
 
 @dataclass(frozen=True)
 class Entry:
+    """A published file, and what is known of its content."""
+
     name: str
     file: str
     rows: int
@@ -36,7 +39,7 @@ class Entry:
 
 
 # fmt: off
-CATALOGUE = {entry.name: entry for entry in [
+_FIRST = [
     Entry("rcv1", "rcv1_train.binary.bz2", 20_242, 47_236, 1_498_952,
           "Reuters news, tf-idf", 13_730_096,
           "dda0c6381811484e284e70dd0641335917debce50948346416fde7fb32fad2e2"),
@@ -77,5 +80,54 @@ CATALOGUE = {entry.name: entry for entry in [
           "6a9fa8fd5f524303240a5db07d4b3d4a51e8b7b4b20a914105d8e3e8c81640f2"),
     Entry("dorothea", "dorothea.zip", 800, 100_000, 727_760,
           "drug discovery", site="https://archive.ics.uci.edu/static/public/169"),
-]}
+]
+ADDED = [
+    Entry("a9a.t", "a9a.t", 16_281, 123, 225_731, "the test part of a9a", 1_164_628,
+          "1f448a153f0320399a7e40836eb207655b0bde0f21fc941cc472193daa9f5de9"),
+    Entry("w8a.t", "w8a.t", 14_951, 300, 174_000, "the test part of w8a", 1_045_870,
+          "618929ecb01bebb841daec4cae4aa07b97832d29b08652452775598929547fde"),
+    Entry("gisette.t", "gisette_scale.t.bz2", 1_000, 5_000, 5_000_000, "the test part of gisette"),
+    Entry("a1a", "a1a", 1_605, 123, 22_000, "census income, a small part", 114_818,
+          "eb54c45f1bdb51286f803dd092eb8202b44637a858fc6c4e533a2d64a0d94b4e"),
+    Entry("a1a.t", "a1a.t", 30_956, 123, 429_000, "the test part of a1a", 2_215_057,
+          "0212d0c4a3996fe6fb6a0ab54033d9f4fa4b60369b6e3bb141821d9ffc40c04d"),
+    Entry("w1a", "w1a", 2_477, 300, 28_000, "web pages, a small part", 170_263,
+          "0ae2b1c40f6a99061d1c6f4a1f3b50eea58a2f3b8bf851a337c25c2a65a49d32"),
+    Entry("mushrooms", "mushrooms", 8_124, 112, 170_604, "edible or poisonous", 879_712,
+          "f39a4eb628dc61a7d43760815b061c9e497aa728ce1ad8bde57a09ef6043b538"),
+    Entry("madelon", "madelon", 2_000, 500, 1_000_000, "clusters on a hypercube", 7_788_995,
+          "4801c452441772b47674fa8deb3724b1cb897eff49ccd8d47078367080c05b54"),
+    Entry("madelon.t", "madelon.t", 600, 500, 300_000, "the test part of madelon", 2_336_699,
+          "ae60251b63a46c6ace348b77749e79e25d4098d629d1dead2852c3d4daf1f8ea"),
+    Entry("colon-cancer", "colon-cancer.bz2", 62, 2_000, 124_000, "gene expression", 609_480,
+          "724d7291efb9a833b8407442a27f70f64beeb86c107d7b3ce98e8c48fe878867"),
+    Entry("ijcnn1", "ijcnn1.bz2", 49_990, 22, 650_000, "engine misfires"),
+    Entry("ijcnn1.t", "ijcnn1.t.bz2", 91_701, 22, 1_190_000, "the test part of ijcnn1"),
+    Entry("phishing", "phishing", 11_055, 68, 332_000, "phishing web sites"),
+    Entry("covtype-scale", "covtype.libsvm.binary.scale.bz2", 581_012, 54, 6_900_000,
+          "covtype scaled to [0, 1], as most papers use it"),
+    Entry("susy", "SUSY.xz", 5_000_000, 18, 90_000_000, "simulated particle collisions"),
+    Entry("higgs", "HIGGS.xz", 11_000_000, 28, 308_000_000, "simulated particle collisions"),
+    Entry("epsilon", "epsilon_normalized.bz2", 400_000, 2_000, 800_000_000,
+          "a dense set of the PASCAL challenge"),
+    Entry("yearpredictionmsd", "YearPredictionMSD.bz2", 463_715, 90, 41_734_350,
+          "the year of a song", 212_177_525,
+          "bd820472d9a6d87ae30d6208dcbfd0e80386e96e6e6832f78c498cd78df6da29", _REGRESSION),
+    Entry("yearpredictionmsd.t", "YearPredictionMSD.t.bz2", 51_630, 90, 4_646_700,
+          "the test part of yearpredictionmsd", 23_639_653,
+          "55464ae565abce8c9bbef326b13307ead6850d65b6022d935a2cac0a7f8a073c", _REGRESSION),
+    Entry("e2006", "E2006.train.bz2", 16_087, 150_360, 20_000_000,
+          "volatility from financial reports, tf-idf", 188_848_529,
+          "944066984ed3b6c9c3b137a4968afead81dc80f6b77f16f1988b0ecb591c4683", _REGRESSION),
+    Entry("e2006.test", "E2006.test.bz2", 3_308, 150_360, 4_600_000,
+          "the test part of e2006", 43_558_264,
+          "163fbf13fa3ec0759934989b3e78287e2b2e2461a05f038a5990b44980f7143c", _REGRESSION),
+    Entry("log1p.e2006", "log1p.E2006.train.bz2", 16_087, 4_272_227, 97_000_000,
+          "e2006 with logarithms of counts, and bigrams", 245_706_096,
+          "23e66c810c086f7d3baa8e2ecf27d13a16912caa952908aaa0f7766330277c64", _REGRESSION),
+]
+"""The sets that version 0.1 lacked. A user's file of such a name still comes first, and the sets
+have their declared width even where the last columns are empty."""
 # fmt: on
+
+CATALOGUE = {entry.name: entry for entry in [*_FIRST, *ADDED]}

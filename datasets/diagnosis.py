@@ -17,11 +17,12 @@ _OTHER_FORMATS = {
         "an ARFF file; save it as CSV, which Weka and scipy.io.arff can help with"
     ),
     rb"%%MatrixMarket": "a Matrix Market file; save the matrix and the labels as .npz or .mat",
+    rb"\x93NUMPY": "a single NumPy array; save an .npz file with np.savez(file, A=A, y=y)",
     rb"version https://git-lfs": "a Git LFS pointer; `git lfs pull` fetches the data",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|head|body|\?xml|h1|title|meta|!--)": (
         "an HTML page, probably the error page of a failed download"
     ),
-    rb"[^#]*[\x00-\x08]|\x89HDF|\x93NUMPY|PAR1|MATLAB \d": "binary data, not LIBSVM text",
+    rb"[^#]*[\x00-\x08]|\x89HDF|PAR1|MATLAB \d": "binary data, not text",
 }
 
 

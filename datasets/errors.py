@@ -24,6 +24,11 @@ def shown(value: object, most: int = 50) -> str:
     return text if len(text) <= most else text[:most] + "…"
 
 
+def one_line(error: BaseException) -> str:
+    """Another library's message, cut to a line."""
+    return " ".join(str(error).split())[:200] or type(error).__name__
+
+
 def listed(values: Iterable[object], most: int = 12) -> str:
     """The first few values for a message, each one short."""
     some = [shown(value, 30) for value in islice(values, most + 1)]

@@ -11,8 +11,9 @@ from . import published, store
 from .cache import Header, Slot
 from .catalogue import Entry
 from .errors import DataError
+from .held import Held
 from .progress import notice
-from .rows import Rows, first
+from .rows import Rows, first, widened
 
 _FIRST_TRY = 1 << 17
 """The bytes after which the rows are first counted."""
@@ -41,61 +42,61 @@ def download_bytes(entry: Entry, count: int) -> int:
     return max(1, size * count // entry.rows) if entry.streams else size
 
 
-def fill(entry: Entry, count: int, offline: bool) -> Slot:
-    """Put the first `count` rows in the cache, and return their slot."""
+def get(entry: Entry, count: int, offline: bool) -> Held:
+    """The first `count` rows, from the cache, the whole file, or the start of its download."""
     target, whole = slot(entry, count), published.slot(entry)
-    if target.header():
-        return target
-    with whole.lock():
-        if entry.streams and not _has_whole(entry) and _from_start(entry, count, offline):
-            return slot(entry, count)
+    if entry.streams and not target.header():
+        with whole.lock():
+            if not _has_whole(entry):
+                _download_start(entry, count, offline)
+    if header := target.header():
+        return Held.cached(target, header)
     if entry.streams and not whole.header() and (file := store.downloaded(entry)):
-        rows: Iterable[Rows] = _read(entry, file, count, str(file), partial=False)
+        rows: Iterable[Rows] = _read(file, count, str(file), partial=False)
     else:
         rows = [whole.open(whole.fill(lambda: published.read(entry, offline)))]
     target = slot(entry, count)
-    target.fill(lambda: _widened(first(rows, count), entry))
-    return target
+    return Held.cached(target, target.fill(lambda: widened(first(rows, count), entry.columns)))
 
 
 def _has_whole(entry: Entry) -> bool:
     return bool(store.downloaded(entry) or published.slot(entry).header())
 
 
-def _from_start(entry: Entry, count: int, offline: bool) -> bool:
-    """Whether the start of the file gave the rows. If not, the whole file has arrived."""
-    next_try, done = _FIRST_TRY, False
+def _download_start(entry: Entry, count: int, offline: bool) -> None:
+    """Download until the rows are in the cache, or until the whole file has arrived."""
+    next_try = _FIRST_TRY
 
     def enough(part: Path) -> bool:
-        nonlocal next_try, done
+        nonlocal next_try
         if (held := part.stat().st_size) >= next_try:
             try:
-                done = bool(_store(entry, part, count))
+                return bool(_store(entry, part, count))
             except _TooFew as found:
                 # Each try parses from the start, so aim a little past the likely end.
                 growth = 1.1 * count / found.rows if found.rows else 2
                 next_try = round(held * min(max(growth, 1.25), 8))
-        return done
+        return False
 
     for part in store.parts(entry):
         if not store.is_unfinished(part):
-            return False
+            return
         with suppress(_TooFew):
-            return bool(_store(entry, part, count))
+            _store(entry, part, count)
+            return
     with published.online(entry, offline):
         notice(
             f"Fetching only the first {count:,} of {entry.name}'s {entry.rows:,} rows. "
             "A part of a file cannot be checked against its checksum."
         )
         published.transfer(entry, count / entry.rows, enough)
-    return done
 
 
 def _store(entry: Entry, part: Path, count: int) -> Header:
     def rows() -> Iterator[Rows]:
         found = 0
         try:
-            for piece in _read(entry, part, count, f"the download of {entry.file}", partial=True):
+            for piece in _read(part, count, f"the download of {entry.file}", partial=True):
                 found += len(piece.labels)
                 yield piece
         except DataError:
@@ -106,7 +107,7 @@ def _store(entry: Entry, part: Path, count: int) -> Header:
         if count > _rows_held(part):
             store.rows_record(part).write_text(f"{count} {part.stat().st_size}")
 
-    return slot(entry, count).fill(lambda: _widened(rows(), entry))
+    return slot(entry, count).fill(lambda: widened(rows(), entry.columns))
 
 
 def _rows_held(part: Path) -> int:
@@ -117,15 +118,7 @@ def _rows_held(part: Path) -> int:
     return 0
 
 
-def _read(entry: Entry, file: Path, count: int, origin: str, partial: bool) -> Iterator[Rows]:
+def _read(file: Path, count: int, origin: str, partial: bool) -> Iterator[Rows]:
     from . import libsvm
 
     return libsvm.read(file, None, 1, origin, count, partial)
-
-
-def _widened(pieces: Iterable[Rows], entry: Entry) -> Iterator[Rows]:
-    """The rows at the catalogue's width, whichever file or cache they were taken from."""
-    width = entry.columns
-    for piece in pieces:
-        width = max(width, int(piece.indices.max(initial=0)) + 1)
-        yield piece._replace(columns=width)

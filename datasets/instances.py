@@ -9,7 +9,9 @@ import numpy as np
 from .rows import Rows
 
 
-class Model(NamedTuple):
+class RandomProblem(NamedTuple):
+    """A way to draw a data set, and the shape of what it draws."""
+
     draw: Callable[[np.random.Generator], Rows]
     shape: tuple[int, int, int]
     """Rows, columns and nonzeros."""
@@ -32,14 +34,16 @@ def _given_row_lengths(omega: np.ndarray, rng: np.random.Generator) -> Rows:
     return Rows(labels, np.r_[0, omega.cumsum()], indices, values, size)
 
 
-def _table_7(omega: np.ndarray, rows: str) -> Model:
+def _table_7(omega: np.ndarray, rows: str) -> RandomProblem:
     shape = len(omega), len(omega), int(omega.sum())
-    return Model(partial(_given_row_lengths, omega), shape, f"APPROX's Table 7: {rows}")
+    return RandomProblem(partial(_given_row_lengths, omega), shape, f"APPROX's Table 7: {rows}")
 
 
 _ROW = np.arange(1, 1001)
-MODELS = {
-    "mrbcd-lasso": Model(_correlated_lasso, (2000, 1000, 2_000_000), "MRBCD's correlated Lasso"),
+PROBLEMS = {
+    "mrbcd-lasso": RandomProblem(
+        _correlated_lasso, (2000, 1000, 2_000_000), "MRBCD's correlated Lasso"
+    ),
     "approx-uniform": _table_7(np.full(1000, 30), "30 nonzeros a row"),
     "approx-intermediate": _table_7(1 + 30 * _ROW**2 // 1000**2, "1 to 31 a row"),
     "approx-extreme": _table_7(np.where(_ROW == 1, 500, 3), "500 in one row, 3 in the rest"),

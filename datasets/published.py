@@ -12,11 +12,11 @@ from zipfile import is_zipfile
 
 from . import store
 from .cache import Slot, require_space
-from .catalogue import CATALOGUE, Entry
+from .catalogue import ADDED, CATALOGUE, Entry
 from .diagnosis import other_format
 from .errors import DataError, TransferError, Unavailable
 from .progress import notice
-from .rows import Rows
+from .rows import Rows, widened
 from .streams import CutShort, Unreadable, is_compressed, unpacked
 
 
@@ -211,10 +211,9 @@ def _verify(entry: Entry, path: Path, origin: str) -> None:
 def _rows(entry: Entry, path: Path, origin: str) -> Iterator[Rows]:
     from . import dorothea, libsvm
 
+    pieces = libsvm.read(path, None, 1, origin) if entry.streams else dorothea.read(path, origin)
     count = 0
-    for rows in (
-        libsvm.read(path, None, 1, origin) if entry.streams else dorothea.read(path, origin)
-    ):
+    for rows in widened(pieces, entry.columns) if entry in ADDED else pieces:
         count += len(rows.labels)
         yield rows
     if count != entry.rows:

@@ -26,7 +26,9 @@ Pattern = Callable[[int, Generator], tuple[np.ndarray, np.ndarray]]
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Imitation:
+    """How a stand-in draws its pattern of nonzeros, its values and its labels."""
+
     pattern: Literal["power law", "fields", "dense"]
     values: Literal["ones", "tf-idf", "fractions", "gaussian"] = "ones"
     exponent: float = 1.1
@@ -38,28 +40,43 @@ class Recipe:
     """How many columns are in every row, ahead of the power law."""
     unit_rows: bool = False
     labels: tuple[int, ...] = (-1, 1)
+    """The values of the classes. With none, the labels are real numbers."""
 
 
-_REUTERS = Recipe("power law", "tf-idf", 1.45, 100, 0.7, unit_rows=True)
-RECIPES = {
+_REUTERS = Imitation("power law", "tf-idf", 1.45, 100, 0.7, unit_rows=True)
+IMITATIONS = {
     "rcv1": _REUTERS,
     "rcv1-test": _REUTERS,
-    "news20": Recipe("power law", "tf-idf", 0.92, 1.6, 1.1, unit_rows=True),
-    "real-sim": Recipe("power law", "tf-idf", 1.1, 40, 1, unit_rows=True),
-    "kdd2010": Recipe("fields", labels=(0, 1)),
-    "kddb": Recipe("power law", spread=0.3, labels=(0, 1)),
-    "avazu": Recipe("fields", labels=(0, 1)),
-    "url": Recipe("power law", "ones", 1.3, 8.6, 0.4, constant=70),
-    "url-normalized": Recipe("power law", "ones", 1.3, 8.6, 0.4, constant=70, unit_rows=True),
-    "leukemia": Recipe("dense", "gaussian"),
-    "gisette": Recipe("dense", "gaussian"),
-    "mnist": Recipe("power law", "fractions", 20, 2500, 0.35, labels=tuple(range(10))),
-    "covtype": Recipe("fields", "fractions", labels=(1, 2)),
-    "a9a": Recipe("power law", "ones", 2.3, 10),
-    "w8a": Recipe("power law", "ones", 2.2, 42, 1),
-    "dorothea": Recipe("power law", "ones", 0.65, 290, 0.4),
+    "news20": Imitation("power law", "tf-idf", 0.92, 1.6, 1.1, unit_rows=True),
+    "real-sim": Imitation("power law", "tf-idf", 1.1, 40, 1, unit_rows=True),
+    "kdd2010": Imitation("fields", labels=(0, 1)),
+    "kddb": Imitation("power law", spread=0.3, labels=(0, 1)),
+    "avazu": Imitation("fields", labels=(0, 1)),
+    "url": Imitation("power law", "ones", 1.3, 8.6, 0.4, constant=70),
+    "url-normalized": Imitation("power law", "ones", 1.3, 8.6, 0.4, constant=70, unit_rows=True),
+    "leukemia": Imitation("dense", "gaussian"),
+    "gisette": Imitation("dense", "gaussian"),
+    "mnist": Imitation("power law", "fractions", 20, 2500, 0.35, labels=tuple(range(10))),
+    "covtype": Imitation("fields", "fractions", labels=(1, 2)),
+    "a9a": Imitation("power law", "ones", 2.3, 10),
+    "w8a": Imitation("power law", "ones", 2.2, 42, 1),
+    "dorothea": Imitation("power law", "ones", 0.65, 290, 0.4),
+    "a1a": Imitation("power law", "ones", 2.3, 10),
+    "w1a": Imitation("power law", "ones", 2.2, 42, 1),
+    "mushrooms": Imitation("fields", labels=(1, 2)),
+    "phishing": Imitation("fields", unit_rows=True, labels=(0, 1)),
+    "ijcnn1": Imitation("fields", "fractions"),
+    "covtype-scale": Imitation("fields", "fractions", labels=(1, 2)),
+    "madelon": Imitation("dense", "gaussian"),
+    "colon-cancer": Imitation("dense", "gaussian"),
+    "susy": Imitation("dense", "gaussian", labels=(0, 1)),
+    "higgs": Imitation("dense", "gaussian", labels=(0, 1)),
+    "epsilon": Imitation("dense", "gaussian", unit_rows=True),
+    "yearpredictionmsd": Imitation("dense", "gaussian", labels=()),
+    "e2006": Imitation("power law", "tf-idf", 1.45, 100, 0.5, unit_rows=True, labels=()),
+    "log1p.e2006": Imitation("power law", "tf-idf", 0.92, 1.6, 0.5, labels=()),
 }
-ORIGINALS = {f"synthetic-{name}": CATALOGUE[name] for name in RECIPES}
+ORIGINALS = {f"synthetic-{name}": CATALOGUE[name] for name in IMITATIONS}
 
 
 class Shape(NamedTuple):
@@ -86,7 +103,7 @@ def shape_of(
         # Rows keep their length until they would be denser than this and than the original's.
         densest = max(_DENSEST, per_row / entry.columns)
         return Shape(height, width, max(1, min(per_row, densest * width)))
-    if RECIPES[entry.name].pattern == "dense":
+    if IMITATIONS[entry.name].pattern == "dense":
         per_row = columns or entry.columns
     elif columns and columns < (least := min(entry.columns, round(10 * per_row))):
         raise DataError(f"a stand-in for {entry.name} needs at least {least:,} columns")
@@ -95,11 +112,15 @@ def shape_of(
 
 
 def generate(entry: Entry, shape: Shape, seed: int) -> Iterator[Rows]:
-    recipe, (rows, width, per_row) = RECIPES[entry.name], shape
+    imitation, (rows, width, per_row) = IMITATIONS[entry.name], shape
     rng = np.random.default_rng([seed, *entry.file.encode()])
     shortening = per_row * entry.rows / entry.nonzeros
-    recipe = replace(recipe, constant=min(round(recipe.constant * shortening), int(per_row - 0.5)))
-    pattern = _PATTERNS["dense" if per_row >= width else recipe.pattern](recipe, width, per_row)
+    imitation = replace(
+        imitation, constant=min(round(imitation.constant * shortening), int(per_row - 0.5))
+    )
+    pattern = _PATTERNS["dense" if per_row >= width else imitation.pattern](
+        imitation, width, per_row
+    )
     # The model uses a third of the most popular columns. The last weight is for all the rest.
     modelled = min(width, 5000)
     weights = np.append(rng.standard_normal(modelled) * (rng.random(modelled) < 1 / 3), 0)
@@ -107,47 +128,50 @@ def generate(entry: Entry, shape: Shape, seed: int) -> Iterator[Rows]:
     for start in range(0, rows, slab):
         count = min(slab, rows - start)
         row, rank = pattern(count, rng)
-        values = _values(recipe, row, rank, rng)
+        values = _values(imitation, row, rank, rng)
         margins = np.bincount(row, values * weights[np.minimum(rank, modelled)], count)
         scores = margins + rng.logistic(0, 0.2 * margins.std(), count)
         if thresholds is None:
-            thresholds = np.quantile(scores, np.linspace(0, 1, len(recipe.labels) + 1)[1:-1])
-        labels = np.array(recipe.labels, float)[np.searchsorted(thresholds, scores)]
+            thresholds = np.quantile(scores, np.linspace(0, 1, len(imitation.labels) + 1)[1:-1])
+        classes = np.array(imitation.labels, float)
+        labels = classes[np.searchsorted(thresholds, scores)] if len(classes) else _rounded(scores)
         column = rank * _SCATTER % width
         order = np.argsort(row * width + column)
         pointers = np.searchsorted(row, np.arange(count + 1))
         yield Rows(labels, pointers, column[order], values[order], width)
 
 
-def _ranks(recipe: Recipe, width: int | np.ndarray, uniform: np.ndarray) -> np.ndarray:
+def _ranks(imitation: Imitation, width: int | np.ndarray, uniform: np.ndarray) -> np.ndarray:
     """The power law's inverse distribution function."""
-    power = 1 - recipe.exponent
-    share = 1 + uniform * ((1 + width / recipe.offset) ** power - 1)
-    return np.minimum((recipe.offset * (share ** (1 / power) - 1)).astype(np.int64), width - 1)
+    power = 1 - imitation.exponent
+    share = 1 + uniform * ((1 + width / imitation.offset) ** power - 1)
+    return np.minimum((imitation.offset * (share ** (1 / power) - 1)).astype(np.int64), width - 1)
 
 
-def _power_law(recipe: Recipe, width: int, per_row: float) -> Pattern:
+def _power_law(imitation: Imitation, width: int, per_row: float) -> Pattern:
     """Like words in documents: a column drawn twice for a row counts once."""
-    constant, rest = recipe.constant, width - recipe.constant
-    draws = _draws_for(recipe, rest, per_row - constant)
+    constant, rest = imitation.constant, width - imitation.constant
+    draws = _draws_for(imitation, rest, per_row - constant)
 
     def draw(rows: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
-        row = np.repeat(np.arange(rows), rng.poisson(draws * rng.lognormal(0, recipe.spread, rows)))
-        drawn = row * width + constant + _ranks(recipe, rest, rng.random(len(row)))
+        row = np.repeat(
+            np.arange(rows), rng.poisson(draws * rng.lognormal(0, imitation.spread, rows))
+        )
+        drawn = row * width + constant + _ranks(imitation, rest, rng.random(len(row)))
         cells = np.sort(np.append(drawn, np.arange(rows)[:, None] * width + np.arange(constant)))
         return np.divmod(cells[np.diff(cells, prepend=-1) > 0], width)
 
     return draw
 
 
-def _draws_for(recipe: Recipe, width: int, per_row: float) -> float:
+def _draws_for(imitation: Imitation, width: int, per_row: float) -> float:
     """The median draws of a row that leave `per_row` distinct columns on average."""
     from scipy import optimize, special
 
     edges = np.unique(np.geomspace(1, width + 1, 2000).round()) - 1
-    below = (1 + edges / recipe.offset) ** (1 - recipe.exponent)
+    below = (1 + edges / imitation.offset) ** (1 - imitation.exponent)
     chances = np.diff(below) / (below[-1] - 1) / np.diff(edges)
-    lengths = np.exp(recipe.spread * special.ndtri(np.arange(0.5, 400) / 400))
+    lengths = np.exp(imitation.spread * special.ndtri(np.arange(0.5, 400) / 400))
 
     def excess(draws: float) -> float:
         present = -np.expm1(-draws * np.outer(lengths, chances))
@@ -156,28 +180,28 @@ def _draws_for(recipe: Recipe, width: int, per_row: float) -> float:
     return round(optimize.brentq(excess, 0, 1e3 * per_row), 3)
 
 
-def _fields(recipe: Recipe, width: int, per_row: float) -> Pattern:
+def _fields(imitation: Imitation, width: int, per_row: float) -> Pattern:
     """Like one-hot codes: a row has one column of each field, and fields grow geometrically."""
     fields = round(per_row)
     ends = np.geomspace(2, width - fields + 1, fields).round().astype(np.int64) + np.arange(fields)
     sizes = np.diff(ends, prepend=0)
 
     def draw(rows: int, rng: Generator) -> tuple[np.ndarray, np.ndarray]:
-        rank = ends - sizes + _ranks(recipe, sizes, rng.random((rows, fields)))
+        rank = ends - sizes + _ranks(imitation, sizes, rng.random((rows, fields)))
         return np.repeat(np.arange(rows), fields), rank.ravel()
 
     return draw
 
 
-def _dense(recipe: Recipe, width: int, per_row: float) -> Pattern:
+def _dense(imitation: Imitation, width: int, per_row: float) -> Pattern:
     return lambda rows, rng: np.divmod(np.arange(rows * width), width)
 
 
 _PATTERNS = {"power law": _power_law, "fields": _fields, "dense": _dense}
 
 
-def _values(recipe: Recipe, row: np.ndarray, rank: np.ndarray, rng: Generator) -> np.ndarray:
-    match recipe.values:
+def _values(imitation: Imitation, row: np.ndarray, rank: np.ndarray, rng: Generator) -> np.ndarray:
+    match imitation.values:
         case "ones":
             values = np.ones(len(row))
         case "tf-idf":
@@ -188,7 +212,11 @@ def _values(recipe: Recipe, row: np.ndarray, rank: np.ndarray, rng: Generator) -
             # A factor common to the row correlates the columns, as in real dense data.
             values = 0.8 * rng.standard_normal(len(row))
             values += 0.6 * rng.standard_normal(row[-1] + 1)[row]
-    if recipe.unit_rows:
+    if imitation.unit_rows:
         values /= np.sqrt(np.bincount(row, values**2))[row]
-    # Single precision hides the last digits, in which processors' logarithms differ.
+    return _rounded(values)
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """Single precision hides the last digits, in which processors' logarithms differ."""
     return values.astype(np.float32).astype(np.float64)

@@ -15,6 +15,7 @@ from typing import Any
 BLOCK = 1 << 20
 LONGEST_LINE = 128 << 20
 XZ = b"\xfd7zXZ\0"
+_START = 1 << 14
 _GZIP = b"\x1f\x8b"
 
 _DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
@@ -57,6 +58,15 @@ def line_blocks(file: BufferedReader, partial: bool = False) -> Generator[bytes,
             raise Unreadable(f"the line is longer than the limit of {LONGEST_LINE >> 20} MiB")
     if length and not partial:
         yield b"".join([*pending, b"\n"])
+
+
+def start_of_text(file: BufferedReader) -> bytes:
+    """The first few thousand bytes of the file, unpacked and in UTF-8."""
+    start = b""
+    for block in _in_utf8(unpacked(file)):
+        if len(start := start + block[:_START]) >= _START:
+            break
+    return start.removeprefix(codecs.BOM_UTF8)
 
 
 def is_compressed(start: bytes) -> bool:

@@ -12,6 +12,7 @@ app = typer.Typer(
     help="List, fetch and inspect data sets.\n\n\b\nExample:\n  adsg-bench data list",
 )
 
+Rows = Annotated[int | None, typer.Option(min=1, metavar="N", help="Take only the first N rows.")]
 Offline = Annotated[bool, typer.Option("--offline", help="Download nothing.")]
 
 
@@ -44,25 +45,31 @@ def fetch(
         typer.Option("--from", metavar="FILE", help="Use this copy of the download."),
     ] = None,
     offline: Offline = False,
+    rows: Rows = None,
 ) -> None:
     """Download a data set into the cache.
 
     \b
     Examples:
       adsg-bench data fetch rcv1
+      adsg-bench data fetch avazu --rows 300000
       adsg-bench data fetch leukemia --from leu.bz2
     """
     from ... import datasets
 
-    data = datasets.fetch(name, file, offline)
+    data = datasets.fetch(name, file, offline, rows)
     print(f"{data.name} is cached: {data.A.shape[0]:,} rows, {data.A.shape[1]:,} columns")
 
 
 @app.command()
 def info(
-    data: Annotated[str, typer.Argument(metavar="NAME_OR_PATH", help="A name or a LIBSVM file.")],
+    data: Annotated[str, typer.Argument(metavar="NAME_OR_PATH", help="A name or a file.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     offline: Offline = False,
+    rows: Rows = None,
+    target: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="A table's column of labels.")
+    ] = None,
 ) -> None:
     """Read a data set and print its figures.
 
@@ -70,9 +77,13 @@ def info(
     Example:
       adsg-bench data info digits-sparse --json
     """
-    from ...datasets import Source, load
+    from ...datasets import DataError, Source, load
 
-    figures = load(Source.parse(data), offline=offline).summary()
+    source = Source.parse(data)
+    if target is not None and source.name:
+        raise DataError(f"--target is for files, not for {source.name}")
+    source = source.model_copy(update={"rows": rows, "target": target})
+    figures = load(source, offline=offline).summary()
     if as_json:
         print(json.dumps(figures, indent=2))
         return

@@ -59,3 +59,19 @@ def site(monkeypatch):
         monkeypatch.delenv("ADSG_BENCH_OFFLINE")
         monkeypatch.setattr(download, "time", SimpleNamespace(sleep=site.pauses.append))
         yield site
+
+
+@pytest.fixture
+def offer(tmp_path, monkeypatch):
+    """Installs a package of one module, with an entry point to one of its members."""
+
+    def offer(group, name, member, code):
+        folder = tmp_path / "site" / f"offers_{name}-1.dist-info"
+        folder.mkdir(parents=True)
+        (folder.parent / f"offers_{name}.py").write_text(code)
+        (folder / "METADATA").write_text(f"Name: offers_{name}\nVersion: 1\n")
+        point = f"[adsg_bench.{group}]\n{name} = offers_{name}:{member}\n"
+        (folder / "entry_points.txt").write_text(point)
+        monkeypatch.syspath_prepend(folder.parent)
+
+    return offer

@@ -28,7 +28,7 @@ def test_digits_sparse_follows_its_definition():
     np.testing.assert_array_equal(data.y, np.where(digits.target <= 4, 1, -1))
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
+@pytest.mark.parametrize("name", standins.IMITATIONS)
 def test_a_stand_in_has_the_width_and_density_of_its_original(name):
     entry, source = CATALOGUE[name], Source(name=f"synthetic-{name}")
     promised, data = describe(source), load(source, offline=True)
@@ -37,7 +37,9 @@ def test_a_stand_in_has_the_width_and_density_of_its_original(name):
     assert data.A.nnz / promised.rows == pytest.approx(entry.nonzeros / entry.rows, rel=0.08)
     assert data.A.has_canonical_format
     assert data.A.data.all()
-    assert len(np.unique(data.y)) == (10 if name == "mnist" else 2)
+    regression = entry.site.endswith("regression")
+    classes = pytest.approx(promised.rows, rel=0.01) if regression else 10 if name == "mnist" else 2
+    assert len(np.unique(data.y)) == classes
 
 
 @pytest.mark.parametrize(

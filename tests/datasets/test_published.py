@@ -21,18 +21,20 @@ def downloads(cache):
         ("leukemia", "leu.bz2", (38, 7129), 270_902),
         ("a9a", "a9a", (32_561, 123), 451_592),
         ("w8a", "w8a", (49_749, 300), 579_586),
+        ("a9a.t", "a9a.t", (16_281, 123), 225_731),
+        ("mushrooms", "mushrooms", (8_124, 112), 170_604),
     ],
 )
 def test_real_entries(site, real_data, name, file, shape, nonzeros):
-    packed = (real_data / file).with_suffix(".bz2").read_bytes()
+    packed = (real_data / f"{file.removesuffix('.bz2')}.bz2").read_bytes()
     site.files[file] = packed if file.endswith(".bz2") else bz2.decompress(packed)
-    site.faults = [{"cut": 1_000_000}]
+    site.faults = [{"cut": 500_000}]
     source = Source(name=name)
     assert describe(source).download_bytes == len(site.files[file])
     data = load(source)
     assert (data.A.shape, data.A.nnz, data.kind, data.copy_of) == (shape, nonzeros, "real", name)
     assert load(source).checksum == data.checksum
-    assert site.starts() == [None, "bytes=1000000-"]
+    assert site.starts() == [None, "bytes=500000-"]
     assert (describe(source).cached, describe(source).download_bytes) == (True, 0)
 
 
@@ -111,6 +113,16 @@ def test_a_file_from_hand_serves_offline(tiny, tmp_path, cache):
     shutil.rmtree(cache / "parsed-v1")
     assert describe(Source(name="tiny")).download_bytes == 0
     assert load(Source(name="tiny"), offline=True).A.nnz == 4
+
+
+def test_a_newer_name_does_not_hide_a_users_file(tmp_path, monkeypatch):
+    assert Source.parse("E2006.train").name == "e2006"
+    for file in ("SUSY", "a9a.t", "a9a"):
+        (tmp_path / file).touch()
+    source = Source(name="susy", test="a9a.t").resolved(tmp_path)
+    assert (source.path.samefile(tmp_path / "SUSY"), source.test.path.name) == (True, "a9a.t")
+    monkeypatch.chdir(tmp_path)
+    assert (Source.parse("a9a.t").name, Source.parse("a9a").name) == (None, "a9a")
 
 
 def test_fetch_takes_names_only(tmp_path):

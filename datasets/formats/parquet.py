@@ -1,0 +1,31 @@
+"""Apache Parquet tables."""
+
+from typing import Any, ClassVar
+
+from ..errors import DataError, one_line
+from .base import Format, Request
+
+
+class Parquet(Format):
+    """A column for each feature, and one of labels. An index that pandas stored is left out."""
+
+    name: ClassVar[str] = "parquet"
+    suffixes: ClassVar[tuple[str, ...]] = (".parquet", ".pq")
+    signature: ClassVar[bytes] = rb"PAR1[\x00-\x1f]"
+
+    def read(self, request: Request) -> Any:
+        import pyarrow as pa
+        from pyarrow import parquet
+
+        try:
+            with parquet.ParquetFile(request.path) as file:
+                batches, count = [], 0
+                for batch in file.iter_batches():
+                    batches.append(batch)
+                    if request.rows and (count := count + len(batch)) >= request.rows:
+                        break
+                table = pa.Table.from_batches(batches, file.schema_arrow)
+            return table[: request.rows].to_pandas()
+        except (pa.ArrowException, OSError) as error:
+            cause = one_line(error)
+            raise DataError(f"{request.path} is damaged, or is not Parquet: {cause}") from None

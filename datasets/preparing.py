@@ -1,0 +1,108 @@
+"""Prepares rows as their source asks: the test set, then `normalize`, then each transform."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from . import holdout
+from .cache import Slot, code_stamp
+from .errors import DataError
+from .held import Held
+from .normalize import normalized
+from .parts import PartEntry
+from .rows import Rows
+from .source import Source
+from .transforms import Transform
+
+
+def prepare(source: Source, train: Held, test: Held | None) -> list[Held]:
+    """The training rows, and the test rows if there are any.
+
+    What built-in transforms make is cached. A user's runs at every load, and so is never stale.
+    """
+    if not (source.test or source.transform):
+        return [_normalized_in_place(train, source.normalize)]
+
+    @cache
+    def sides() -> list[Rows]:
+        return _prepared(source, train.rows, test.rows if test else None)
+
+    def stored(side: int) -> Held:
+        if source.per_trial or not all(entry.is_built_in(Transform) for entry in source.transform):
+            return Held.in_memory([sides()[side]])
+        inputs = [(held.checksum, held.rows.notes) for held in (train, test) if held]
+        key = source.model_dump(mode="json", include=set(Source.model_fields))
+        slot = Slot(source.label, ["prepared", key, side], [inputs, _code()])
+        return Held.cached(slot, slot.fill(lambda: [sides()[side]]))
+
+    if source.transform or source.test_share:
+        return [stored(side) for side in range(2 if source.test else 1)]
+    return [_normalized_in_place(train, source.normalize), stored(1)]
+
+
+def _normalized_in_place(held: Held, mode: str | None) -> Held:
+    """The cache keeps only new values for these, beside the rows that it has."""
+    if mode is None:
+        return held
+    digest = hashlib.sha256(f"{held.checksum} {mode}".encode()).hexdigest()
+    return held._replace(rows=held.normalized(mode), checksum=digest)
+
+
+def _prepared(source: Source, train: Rows, test: Rows | None) -> list[Rows]:
+    sides = [train]
+    if source.test_share:
+        sides = list(holdout.split(train, source.test_share, source.seed, source.label))
+    elif test and source.test_source:
+        name = str(source.test_source.path or source.test_source.name)
+        sides.append(holdout.aligned(test, train, name))
+    if mode := source.normalize:
+        sides = [normalized(rows, mode, fitted_on=sides[0]) for rows in sides]
+    for position, entry in enumerate(source.transform):
+        sides = _transformed(sides, entry, [source.seed, position, 2], source.label)
+    return sides
+
+
+def _transformed(sides: list[Rows], entry: PartEntry, seed: list[int], name: str) -> list[Rows]:
+    from .arrays import rows_of
+
+    origin = f"{name}, after the transform {entry.title}"
+    # A user's code gets copies, since it may well write to what it is given.
+    copy = not entry.is_built_in(Transform)
+    given = [(rows.matrix(copy), rows.labels.copy()) for rows in sides]
+    results = []
+    with entry.opened(Transform) as transform:
+        with _global_seed(seed):
+            apply = transform.fit(*given[0], np.random.default_rng(seed))
+        for rows, (A, y) in zip(sides, given, strict=True):
+            with _global_seed(seed):
+                result = rows_of(apply(A, y), origin)
+            if np.isin(result.labels, np.arange(len(rows.notes.classes))).all():
+                result = result._replace(notes=result.notes._replace(classes=rows.notes.classes))
+            results.append(result)
+    if (widths := [rows.columns for rows in results])[0] != widths[-1]:
+        raise DataError(
+            f"{origin}, has {widths[0]:,} columns in its training rows and {widths[-1]:,} in its "
+            "test rows; to fit a transform on the training rows, make it a subclass of Transform"
+        )
+    return results
+
+
+@contextmanager
+def _global_seed(seed: list[int]) -> Iterator[None]:
+    """Every worker must get the same rows, even from code that draws from `np.random`."""
+    state = np.random.get_state()  # noqa: NPY002
+    np.random.seed(np.random.SeedSequence(seed).generate_state(4))  # noqa: NPY002
+    try:
+        yield
+    finally:
+        np.random.set_state(state)  # noqa: NPY002
+
+
+def _code() -> list[str]:
+    here = Path(__file__)
+    files = [here, here.with_name("holdout.py"), *sorted(here.parent.glob("transforms/*.py"))]
+    return [code_stamp(file) for file in files]

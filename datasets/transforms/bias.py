@@ -1,0 +1,18 @@
+"""Adds a column of ones."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .base import Apply, Transform
+
+
+class Bias(Transform):
+    """Adds a last column of ones. Unlike an intercept, its coefficient is penalised."""
+
+    name: ClassVar[str] = "bias"
+
+    def fit(self, A: Any, y: np.ndarray, rng: np.random.Generator) -> Apply:
+        from scipy.sparse import csr_array, hstack
+
+        return lambda A, y: (hstack([A, csr_array(np.ones((len(y), 1)))], "csr"), y)

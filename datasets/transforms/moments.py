@@ -1,0 +1,25 @@
+"""The mean and the deviation of each column of a sparse matrix, at any scale of its entries."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+def moments(A: "csr_array") -> tuple[np.ndarray, np.ndarray]:
+    """The means, and the deviations with divisor n. A constant column's deviation is exactly 0."""
+    (n, d), column = A.shape, A.indices
+    zeros = n - np.bincount(column, minlength=d)
+    low, high = np.where(zeros, 0, np.inf), np.where(zeros, 0, -np.inf)
+    np.minimum.at(low, column, A.data)
+    np.maximum.at(high, column, A.data)
+    # Dividing by a power of two is exact, and keeps the squares from overflowing.
+    exponent = np.frexp(np.maximum(high, -low))[1]
+    values = np.ldexp(A.data, -exponent[column])
+    mean = np.bincount(column, values, d) / n
+    # A second pass restores the digits that a large offset costs, as in a column of times.
+    mean += (np.bincount(column, values - mean[column], d) - zeros * mean) / n
+    variance = (np.bincount(column, (values - mean[column]) ** 2, d) + zeros * mean**2) / n
+    return np.ldexp(mean, exponent), np.ldexp(np.sqrt(variance), exponent) * (low < high)

@@ -1,0 +1,23 @@
+"""Divides each column by its deviation."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .base import Apply, Transform
+from .moments import moments
+
+
+class Scale(Transform):
+    """Gives each column deviation 1 without centring it. A constant column stays as it is."""
+
+    name: ClassVar[str] = "scale"
+
+    def fit(self, A: Any, y: np.ndarray, rng: np.random.Generator) -> Apply:
+        _, deviation = moments(A)
+        deviation[deviation == 0] = 1
+
+        def apply(A: Any, y: np.ndarray) -> tuple[Any, np.ndarray]:
+            return type(A)((A.data / deviation[A.indices], A.indices, A.indptr), A.shape), y
+
+        return apply

@@ -1,0 +1,39 @@
+"""Centres each column and divides it by its deviation."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..errors import DataError
+from ..progress import in_units
+from .base import Apply, Transform
+from .moments import moments
+
+_MANY_ENTRIES, _MOST_GROWTH = 20_000_000, 10
+
+
+class Standardize(Transform):
+    """Gives each column mean 0 and deviation 1, with divisor n. A constant column becomes 0."""
+
+    name: ClassVar[str] = "standardize"
+
+    def fit(self, A: Any, y: np.ndarray, rng: np.random.Generator) -> Apply:
+        from scipy.sparse import csr_array
+
+        mean, deviation = moments(A)
+        varying = np.flatnonzero(deviation)
+
+        def apply(A: Any, y: np.ndarray) -> tuple[Any, np.ndarray]:
+            if (entries := A.shape[0] * len(varying)) > max(_MANY_ENTRIES, _MOST_GROWTH * A.nnz):
+                raise DataError(
+                    f"`standardize` centres the columns, which would turn {A.nnz:,} nonzeros into "
+                    f"{entries:,} ({in_units(12 * entries)}); `scale` does not centre, and so "
+                    "keeps the data sparse"
+                )
+            dense = A[:, varying].toarray()
+            dense -= mean[varying]
+            dense /= deviation[varying]
+            pointers = np.arange(len(dense) + 1) * len(varying)
+            return csr_array((dense.ravel(), np.tile(varying, len(dense)), pointers), A.shape), y
+
+        return apply
