@@ -34,7 +34,7 @@ def rows_of(
         if not (isinstance(content, tuple | list) and len(content) == 2):
             raise DataError(f"{origin} must give (A, y), not {type(content).__name__}")
         table = as_table(content[0])
-        content = Named(*content, () if table is None else table.columns)
+        content = Named(content[0], content[1], () if table is None else table.columns)
     try:
         A = canonical_matrix(content.A)
         y, classes = _labels(content.y, A.shape[0], origin)
