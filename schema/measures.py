@@ -13,22 +13,26 @@ class MeasureInfo(NamedTuple):
     scale: Literal["log", "linear"] = "log"
     logged_as: str | None = None
     """What a config's `log` must have for it. None if every run has it."""
+    from_optimum: bool = False
+    """Whether it rests on F* or x*, and so is in doubt where they are not certified."""
 
 
 MEASURES = {
     info.name: info
     for info in [
-        MeasureInfo("relative_suboptimality", "relative suboptimality"),
-        MeasureInfo("suboptimality", "suboptimality"),
-        MeasureInfo("objective", "objective", scale="linear"),
+        MeasureInfo("relative_suboptimality", "relative suboptimality", from_optimum=True),
+        MeasureInfo("suboptimality", "F(x) − F*", from_optimum=True),
+        MeasureInfo("objective", "F(x)", scale="linear"),
         MeasureInfo("gap", "duality gap", logged_as="gap"),
-        MeasureInfo("relative_gap", "relative duality gap", logged_as="gap"),
+        MeasureInfo("relative_gap", "duality gap / initial gap", logged_as="gap"),
         MeasureInfo("dual_objective", "dual objective", "higher", "linear", logged_as="gap"),
-        MeasureInfo("dual_suboptimality", "dual suboptimality", logged_as="gap"),
+        MeasureInfo(
+            "dual_suboptimality", "F* − dual objective", logged_as="gap", from_optimum=True
+        ),
         MeasureInfo("kkt", "KKT residual", logged_as="kkt"),
-        MeasureInfo("nnz", "nonzeros", None, "linear"),
+        MeasureInfo("nnz", "nonzeros of x", None, "linear"),
         MeasureInfo("passes", "passes", scale="linear"),
-        MeasureInfo("time", "seconds", scale="linear"),
+        MeasureInfo("time", "time (s)", scale="linear"),
     ]
 }
 """The quantities that come from the columns which all results have."""
