@@ -5,7 +5,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from importlib.metadata import EntryPoint
 from operator import attrgetter
@@ -26,6 +26,7 @@ class Origin:
 
     code: Code | None = None
     """The user's files that it runs. What is built in has none."""
+    built_in = False
 
     @property
     def digest(self) -> str:
@@ -39,10 +40,12 @@ class Origin:
     @staticmethod
     def of(item: Any) -> "Origin":
         """The origin of a class or a function that this process holds."""
-        package = getattr(item, "__module__", None) or ""
-        if package.partition(".")[0] == libraries.PACKAGE:
-            return BuiltIn(item)
-        return InMemory.holding(item)
+        return BuiltIn(item) if Origin.is_built_in(item) else InMemory.holding(item)
+
+    @staticmethod
+    def is_built_in(item: Any) -> bool:
+        """Whether adsg-bench defines this class or function."""
+        return (getattr(item, "__module__", None) or "").partition(".")[0] == libraries.PACKAGE
 
 
 @contextmanager
@@ -59,6 +62,7 @@ class BuiltIn(Origin):
     """A part of adsg-bench."""
 
     item: Any
+    built_in = True
 
     @property
     def digest(self) -> str:
@@ -77,7 +81,7 @@ def _source_digest(item: Any) -> str:
 class InCode(Origin):
     """A name in a user's file, or in a package that offers it through an entry point."""
 
-    code: Code
+    code: Code = field()
     name: str
 
     @classmethod
@@ -108,7 +112,7 @@ class InCode(Origin):
 class InMemory(Origin):
     """What a script or a notebook defined. It reaches another process by value."""
 
-    def __init__(self, get: Callable[[], Any], hashed: str, code: Code) -> None:
+    def __init__(self, get: Callable[[], Any], hashed: str, code: Code | None) -> None:
         self._get, self._digest, self.code = get, hashed, code
 
     @classmethod
@@ -116,6 +120,13 @@ class InMemory(Origin):
         contents = Contents(item)
         code = Code.of_imports(contents.imports)
         return cls(lambda: item, digest(contents.digest, code.digest), code)
+
+    @classmethod
+    def as_it_is(cls, item: Any) -> "InMemory":
+        """For an item whose results are not stored, so that no edit has to be noticed."""
+        origin = cls(lambda: item, str(id(item)), None)
+        origin.built_in = Origin.is_built_in(item if inspect.isroutine(item) else type(item))
+        return origin
 
     @property
     def digest(self) -> str:
@@ -133,7 +144,7 @@ class InMemory(Origin):
 
 
 @lru_cache(maxsize=64)
-def _received(pickled: bytes, hashed: str, code: Code) -> InMemory:
+def _received(pickled: bytes, hashed: str, code: Code | None) -> InMemory:
     origin = InMemory(cache(lambda: pickle.loads(pickled)), hashed, code)
     origin._pickled = pickled
     return origin

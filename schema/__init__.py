@@ -8,7 +8,7 @@ from .measures import MEASURES, MeasureInfo
 from .versions import RESULTS_VERSION
 
 if TYPE_CHECKING:
-    from .proofs import proven_relative, proven_suboptimality
+    from .proofs import meets_rule, proven_relative, proven_suboptimality
     from .reading import NewerFormat, ResultsError, Stored, read
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "ResultsError",
     "Status",
     "Stored",
+    "meets_rule",
     "proven_relative",
     "proven_suboptimality",
     "read",
@@ -30,5 +31,5 @@ def __getattr__(name: str) -> Any:
     # Checking a config needs only the names of the measures, and should not wait for pandas.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    home = ".proofs" if name.startswith("proven_") else ".reading"
+    home = ".proofs" if name.startswith(("proven_", "meets_")) else ".reading"
     return getattr(import_module(home, __name__), name)

@@ -28,9 +28,11 @@ TUNING = {
     "trials": _WHOLE,
     "suboptimality": _REAL,
     "work": _REAL,
+    "work_unit": _TEXT,
     "chosen": _FLAG,
     "at_edge": _TEXT,
 }
+TUNING_CURVES = CURVES | {"candidate": _TEXT}
 
 
 def curves_schema(measures: Iterable[str]) -> pa.Schema:

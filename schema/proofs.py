@@ -1,9 +1,10 @@
 """What a duality gap proves about an error. A level counts as reached only by these bounds.
 
-Both functions take the rows of a table of curves, or any mapping with the columns that they name.
+The functions take the rows of a table of curves, or any mapping with the columns that they name.
 The values may be numbers or arrays.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -28,3 +29,20 @@ def proven_relative(rows: Any) -> Any:
         ratio = np.fmax((error + gap) / (initial + gap), np.where(initial > 0, error / initial, 0))
     ratio = np.where(np.isfinite(gap) & ~np.isnan(error), ratio, np.inf)
     return np.where(np.asarray(rows["certified"], bool) & (initial <= 0), 0.0, ratio)[()]
+
+
+def meets_rule(budget: Mapping[str, Any], rows: Any) -> Any:
+    """Whether a point meets the budget's `tol`, `gap` or `kkt`. This is the one stopping rule.
+
+    For `tol` it reads what `proven_relative` does, and for the others `dual_objective` and `kkt`.
+    """
+    objective = np.asarray(rows["objective"], float)
+    met = np.zeros(objective.shape, bool)
+    if tol := budget.get("tol"):
+        met |= proven_relative(rows) <= tol
+    if gap := budget.get("gap"):
+        with np.errstate(invalid="ignore"):
+            met |= objective - np.asarray(rows["dual_objective"], float) <= gap
+    if kkt := budget.get("kkt"):
+        met |= np.asarray(rows["kkt"], float) <= kkt
+    return met[()]

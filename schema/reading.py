@@ -1,13 +1,14 @@
 """The reader of result folders. Older results come out with all of today's columns and keys."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from .columns import FACTS, TUNING
+from .columns import FACTS, TUNING, TUNING_CURVES
 from .files import UNFINISHED
 from .measures import MEASURES, MeasureInfo
 from .migration import complete_cases, complete_curves
@@ -34,6 +35,11 @@ class Stored:
     tuning: pd.DataFrame
     cut_short: str = ""
     """A sentence that says how the results fall short of their run; empty if they do not."""
+
+    @cached_property
+    def tuning_curves(self) -> pd.DataFrame:
+        """The curves of the tuning trials. Their `candidate` is a value of `params` in `tuning`."""
+        return _optional(self.folder / "tables" / "tuning_curves.parquet", TUNING_CURVES)
 
     @property
     def measures(self) -> dict[str, MeasureInfo]:
@@ -87,7 +93,8 @@ def _open(file: Path) -> pa.Table:
 
 
 def _optional(file: Path, columns: dict[str, pa.DataType]) -> pd.DataFrame:
-    return (_open(file) if file.is_file() else pa.schema(columns).empty_table()).to_pandas()
+    frame = (_open(file) if file.is_file() else pa.schema(columns).empty_table()).to_pandas()
+    return frame.assign(**{name: None for name in columns if name not in frame})
 
 
 def _checked(metadata: dict[str, Any], file: Path) -> dict[str, Any]:
