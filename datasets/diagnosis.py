@@ -9,13 +9,11 @@ from .rows import LIMIT
 
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _FORM = "a line is `label index:value index:value …`"
+_ARFF = "an ARFF file; save it as CSV, which Weka and scipy.io.arff can help with"
 _OTHER_FORMATS = {
     rb"PK\x03\x04": "a zip archive or a workbook; unpack or export it first",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use bz2, gz or xz",
     rb"BZh[1-9]1AY|\x1f\x8b|\xfd7zXZ": "compressed twice; unpack it once",
-    rb"(?i)(\xef\xbb\xbf)?\s*(%[^\n]*\n\s*)*@(relation|attribute|data)\b": (
-        "an ARFF file; save it as CSV, which Weka and scipy.io.arff can help with"
-    ),
     rb"%%MatrixMarket": "a Matrix Market file; save the matrix and the labels as .npz or .mat",
     rb"\x93NUMPY": "a single NumPy array; save an .npz file with np.savez(file, A=A, y=y)",
     rb"version https://git-lfs": "a Git LFS pointer; `git lfs pull` fetches the data",
@@ -28,6 +26,8 @@ _OTHER_FORMATS = {
 
 def other_format(start: bytes) -> str | None:
     """What a file or a line is instead, where its first bytes tell."""
+    if re.search(rb"(?im)^(\xef\xbb\xbf)?@relation\b", start):
+        return _ARFF
     matches = (what for pattern, what in _OTHER_FORMATS.items() if re.match(pattern, start[:1000]))
     return next(matches, None)
 
@@ -38,6 +38,8 @@ def explain(line: bytes, first: bool = False) -> str:
         return f"this is {what}"
     text = line.partition(b"#")[0].decode(errors="replace").lstrip("\ufeff").strip(" \t")
     label, *pairs = re.split(r"[ \t]+", text)
+    if text.startswith("%"):
+        return f"a comment starts with # and not with %, so this may be {_ARFF}"
     if re.fullmatch(r"\d+[ \t]+\d+([ \t]+\d+)?", text) and first:
         return (
             f"{shown(text)} looks like a header that counts rows, columns and labels, as in the "

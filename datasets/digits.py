@@ -12,7 +12,7 @@ from .rows import Rows
 NAME = "digits-sparse"
 ABOUT = "pairs of neighbouring pixels in scikit-learn's digits"
 SHAPE = 1_797, 17_848, 133_403
-"""Rows, columns and nonzeros."""
+"""The numbers of rows, columns and nonzeros."""
 _SHADES = 17
 
 

@@ -14,7 +14,7 @@ class RandomProblem(NamedTuple):
 
     draw: Callable[[np.random.Generator], Rows]
     shape: tuple[int, int, int]
-    """Rows, columns and nonzeros."""
+    """The numbers of rows, columns and nonzeros."""
     about: str
 
 
@@ -22,7 +22,7 @@ def _correlated_lasso(rng: np.random.Generator) -> Rows:
     """Section 5 of MRBCD: Gaussian features of correlation ½, 50 of them in the model."""
     A = (rng.standard_normal((2000, 1000)) + rng.standard_normal((2000, 1))) * np.sqrt(0.5)
     theta = rng.uniform(1, 2, 50) * rng.choice([-1, 1], 50)
-    # Not a matrix product, whose rounding would make the checksum depend on the processor.
+    # The rounding of a matrix product would make the checksum depend on the processor.
     return Rows.from_dense((A[:, :50] * theta).sum(axis=1) + rng.standard_normal(2000), A)
 
 

@@ -1,4 +1,4 @@
-"""Reading a LIBSVM file as a stream of rows."""
+"""Reads a LIBSVM file as a stream of rows."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -105,7 +105,7 @@ class _Parser:
             kept = np.flatnonzero(values)
             pointers, indices, values = np.searchsorted(kept, pointers), indices[kept], values[kept]
         self.lines, self.rows = self.lines + lines, self.rows + rows
-        labels = out.labels[:rows] + 0.0  # A copy, in which −0 is 0.
+        labels = out.labels[:rows] + 0.0  # This makes a copy, in which −0 is 0.
         width, shift = self.columns or width, 1 - self.base
         return Rows(labels, pointers.copy(), indices - 1, values.copy(), width, shift)
 
@@ -117,7 +117,7 @@ class _Parser:
 
 
 def _convert_hard(out: Output, count: int) -> list[int]:
-    """Fill in the numbers that the scanner set aside. Gives the first to overflow, if any."""
+    """Fill in the numbers that the scanner set aside. Return the first to overflow, if any."""
     if not count:
         return []
     import pyarrow as pa
@@ -132,7 +132,7 @@ def _convert_hard(out: Output, count: int) -> list[int]:
 
 
 def _sort(pointers: np.ndarray, indices: np.ndarray, values: np.ndarray) -> list[int]:
-    """Sort each row in place. Gives the position of the first repeated index, if any."""
+    """Sort each row in place. Return the position of the first repeated index, if any."""
     cells = np.repeat(np.arange(len(pointers) - 1, dtype=np.int64) << 31, np.diff(pointers))
     cells += indices
     order = np.argsort(cells)

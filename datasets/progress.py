@@ -10,7 +10,7 @@ def notice(text: str) -> None:
 
 
 def in_units(size: float) -> str:
-    """Bytes, for reading."""
+    """A number of bytes in MB or GB."""
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.1f} MB"
 
 

@@ -20,7 +20,7 @@ _FAULT = -1
 
 
 class Output(NamedTuple):
-    """Room for all that a block can hold."""
+    """Arrays with room for all that a block of text can hold."""
 
     labels: np.ndarray
     lines: np.ndarray
@@ -32,7 +32,7 @@ class Output(NamedTuple):
     """The numbers left to Arrow, end to end."""
     hard_ends: np.ndarray
     hard_places: np.ndarray
-    """Where each belongs: k for values[k], and ~k for labels[k]."""
+    """Where each of those numbers belongs: k for values[k], and ~k for labels[k]."""
 
     @classmethod
     def for_bytes(cls, size: int) -> "Output":
@@ -131,7 +131,7 @@ def _set_aside(text: np.ndarray, start: int, stop: int, place: int, out: Output,
 
 @inline
 def _skip_query(text: np.ndarray, at: int) -> int:
-    """Past `qid:N`, if that is what comes."""
+    """The position after `qid:N` if that comes next, and otherwise `at`."""
     for k, letter in enumerate((_Q, _I, _D)):
         if _at(text, at + k) | _LOWER_CASE != letter:
             return at

@@ -22,7 +22,7 @@ _SCATTER = 2_654_435_761
 """A prime above any width, so that multiplying by it permutes the columns."""
 
 Pattern = Callable[[int, Generator], tuple[np.ndarray, np.ndarray]]
-"""Draws so many rows, as the row and the column's rank of each nonzero."""
+"""It draws so many rows, and returns the row and the column's rank of each nonzero."""
 
 
 @dataclass(frozen=True)
@@ -149,7 +149,7 @@ def _ranks(imitation: Imitation, width: int | np.ndarray, uniform: np.ndarray) -
 
 
 def _power_law(imitation: Imitation, width: int, per_row: float) -> Pattern:
-    """Like words in documents: a column drawn twice for a row counts once."""
+    """Draws columns as a document draws words. One drawn twice for a row counts once."""
     constant, rest = imitation.constant, width - imitation.constant
     draws = _draws_for(imitation, rest, per_row - constant)
 
@@ -181,7 +181,7 @@ def _draws_for(imitation: Imitation, width: int, per_row: float) -> float:
 
 
 def _fields(imitation: Imitation, width: int, per_row: float) -> Pattern:
-    """Like one-hot codes: a row has one column of each field, and fields grow geometrically."""
+    """Draws one-hot codes. A row has one column of each field, and fields grow geometrically."""
     fields = round(per_row)
     ends = np.geomspace(2, width - fields + 1, fields).round().astype(np.int64) + np.arange(fields)
     sizes = np.diff(ends, prepend=0)

@@ -29,6 +29,10 @@ def folded(text: object) -> str:
     return unicodedata.normalize("NFKC", str(text)).strip().casefold()
 
 
+def is_missing(text: str) -> bool:
+    return folded(text) in _MISSING
+
+
 def choose(
     names: Sequence[str], origin: str, target: int | str | None, ignore: Sequence[str] = ()
 ) -> tuple[int, list[int]]:
@@ -69,9 +73,8 @@ def text_labels(
     keys = {text: folded(text) for text in dict.fromkeys(texts)}
     some_are_numbers = np.isfinite(numbers).any()
     for text, key in keys.items():
-        row = texts.index(text) if key in _MISSING or "\n" in key else None
-        if row is not None:
-            raise DataError(f"{place(row)}: the label {fault_of(text)}")
+        if is_missing(text) or "\n" in key:
+            raise DataError(f"{place(texts.index(text))}: the label {fault_of(text)}")
     if some_are_numbers:
         row = int(np.argmin(np.isfinite(numbers)))
         raise DataError(
@@ -86,7 +89,7 @@ def fault_of(text: str) -> str:
     """Why a cell is not a finite number, as the end of a sentence."""
     if not text.strip():
         return "is empty"
-    if folded(text) in _MISSING:
+    if is_missing(text):
         return f"is {shown(text.strip())}, a missing value"
     if "\n" in text.strip():
         return f"{shown(text)} runs over several lines, so a closing quote may be missing"

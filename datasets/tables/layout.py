@@ -101,7 +101,7 @@ def _named_header(found: Sequence[TableRow], wanted: Collection[str]) -> int | N
             return index
         elif len(names) >= width and record.has_number and not record.is_comment:
             rows_seen = True
-            if is_number(record.cells[0]):
+            if 2 * sum(map(is_number, record.cells)) > len(names):
                 break
     return header
 
@@ -109,6 +109,7 @@ def _named_header(found: Sequence[TableRow], wanted: Collection[str]) -> int | N
 def _numbers_are_names(record: TableRow, below: Sequence[TableRow]) -> bool:
     """Whether a record such as `0,1,y` is a header, and not a row whose label is y."""
     texts = {(j, folded(cell)) for j, cell in enumerate(record.cells) if not is_number(cell)}
+    texts |= {(j, "n") for j, text in texts if text == "y"}
     return not any(
         j < len(other.cells) and other.cells != record.cells and folded(other.cells[j]) == text
         for j, text in texts

@@ -10,21 +10,18 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from ..diagnosis import other_format
 from ..errors import DataError, shown
 from ..formats import Request
 from ..formats.csv import Csv
 from ..progress import notice
 from ..rows import Notes, Rows
-from ..streams import Unreadable, line_blocks
+from ..streams import Unreadable
 from . import layout
-from .columns import LABEL_NAMES, choose, fault_of, folded, text_labels
+from .columns import LABEL_NAMES, choose, fault_of, folded, is_missing, text_labels
+from .lines import JOINT, lines_of, start_of
 from .numbers import Ambiguous, is_number, parse
 
-_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 200_000
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman")
-_JOINT = "\x1f"
-"""Stands between the cells of a row until Arrow splits them, which takes less memory than lists."""
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
 class _Table(NamedTuple):
@@ -48,10 +45,10 @@ def read(request: Request, options: Csv) -> Rows:
     wanted = LABEL_NAMES if request.target is None else [folded(request.target)]
     wanted = [name for name in wanted if not is_number(name)]
     try:
-        with closing(_lines(request, options.encoding)) as lines:
-            start = _start(lines)
+        with closing(lines_of(request, options.encoding)) as lines:
+            start = start_of(lines)
             separator = options.separator or layout.find_separator(start, wanted)
-            names, first_line = _header(layout.sample(start, separator), wanted, request, options)
+            names, first_line = _header(start, separator, wanted, request, options)
             found = layout.records(chain(start, lines), separator)
             table = _collect((r for r in found if r.line >= first_line), names, request, separator)
     except (Unreadable, LookupError) as error:
@@ -71,42 +68,11 @@ def read(request: Request, options: Csv) -> Rows:
     return _rows(table, label, features, options.decimal, separator)
 
 
-def _lines(request: Request, encoding: str | None) -> Any:
-    """The file's lines. One that is not Unicode is read in a code page that spells the target."""
-    with request.path.open("rb") as file, closing(line_blocks(file)) as blocks:
-        for number, block in enumerate(blocks):
-            if not number and (what := other_format(block)):
-                raise DataError(f"{request.path} is {what}")
-            for line in block.splitlines(keepends=True):
-                try:
-                    text = line.decode()
-                except UnicodeDecodeError:
-                    encoding = encoding or _code_page(block, folded(request.target))
-                    text = line.decode(encoding, "replace")
-                yield text.lstrip("\ufeff").replace(_JOINT, " ")
-
-
-def _code_page(block: bytes, target: str) -> str:
-    fitting = (page for page in _CODE_PAGES if target in folded(block.decode(page, "replace")))
-    return next(fitting, _CODE_PAGES[0])
-
-
-def _start(lines: Iterator[str]) -> list[str]:
-    """Enough lines to show the layout."""
-    start, filled, size = [], 0, 0
-    for line in lines:
-        start.append(line)
-        filled, size = filled + bool(line.strip(layout.SEPARATORS + "\r\n")), size + len(line)
-        if filled >= _SAMPLE_LINES or (size > _SAMPLE_CHARACTERS and filled > 10):
-            break
-    return start
-
-
 def _header(
-    found: list[layout.TableRow], wanted: Sequence[str], request: Request, options: Csv
+    start: list[str], separator: str, wanted: Sequence[str], request: Request, options: Csv
 ) -> tuple[list[str], int]:
     """The names of the columns, which are empty without a header, and the first line of data."""
-    if not found:
+    if not (found := layout.sample(start, separator)):
         raise DataError(f"{request.path}: the file is empty")
     header, line = layout.find_header(found, wanted)
     rows, width = [record for record in found if record.line >= line], layout.usual_width(found)
@@ -129,7 +95,9 @@ def _header(
     # R writes no cell in the header for its row names.
     numbered = all(record.cells[0] == str(k) for k, record in enumerate(rows[:20], 1))
     if len(names) == width - 1 and (numbered or not any(is_number(r.cells[0]) for r in rows)):
-        names.insert(0, "")
+        # Among commas, a further cell is more often the half of a number with a decimal comma.
+        quoted = all(start[row.line - 1].startswith('"') for row in rows)
+        names[:0] = [""] if quoted or separator != "," else []
     return names, line
 
 
@@ -137,7 +105,7 @@ def _collect(
     found: Iterator[layout.TableRow], names: list[str], request: Request, separator: str
 ) -> _Table:
     rows, lines, width = [], [], len(names)
-    has_names, notes = any(names), 0
+    has_names, notes, firsts = any(names), 0, set[str]()
     data = (r for r in found if not (r.is_comment or (has_names and _repeats(r.cells, names))))
     for line, cells in islice(data, request.rows):
         if len(cells) > width:
@@ -146,16 +114,25 @@ def _collect(
                 f"{request.path}, line {line} has {len(cells)} cells, but the table has "
                 f"{width} column{'s' * (width > 1)}{comma}"
             )
-        is_note = len(cells) == 1 < width and not is_number(cells[0])
-        notes = notes + 1 if is_note else 0
-        rows.append(_JOINT.join(cells) + _JOINT * (width - len(cells)))
+        # Only a text that starts no other row can be a footnote, or the name of a total.
+        unique = "" if is_number(cells[0]) or cells[0] in firsts else cells[0]
+        if unique and len(cells) == 1 and not is_missing(unique):
+            notes += 1
+        else:
+            notes, last = 0, folded(unique)
+            firsts.add(unique)
+        rows.append(JOINT.join(cells) + JOINT * (width - len(cells)))
         lines.append(line)
     if notes:
         notice(f"{request.path}: the text from line {lines[-notes]} on is taken for a footnote")
         del rows[-notes:], lines[-notes:]
     if not rows:
         raise DataError(f"{request.path} has no rows of data")
-    cells = pc.split_pattern(pa.array(rows, pa.large_string()), _JOINT).flatten()
+    if last in _TOTALS:
+        raise DataError(
+            f"{request.path}, line {lines[-1]} holds totals and not a sample; delete it"
+        )
+    cells = pc.split_pattern(pa.array(rows, pa.large_string()), JOINT).flatten()
     return _Table(str(request.path), names, cells, lines)
 
 
@@ -180,7 +157,9 @@ def _is_filler(table: _Table, column: int) -> bool:
 def _rows(table: _Table, label: int, features: list[int], decimal: Any, separator: str) -> Rows:
     if not features:
         raise DataError(f"{table.origin} has no column of features")
-    columns = [*features, label]
+    texts = table.take([label]).to_pylist()
+    # Numbers alone are parsed much faster than numbers among texts.
+    columns = [*features, label] if any(map(is_number, set(texts))) else features
     cells = table.take(columns)
     try:
         numbers = parse(cells, decimal, separator, len(columns)).reshape(-1, len(columns))
@@ -190,7 +169,7 @@ def _rows(table: _Table, label: int, features: list[int], decimal: Any, separato
             f"{table.place(row, columns[j])}: {doubt}; give the decimal mark, as in "
             '`format: {name: csv, decimal: ","}` or `decimal: "."`'
         ) from None
-    faulty = ~np.isfinite(numbers[:, :-1])
+    faulty = ~np.isfinite(A := numbers[:, : len(features)])
     if faulty.any():
         row, j = divmod(int(faulty.argmax()), len(features))
         advice = "every feature must be a number, so mend the cell or delete the row"
@@ -200,7 +179,7 @@ def _rows(table: _Table, label: int, features: list[int], decimal: Any, separato
             advice = "if this row holds units or a second header, delete it"
         fault = fault_of(cells[row * len(columns) + j].as_py())
         raise DataError(f"{table.place(row, features[j])}: the cell {fault}; {advice}")
-    texts = table.take([label]).to_pylist()
-    y, classes = text_labels(texts, numbers[:, -1], lambda row: table.place(row, label))
+    y = numbers[:, -1] if label in columns else parse(texts)
+    y, classes = text_labels(texts, y, lambda row: table.place(row, label))
     names = tuple(table.names[j] for j in features) if any(table.names) else ()
-    return Rows.from_dense(y, numbers[:, :-1])._replace(notes=Notes(classes, names))
+    return Rows.from_dense(y, A)._replace(notes=Notes(classes, names))

@@ -102,6 +102,7 @@ def test_a_wrong_line_is_named_with_its_cause(read, line, cause):
         (b"# nothing\n\n", "only comments"),
         (b"1\n2\n", "no line has a feature"),
         (b"2 3 2\n0 1:1\n1 2:1\n", "line 1: '2 3 2' looks like a header"),
+        (b"% iris\n@RELATION iris\n", "ARFF"),
         (b"@RELATION iris\n", "ARFF"),
         (b"PK\x03\x04\x14\0", "zip archive"),
         (b"\x28\xb5\x2f\xfd\0", "zstd"),
