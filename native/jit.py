@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.errors import NumbaError
 from numba.core.registry import CPUDispatcher
 
 from .cache import KernelCache
@@ -36,7 +35,7 @@ class _Kernel(CPUDispatcher):
 
     def compile(self, signature: Any) -> Any:
         dispatcher: Any = self
-        with suppress(NumbaError):
+        with suppress(Exception):
             return super().compile(signature)
         # It may create arrays, and so need reference counts. Any other error is raised again.
         dispatcher.targetoptions["_nrt"] = True

@@ -63,7 +63,7 @@ def slope(loss: Any, m: Lanes, y: Lanes) -> Lanes:
 @helper
 def derivative(loss: Any, margin: float, label: float) -> float:
     """φ′ of one sample, whose gradient is this times its row. `loss` is `problem.compiled_loss`."""
-    return slope(loss, float(margin), float(label))
+    return 1.0 * slope(loss, 1.0 * margin, 1.0 * label)
 
 
 def is_separable(part: Any) -> bool:
@@ -90,7 +90,7 @@ def _slope(loss: Any, m: Any, y: Any) -> Any:
 
     def lane_by_lane(loss: Any, m: Any, y: Any) -> Any:
         for k in range(WIDTH):
-            m = with_lane(m, k, float(function(loss, lane(m, k), lane(y, k))))
+            m = with_lane(m, k, 1.0 * function(loss, lane(m, k), lane(y, k)))
         return m
 
     return lane_by_lane
@@ -106,7 +106,7 @@ def _is_separable(part: Any) -> Any:
 @overload(coordinate_prox, jit_options=INLINED, strict=False)
 def _coordinate_prox(part: Any, v: Any, threshold: Any, j: Any) -> Any:
     if prox := _functions(part).get("coordinate"):
-        return lambda part, v, threshold, j: float(prox(part, v, threshold, j))
+        return lambda part, v, threshold, j: 1.0 * prox(part, v, threshold, j)
     return lambda part, v, threshold, j: math.nan
 
 

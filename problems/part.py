@@ -46,6 +46,11 @@ class Part(BaseModel):
         # A subclass that does not name itself must not pass for its base.
         cls.name = vars(cls).get("name") or cls.__name__
 
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        return all(getattr(self, key) == getattr(other, key) for key in type(self).model_fields)
+
     def __hash__(self) -> int:
         return hash(self.name)
 
@@ -80,7 +85,7 @@ class Part(BaseModel):
         if not issubclass(kind, cls):
             raise ProblemError(
                 f"a {cls.kind} is a name, a mapping with a name, or a {cls.__name__}, "
-                f"not a {kind.__name__}"
+                f"not of type {kind.__name__}"
             )
         if missing := kind._missing():
             raise ProblemError(f"the {cls.kind} {kind.name} must define {' and '.join(missing)}")

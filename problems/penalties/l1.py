@@ -67,6 +67,10 @@ class L1(SeparablePenalty):
         given = {name: np.array(getattr(self, name), np.float64) for name in defaults}
         return {name: np.where(np.isnan(v), defaults[name], v) for name, v in given.items()}
 
+    def model_copy(self, *, update: Any = None, deep: bool = False) -> Self:
+        """A new penalty, since a copy would keep the arrays of the old fields."""
+        return type(self)(**self.model_dump() | dict(update or {}))
+
     def check(self, d: int) -> None:
         for name, array in self.arrays.items():
             if array.ndim and len(array) != d:

@@ -15,15 +15,20 @@ from ...problems import Problem, ProblemError
 from ..base import Solver, Step
 
 _SAMPLE = 200
+"""The rows and the columns of the small first fit."""
+_SHOWN: set[str] = set()
 
 
 class Library(Solver):
+    """A library whose models have scikit-learn's interface."""
+
     cost = "a whole fit"
     needs = ("plain_l1", "no_intercept", "zero_start")
     losses = ("logistic", "squared")
     module: ClassVar[str] = "sklearn"
-    by_columns: ClassVar[bool] = False
+    """The package that must be installed."""
     counts_passes: ClassVar[bool] = False
+    """Whether a model's `max_iter` is its number of passes."""
 
     tighten: float = Field(2.0, ge=1.1)
     """Each fit's tolerance is the last one's over this."""
@@ -38,12 +43,16 @@ class Library(Solver):
             raise ProblemError(f"{self.name} needs samples of both classes")
         return self
 
+    def by_columns(self, problem: Problem) -> bool:
+        """Whether the library wants the matrix stored by columns."""
+        return False
+
     def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
         """The library's model of the problem."""
         raise NotImplementedError
 
     def models(self, problem: Problem, seed: int) -> Iterator[Any]:
-        """Ever more exact ones."""
+        """Models with ever smaller tolerances."""
         for k in range(math.ceil(math.log(1e14, self.tighten))):
             yield self.estimator(problem, self.tighten**-k, seed)
 
@@ -51,7 +60,8 @@ class Library(Solver):
         X, y = self.prepare(problem)
         done = 0.0
         for model in self.models(problem, int(rng.integers(2**31))):
-            x, seconds = timed_fit(model, X, y)
+            seconds = timed_fit(model, X, y)
+            x = np.append(model.coef_, model.intercept_ if problem.intercept else [])
             passes = model.max_iter if self.counts_passes else math.nan
             yield Step(x, passes - done, seconds=seconds)
             done = passes
@@ -59,25 +69,43 @@ class Library(Solver):
     def prepare(self, problem: Problem) -> tuple[Any, np.ndarray]:
         """The data as the library likes it, after a small fit that loads and compiles its code."""
         rows = np.argsort(problem.y)[np.linspace(0, problem.n - 1, _SAMPLE).astype(int)]
-        A = problem.A[rows]
+        A = problem.A[rows][:, : problem.features]
         columns = np.sort(np.argsort(-A.count_nonzero(axis=0))[:_SAMPLE])
         dense = problem.A.nnz > problem.n * problem.d / 2
-        small = Problem(A[:, columns], problem.y[rows], problem.loss)
+        small = problem.with_data(A[:, columns], problem.y[rows])
         weight = small.lambda_max / 10 or 1.0
         small = small.with_penalty(weight * (problem.l1 > 0), weight * (problem.l2 > 0))
         timed_fit(self.estimator(small, 1e-4, 0), self._layout(small, dense), small.y.copy())
         return self._layout(problem, dense), problem.y.copy()
 
     def _layout(self, problem: Problem, dense: bool) -> Any:
+        A = problem.A[:, : problem.features] if problem.intercept else problem.A
         if dense:
-            return problem.A.toarray(order="F" if self.by_columns else "C")
-        return (sparse.csc_matrix if self.by_columns else sparse.csr_matrix)(problem.A, copy=True)
+            return A.toarray(order="F" if self.by_columns(problem) else "C")
+        return (sparse.csc_matrix if self.by_columns(problem) else sparse.csr_matrix)(A, copy=True)
 
 
-def timed_fit(model: Any, X: Any, y: np.ndarray) -> tuple[np.ndarray, float]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # stopping early is the point
+def timed_fit(model: Any, X: Any, y: np.ndarray) -> float:
+    """The seconds of a fit. Its warnings are passed on, each once and not for every point."""
+    from sklearn.exceptions import ConvergenceWarning
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is the point
         start = time.perf_counter()
         model.fit(X, y)
         seconds = time.perf_counter() - start
-    return np.array(model.coef_, dtype=np.float64).ravel(), seconds
+    for each in caught:
+        if str(each.message) not in _SHOWN:
+            _SHOWN.add(str(each.message))
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return seconds
+
+
+def logistic_regression(weight: float, **settings: Any) -> Any:
+    """scikit-learn's model of Σ loss + weight·penalty. Version 1.10 replaced C by 1/C."""
+    from sklearn.linear_model import LogisticRegression
+
+    model = LogisticRegression(**settings)
+    if "alpha" in model.get_params():
+        return model.set_params(alpha=weight)
+    return model.set_params(C=1 / weight if weight else math.inf)

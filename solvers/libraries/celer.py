@@ -2,15 +2,21 @@
 
 from typing import Any
 
-from ...problems import Problem
+from ...problems import Formulation, Problem
 from .base import Library
 
 
 class Celer(Library):
+    """Coordinate descent on working sets, which an extrapolated dual point chooses.
+
+    Reference: Massias, Vaiter, Gramfort and Salmon, Dual extrapolation for sparse GLMs, JMLR 2020.
+    """
+
     name = "celer"
     paper = "Massias, Vaiter, Gramfort and Salmon 2020"
     module = "celer"
-    by_columns = True
+    needs = ("plain_l1", "zero_start")
+    losses = ("logistic", "squared")
 
     @property
     def random(self) -> bool:
@@ -21,10 +27,18 @@ class Celer(Library):
             return "it needs l1 > 0, and with the logistic loss l2 = 0"
         return super().refusal(loss, l1, l2)
 
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        return ("no_intercept",) if asked.loss.binary else ()
+
+    def by_columns(self, problem: Problem) -> bool:
+        # Its classifier converts any other layout to rows first.
+        return not problem.loss.binary
+
     def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
         import celer
 
-        alpha, shared = problem.l1 + problem.l2, {"tol": tolerance, "fit_intercept": False}
+        alpha = problem.l1 + problem.l2
+        shared = {"tol": tolerance, "fit_intercept": problem.intercept}
         if problem.loss == "logistic":
             return celer.LogisticRegression(C=1 / (problem.n * alpha), max_iter=100, **shared)
         if problem.l2 == 0:

@@ -1,32 +1,49 @@
 """LIBLINEAR, through scikit-learn. It minimises C·Σ loss + ‖x‖₁, or C·Σ loss + ‖x‖²/2."""
 
+from importlib.metadata import version
 from typing import Any
 
 from ...problems import Problem
-from .base import Library
+from .base import Library, logistic_regression
 
 
 class Liblinear(Library):
+    """Coordinate descent on the primal or the dual problem, or a Newton method, by the problem.
+
+    Reference: Fan, Chang, Hsieh, Wang and Lin, LIBLINEAR: a library for large linear
+    classification, JMLR 2008.
+    """
+
     name = "liblinear"
     paper = "Fan, Chang, Hsieh, Wang and Lin 2008"
-    losses = ("logistic", "squared", "hinge")
+    losses = ("logistic", "squared", "hinge", "squared_hinge")
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if (l1 > 0) == (l2 > 0):
             return "it needs either l1 or l2, and not both"
-        if l1 > 0 and loss != "logistic":
-            return "it has the l1 penalty only with the logistic loss"
+        if l1 > 0 and loss not in ("logistic", "squared_hinge"):
+            return "it has the l1 penalty only with the logistic and the squared_hinge loss"
+        if loss == "logistic" and tuple(map(int, version("scikit-learn").split(".")[:2])) >= (
+            1,
+            12,
+        ):
+            return "scikit-learn 1.12 dropped its logistic regression; install scikit-learn<1.12"
         return super().refusal(loss, l1, l2)
 
     def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
-        from sklearn import linear_model, svm
+        from sklearn import svm
 
-        C = 1 / (problem.n * (problem.l1 + problem.l2))
+        weight = problem.n * (problem.l1 + problem.l2)
+        C = 1 / weight
         shared = {"tol": tolerance, "fit_intercept": False, "random_state": seed}
         if problem.loss == "logistic":
-            return linear_model.LogisticRegression(
-                C=C, l1_ratio=float(problem.l1 > 0), solver="liblinear", max_iter=100, **shared
+            return logistic_regression(
+                weight, l1_ratio=float(problem.l1 > 0), solver="liblinear", max_iter=100, **shared
             )
         if problem.loss == "hinge":
             return svm.LinearSVC(C=C, loss="hinge", dual=True, max_iter=10**5, **shared)
+        # Its squared losses lack our factor ½.
+        if problem.loss == "squared_hinge":
+            penalty = "l1" if problem.l1 else "l2"
+            return svm.LinearSVC(C=C / 2, penalty=penalty, dual="auto", max_iter=10**4, **shared)
         return svm.LinearSVR(C=C / 2, loss="squared_epsilon_insensitive", max_iter=10**4, **shared)

@@ -7,10 +7,17 @@ from .base import Library
 
 
 class Skglm(Library):
+    """Coordinate descent with Anderson acceleration, on working sets.
+
+    Reference: Bertrand, Klopfenstein, Bannier, Gidel and Massias, Beyond L1: faster and better
+    sparse models with skglm, NeurIPS 2022.
+    """
+
     name = "skglm"
     paper = "Bertrand, Klopfenstein, Bannier, Gidel and Massias 2022"
     module = "skglm"
-    by_columns = True
+    needs = ("plain_l1", "zero_start")
+    losses = ("logistic", "squared")
 
     @property
     def random(self) -> bool:
@@ -19,12 +26,16 @@ class Skglm(Library):
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         return "it needs l1 or l2" if l1 + l2 == 0 else super().refusal(loss, l1, l2)
 
+    def by_columns(self, problem: Problem) -> bool:
+        return True
+
     def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
         import skglm
 
         alpha = problem.l1 + problem.l2
         # Its tolerance bounds the optimality violation, which starts near λ_max.
-        shared = {"tol": tolerance * problem.lambda_max, "fit_intercept": False, "max_iter": 100}
+        shared = {"tol": tolerance * problem.lambda_max, "max_iter": 100}
+        shared["fit_intercept"] = problem.intercept
         if problem.loss == "logistic":
             return skglm.SparseLogisticRegression(alpha, l1_ratio=problem.l1 / alpha, **shared)
         if problem.l2 == 0:

@@ -6,13 +6,20 @@ from typing import Any
 
 from pydantic import Field
 
-from ...problems import Problem
-from .base import Library
+from ...problems import Formulation, Problem
+from .base import Library, logistic_regression
 
 
 class SklearnSaga(Library):
+    """The method of `saga`, as scikit-learn implements it.
+
+    Reference: Pedregosa et al., Scikit-learn: machine learning in Python, JMLR 2011.
+    """
+
     name = "sklearn_saga"
     paper = "Defazio, Bach and Lacoste-Julien 2014, in scikit-learn"
+    needs = ("plain_l1", "zero_start")
+    losses = ("logistic", "squared")
     counts_passes = True
 
     tighten: float = Field(1.4, ge=1.1)
@@ -23,17 +30,20 @@ class SklearnSaga(Library):
             return "it has the l1 penalty only with the logistic loss"
         return super().refusal(loss, l1, l2)
 
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        # Its ridge regression cannot fit an intercept to sparse data by SAGA.
+        return () if asked.loss.binary else ("no_intercept",)
+
     def estimator(self, problem: Problem, tolerance: float, seed: int) -> Any:
-        from sklearn.linear_model import LogisticRegression, Ridge
+        from sklearn.linear_model import Ridge
 
         weight = problem.n * (problem.l1 + problem.l2)
-        shared = {"solver": "saga", "tol": tolerance, "fit_intercept": False, "random_state": seed}
+        shared = {"solver": "saga", "tol": tolerance, "random_state": seed}
+        shared["fit_intercept"] = problem.intercept
         if problem.loss == "squared":
             return Ridge(alpha=weight, **shared)
-        if weight == 0:
-            return LogisticRegression(C=math.inf, **shared)
-        ratio = problem.l1 / (problem.l1 + problem.l2)
-        return LogisticRegression(C=1 / weight, l1_ratio=ratio, **shared)
+        ratio = problem.l1 and problem.l1 / (problem.l1 + problem.l2)
+        return logistic_regression(weight, l1_ratio=ratio, **shared)
 
     def models(self, problem: Problem, seed: int) -> Iterator[Any]:
         """A fit cannot be interrupted, and a tolerance would not bound how long it takes."""

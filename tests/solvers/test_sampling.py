@@ -45,3 +45,19 @@ def test_the_snapshot_is_drawn_in_proportion_to_theta_to_the_sigma(theta):
     rng = np.random.default_rng(0)
     sigmas = [sampling.geometric_index(rng, 6, np.log(theta)) - 1 for _ in range(10_000)]
     assert_distributed(sigmas, theta ** np.arange(6))
+
+
+@pytest.mark.parametrize(
+    ("order", "each_once", "repeats"),
+    [
+        ("replacement", False, False),
+        ("reshuffled", True, False),
+        ("shuffled_once", True, True),
+        ("stored", True, True),
+    ],
+)
+def test_the_orders_of_an_epoch(order, each_once, repeats):
+    epochs = sampling.epochs(np.random.default_rng(0), 50, order)
+    first, second = next(epochs).tolist(), next(epochs).tolist()
+    assert (sorted(first) == list(range(50)), first == second) == (each_once, repeats)
+    assert (first == sorted(first)) == (order == "stored")

@@ -1,0 +1,88 @@
+"""Times this checkout against another, in turns and in separate processes.
+
+    python -m benchmarks.against OTHER_CHECKOUT [LIBSVM_FILE ...]
+
+It prints the cost of a pass of each method, and the compile time of a first `make run`. A ratio
+above 1 means that this checkout is the slower. Without files it takes about four minutes.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+HERE = Path(__file__).resolve().parents[1]
+_WORKER = Path(__file__).with_name("against_worker.py")
+
+
+def _start(checkout: Path, cache: Path, *arguments: str) -> subprocess.Popen[str]:
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+    return subprocess.Popen(
+        [sys.executable, "-B", "-P", _WORKER, checkout, *arguments],
+        env=os.environ | threads | {"NUMBA_CACHE_DIR": str(cache)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def _ask(worker: subprocess.Popen[str], question: object) -> object:
+    assert worker.stdin
+    assert worker.stdout
+    print(json.dumps(question), file=worker.stdin, flush=True)
+    if not (answer := worker.stdout.readline()):
+        raise SystemExit("a timed process failed")
+    return json.loads(answer)
+
+
+def _report(what: str, other: float, this: float, limit: float) -> bool:
+    within = this <= limit * other
+    print(f"{what:58}{other:10.2f}{this:10.2f}{this / other:8.2f}{'' if within else '  SLOWER'}")
+    return within
+
+
+def compile_time(checkouts: list[Path], folder: Path) -> bool:
+    """Runs the config of `make run` from an empty cache, and counts numba's seconds alone."""
+    seconds = []
+    for k, checkout in enumerate(checkouts):
+        with _start(checkout, folder / f"cache-{k}", "compile", str(folder / f"run-{k}")) as worker:
+            seconds.append(_ask(worker, None))
+    return _report("compiling in a first `make run`, in seconds", *seconds, 4 / 3)
+
+
+def pass_costs(checkouts: list[Path], folder: Path, files: list[str], rounds: int) -> bool:
+    """Compares the best of some rounds. Only one of the two processes works at a time."""
+    other, this = (
+        _start(checkout, folder / f"cache-{k}", "passes", *files)
+        for k, checkout in enumerate(checkouts)
+    )
+    with other, this:
+        verdicts = []
+        for case in _ask(other, None):
+            times = [[_ask(worker, case) for worker in (other, this)] for _ in range(rounds)]
+            best = (1000 * min(column) for column in zip(*times, strict=True))
+            verdicts.append(_report(f"{case}, ms a pass", *best, 1.1))
+    return all(verdicts)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("other", type=Path, help="the checkout to compare with")
+    parser.add_argument("files", nargs="*", help="LIBSVM files, in place of the generated data")
+    parser.add_argument("--rounds", type=int, default=7)
+    given = parser.parse_args()
+    if not (given.other / "solvers").is_dir():
+        parser.error(f"{given.other} is not a checkout of adsg-bench")
+    checkouts = [given.other.resolve(), HERE]
+    print(f"{'':58}{'other':>10}{'this':>10}{'ratio':>8}")
+    with TemporaryDirectory() as folder:
+        compiles = compile_time(checkouts, Path(folder))
+        passes = pass_costs(checkouts, Path(folder), given.files, given.rounds)
+    raise SystemExit(not (compiles and passes))
+
+
+if __name__ == "__main__":
+    main()

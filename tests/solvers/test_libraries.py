@@ -1,0 +1,45 @@
+"""The wrappers of other libraries, beyond the contract."""
+
+import warnings
+
+import pytest
+from sklearn import linear_model
+from sklearn.exceptions import ConvergenceWarning
+
+from adsg_bench.solvers import SOLVERS
+from adsg_bench.solvers.libraries import base, liblinear
+
+from .cases import make_problem
+
+
+def test_only_the_warning_about_convergence_is_silenced_and_others_come_once():
+    class Warns:
+        def fit(self, X, y):
+            warnings.warn("not converged", ConvergenceWarning, stacklevel=1)
+            warnings.warn("going away soon", FutureWarning, stacklevel=1)
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        base.timed_fit(Warns(), None, None)
+        base.timed_fit(Warns(), None, None)
+    assert [str(each.message) for each in caught] == ["going away soon"]
+
+
+def test_the_weight_is_alpha_where_scikit_learn_has_replaced_c(monkeypatch):
+    class Newer(linear_model.LogisticRegression):
+        def __init__(self, alpha=1.0, C="deprecated"):
+            self.alpha, self.C = alpha, C
+
+    monkeypatch.setattr(linear_model, "LogisticRegression", Newer)
+    assert base.logistic_regression(4.0).get_params() == {"alpha": 4.0, "C": "deprecated"}
+
+
+def test_liblinear_refuses_the_loss_that_scikit_learn_has_dropped(monkeypatch):
+    monkeypatch.setattr(liblinear, "version", lambda package: "1.12.0rc1")
+    assert "scikit-learn<1.12" in SOLVERS["liblinear"]().refusal("logistic", 0.1, 0)
+    assert SOLVERS["liblinear"]().refusal("hinge", 0, 0.1) is None
+
+
+@pytest.mark.parametrize(("loss", "layout"), [("logistic", "csr"), ("squared", "csc")])
+def test_celer_gets_the_layout_that_it_asks_for(loss, layout):
+    X, _ = SOLVERS["celer"]().prepare(make_problem(30, 9, 0.3, loss, l1=0.01))
+    assert X.format == layout

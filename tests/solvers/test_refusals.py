@@ -1,0 +1,124 @@
+"""What a solver is given, and what it is spared, by what it says that it needs."""
+
+import pytest
+
+from adsg_bench.problems import Formulation, Loss
+from adsg_bench.solvers import ALIASES, SOLVERS, Solver
+
+from .cases import EVERY_LOSS, every_penalty, make_problem
+
+PENALTIES = every_penalty(9)
+PAPERS = "adsg", "avrbcd", "mrbcd", "approx"
+
+
+class Mine(Loss):
+    smoothness = 1.0
+
+    def value(self, m, y):
+        return (m - y) ** 2
+
+    def derivative(self, m, y):
+        return 2 * (m - y)
+
+
+class Impostor(Mine):
+    name = "squared"
+
+
+class Silent(Solver):
+    """It says nothing of its needs."""
+
+
+class Lenient(Solver):
+    def refusal(self, loss, l1, l2):
+        return None if l2 else f"{loss.upper()} needs l2"
+
+
+class Rewritten(SOLVERS["svrg"]):
+    def iterate(self, problem, x, rng):
+        yield from ()
+
+
+class Open(Solver):
+    needs = ("smooth_loss",)
+
+
+NEWER = [
+    Formulation("huber", l2=1),
+    Formulation(Mine, l2=1),
+    Formulation(Impostor, l2=1),
+    Formulation("squared", l2=1, intercept=True),
+    *(Formulation("squared", 1, 1, penalty) for penalty in PENALTIES.values() if not penalty.plain),
+]
+
+
+@pytest.mark.parametrize("solver", [Silent(), Lenient(), Rewritten()])
+def test_a_solver_that_states_no_needs_gets_nothing_that_it_cannot_know_of(solver):
+    assert solver.refusal_of(Formulation("logistic", 1, 1, start=True)) is None
+    assert all(solver.refusal_of(asked) for asked in NEWER)
+
+
+def test_its_own_losses_and_refusal_still_decide_the_rest():
+    class Listed(Solver):
+        losses = ("hinge", "huber", "Mine")
+
+    assert Silent().refusal("hinge", 0, 1) == "it needs the logistic or squared loss, not hinge"
+    assert Lenient().refusal_of(Formulation("hinge", l2=1)) is None
+    assert Lenient().refusal_of(Formulation("hinge")) == "HINGE needs l2"
+    refused = [bool(Listed().refusal_of(Formulation(loss))) for loss in ("huber", Mine, "squared")]
+    assert refused == [False, False, True]
+
+
+@pytest.mark.parametrize("solver", [Open(), *(SOLVERS[name]() for name in PAPERS)])
+def test_one_that_needs_only_a_smooth_loss_gets_all_the_rest(solver):
+    assert [solver.refusal_of(asked) for asked in NEWER] == [None] * len(NEWER)
+    assert {loss.name for loss in EVERY_LOSS if loss.smooth} <= set(solver.losses)
+
+
+@pytest.mark.parametrize(
+    ("name", "params", "asked", "words"),
+    [
+        ("svrg", {}, Formulation("hinge", l2=1), "not hinge"),
+        (
+            "asgcd",
+            {},
+            Formulation("huber", 1, 0, PENALTIES["group_lasso"]),
+            "group_lasso(groups=2)",
+        ),
+        ("asgcd", {}, Formulation("huber", 1, 0, PENALTIES["box"]), "bounds"),
+        ("approx", {"threads": 2}, Formulation("huber", 1, 0, PENALTIES["group_lasso"]), "each"),
+        ("approx", {}, Formulation("hinge", l2=1, intercept=True), "intercept"),
+        ("approx", {}, Formulation("hinge", l2=1, start=True), "only from 0"),
+        (
+            "adsg",
+            {"schedule": "strongly_convex"},
+            Formulation("huber", 0, 1, "l1", True),
+            "intercept",
+        ),
+        ("adsg", {"schedule": "smooth"}, Formulation("huber", 0, 1, PENALTIES["box"]), "bounds"),
+        ("liblinear", {}, Formulation(Impostor, l2=1), "not your squared"),
+        ("liblinear", {}, Formulation("logistic", l2=1, intercept=True), "intercept"),
+    ],
+)
+def test_a_refusal_names_what_is_missing(name, params, asked, words):
+    assert words in SOLVERS[name](**params).refusal_of(asked)
+
+
+def test_an_unknown_need_is_an_error_where_the_class_is_defined():
+    with pytest.raises(TypeError, match=r"unknown need 'smooth'.*smooth_loss"):
+        type("Typo", (Solver,), {"needs": ("smooth",), "__module__": __name__})
+
+
+def test_an_alias_leads_to_a_method_and_hides_none():
+    assert ALIASES["fista"] == "apg"
+    assert set(ALIASES.values()) <= set(SOLVERS)
+    assert not set(ALIASES) & set(SOLVERS)
+
+
+@pytest.mark.parametrize("name", ["svrg", "saga", "katyusha", "adsg", "avrbcd", "mrbcd", "asbcd"])
+def test_auto_takes_the_lazy_kernel_for_wide_sparse_data_and_the_plain_penalty(name):
+    def kernel(*data, **keywords):
+        return SOLVERS[name]().resolve(make_problem(*data, l1=0.01, **keywords)).kernel
+
+    assert kernel(20, 20_000, 5e-4) == kernel(20, 20_000, 5e-4, intercept=True) == "lazy"
+    assert kernel(20, 50, 1.0) == kernel(20, 20_000, 5e-4, penalty=PENALTIES["l1"]) == "dense"
