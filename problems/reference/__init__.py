@@ -3,78 +3,83 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...native.matrix import transpose_times
-from ..losses import LOSSES
+from ..duality.norms import Norms
+from ..duality.systems import is_small
 from ..problem import Problem
-from . import newton, piecewise
-from .optimum import Ending, Optimum
+from . import interior, lagrangian, proximal
+from .newton import Newton
+from .optimum import AIM, Ending, Optimum
+from .samples import SmoothLoss
+from .search import Candidates, Search
 
 __all__ = ["AIM", "Ending", "Optimum", "certify"]
 
-AIM = 1e-10
-"""A gap of at most this much of F(0) is a certificate."""
-
-_ENOUGH = 1e-14
-_PATIENCE = 12
+_MOST_SLOW = 25
+"""On small data a first method gives way after so many points that do not halve the gap."""
 
 
 def certify(
     problem: Problem, seconds: float | None = None, start: np.ndarray | None = None
 ) -> Optimum:
-    """Solve until the gap stops falling, for about `seconds` at most.
+    """Find the optimum, and go on until its duality gap stops falling.
 
-    Without a penalty no certificate exists unless F* = 0, and the gap is F(x) itself.
+    Args:
+        problem: What to minimise.
+        seconds: About the most time to take. The default is 90, and 3 for every million nonzeros.
+        start: A point to go on from. The result is never worse.
     """
     deadline = time.monotonic() + (90 + 3e-6 * problem.A.nnz if seconds is None else seconds)
-    used = np.flatnonzero(transpose_times(problem.rows, np.ones(problem.n), squared=True))
-    if not 0 < len(used) < problem.d / 2 or problem.A.nnz > 20 * problem.d:
-        return _search(problem, start, deadline)
-    # Vectors of mostly empty columns would cost more than the data.
-    narrow = Problem(problem.A[:, used], problem.y, problem.loss, problem.l1, problem.l2)
-    optimum, x = _search(narrow, None if start is None else start[used], deadline), problem.zeros()
-    x[used] = optimum.x
-    return replace(optimum, x=x)
+    norms = Norms.of(problem)
+    start = problem.origin() if start is None else problem.project(np.asarray(start, np.float64))
+    if norms is not None and problem.A.nnz <= 20 * problem.d:
+        used = norms.origin() != 0
+        used[problem.A.indices] = True
+        if 0 < len(chosen := np.flatnonzero(used)) < problem.d / 2:
+            # Vectors of mostly empty columns would cost more than the data.
+            narrow, x = Problem(problem.A[:, chosen], problem.y, problem.loss), problem.zeros()
+            optimum = _search(narrow, norms.take(chosen), start[chosen], deadline)
+            x[chosen] = optimum.x
+            return replace(optimum, x=x)
+    return _search(problem, norms, start, deadline)
 
 
-def _search(problem: Problem, start: np.ndarray | None, deadline: float) -> Optimum:
-    best = problem.zeros()
-    value = scale = problem.objective(best)
-    bound = max(problem.dual_objective(best), 0.0)  # no loss is negative
-    # On large data the last two digits are mostly rounding, and cost several passes.
-    enough = _ENOUGH * (100 if problem.A.nnz > 1e7 else 1)
-    idle = 0
-    for x, dual in _candidates(problem, best if start is None else start, deadline):
-        old_value, old_gap = value, value - bound
-        if (objective := problem.objective(x)) <= value:
-            best, value = x.copy(), objective
-        bound = max(bound, problem.dual_objective(x, dual))
-        gap = value - bound
-        slow = gap > old_gap / 2
-        idle = idle + 1 if slow and old_value - value <= _ENOUGH * value else 0
-        if gap <= (AIM if slow else enough) * scale:
-            break
-        if idle > _PATIENCE or time.monotonic() > deadline:
-            break
-    # Both ends of the interval are rounded.
-    gap = max(value - bound, 4 * float(np.spacing(value)) if value else 0.0)
-    if gap <= AIM * scale:
-        return Optimum(best, value, gap, True)
-    ending = Ending.OUT_OF_TIME if time.monotonic() > deadline else Ending.STALLED
-    return Optimum(best, value, gap, False, ending)
+def _search(problem: Problem, norms: Norms | None, start: np.ndarray, deadline: float) -> Optimum:
+    search = Search(problem, norms, deadline)
+    search.offer(start)
+    with np.errstate(all="ignore"):  # a step that overflows is refused by its line search
+        for candidates, most_slow in _methods(problem, norms, search):
+            if not search.within(search.enough):
+                search.follow(candidates, most_slow)
+            if search.within(AIM) or search.out_of_time:
+                break
+    return search.result()
 
 
-def _candidates(
-    problem: Problem, x: np.ndarray, deadline: float
-) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
-    loss = LOSSES[problem.loss]
-    if (curvature := loss.curvature) is not None:
-        smooth = newton.SmoothLoss(
-            lambda m: loss.value(m, problem.y), problem.slopes, lambda m: curvature(m, problem.y)
-        )
-        return ((point, None) for point, _ in newton.iterates(problem, smooth, x, deadline))
-    if problem.l2 > 0:
-        return piecewise.augmented_lagrangian(problem, x, deadline)
-    return piecewise.linear_programme(problem, deadline)
+def _methods(
+    problem: Problem, norms: Norms | None, search: Search
+) -> Iterator[tuple[Candidates, float]]:
+    """The methods that suit the problem, the fastest first, each with its limit on slow points."""
+    loss, deadline = problem.loss, search.deadline
+
+    def run(method: lagrangian.Method) -> Candidates:
+        if loss.smooth:
+            return ((x, None) for x, _ in method(SmoothLoss.of(problem), search.x))
+        return lagrangian.iterates(problem, method, search.x, deadline)
+
+    if norms is None or not (loss.smooth or loss.piecewise_linear):
+        if norms is not None and norms.edges is None:
+            yield run(Newton(problem, norms, deadline).iterates), np.inf
+        else:
+            yield run(partial(proximal.iterates, problem, deadline)), np.inf
+        return
+    shape = max(problem.n, problem.d), min(problem.n, problem.d)
+    small, moderate = is_small(*shape), is_small(*shape, careful=True)
+    if norms.edges is None and (loss.smooth or (norms.l2.any() and not moderate)):
+        yield run(Newton(problem, norms, deadline).iterates), _MOST_SLOW if moderate else np.inf
+    yield interior.iterates(problem, norms, deadline, careful=False), np.inf
+    if moderate and not small:
+        yield interior.iterates(problem, norms, deadline, careful=True), np.inf

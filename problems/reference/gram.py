@@ -9,11 +9,11 @@ import time
 import numpy as np
 
 from ...native.jit import kernel
-from ...native.matrix import Matrix
-from ..penalty import soft
+from ...native.proximal import soft
+from ..duality.norms import Norms
 from ..problem import Problem
 from ..subsets import working_set
-from .quadratic import exact_descent
+from .quadratic import exact_descent, free_intervals
 
 FEWEST_ROWS = 100_000
 _FIRST = 1000
@@ -31,73 +31,43 @@ def affordable_set(problem: Problem, x: np.ndarray, residual: np.ndarray) -> np.
     return chosen if len(chosen) ** 2 <= min(10 * problem.A.nnz, _LARGEST**2) else None
 
 
-def form(A: Matrix, chosen: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Aᵀ·diag(weights)·A on the chosen columns."""
-    size = len(chosen)
-    place = np.full(A.width, -1, np.int32)
-    place[chosen] = np.arange(size)
-    gram = np.zeros((size, size))
-    _add_rows(A, place, weights, gram, np.empty(size + 1, np.uint32), np.empty(size + 1))
-    gram += np.tril(gram, -1).T
-    return gram
-
-
 def minimise(
     gram: np.ndarray,
     start: np.ndarray,
     gradient: np.ndarray,
-    l1: float,
-    l2: np.ndarray,
-    tolerance: float,
+    norms: Norms,
+    tolerances: np.ndarray,
     deadline: float,
 ) -> np.ndarray:
-    """As `minimise_model`, for a Hessian that is `gram` + diag(l2). It overwrites `gram`."""
-    gram[np.diag_indices_from(gram)] += l2 + 1e-11 * gram.diagonal() + 1e-200
+    """As `minimise_model`, where `gram` is the Hessian of the loss. It overwrites `gram`."""
+    gram[np.diag_indices_from(gram)] += norms.l2 + 1e-11 * gram.diagonal() + 1e-200
     x = start.copy()
     for _ in range(_ROUNDS):
-        slope = gradient + l2 * start + gram @ (x - start)
+        slope = gradient + norms.l2 * start + gram @ (x - start)
         for _ in range(_SWEEPS):
-            if _sweep(gram, l1, x, slope) <= tolerance:
+            if _sweep(gram, norms, tolerances, x, slope):
                 return x
         if time.monotonic() > deadline:
             break
-        support = np.flatnonzero(x)
-        slope += l1 * np.sign(x)
-        x[support] = exact_descent(gram[np.ix_(support, support)], x[support], slope[support])
+        free, low, high = free_intervals(norms, x)
+        slope += norms.l1 * np.sign(x)
+        x[free] = exact_descent(gram[np.ix_(free, free)], x[free], slope[free], low, high)
     return x
 
 
 @kernel
-def _add_rows(
-    A: Matrix,
-    place: np.ndarray,
-    weights: np.ndarray,
-    gram: np.ndarray,
-    indices: np.ndarray,
-    values: np.ndarray,
-) -> None:
-    """Fill the lower triangle."""
-    for i in range(len(weights)):
-        length = 0
-        for k in range(A.indptr[i], A.indptr[i + 1]):
-            j = place[A.indices[k]]
-            indices[length], values[length] = j, A.data[k]
-            length += j >= 0
-        for a in range(length):
-            weighted = weights[i] * values[a]
-            for b in range(a + 1):
-                gram[indices[a], indices[b]] += weighted * values[b]
-
-
-@kernel
-def _sweep(gram: np.ndarray, l1: float, x: np.ndarray, slope: np.ndarray) -> float:
-    """One cyclic sweep, keeping the smooth part's slope. Returns the largest violation."""
-    violation = 0.0
+def _sweep(
+    gram: np.ndarray, norms: Norms, tolerances: np.ndarray, x: np.ndarray, slope: np.ndarray
+) -> bool:
+    """One cyclic sweep that keeps the smooth part's slope. Says if all was within tolerance."""
+    solved = True
     for j in range(len(x)):
-        change = soft(x[j] - slope[j] / gram[j, j], l1 / gram[j, j]) - x[j]
+        new = soft(x[j] - slope[j] / gram[j, j], norms.l1[j] / gram[j, j])
+        new = min(max(new, norms.lower[j]), norms.upper[j])
+        change = new - x[j]
         if change != 0:
-            x[j] += change
-            violation = max(violation, abs(change) * gram[j, j])
+            x[j] = new
+            solved &= abs(change) * gram[j, j] <= tolerances[j]
             for k in range(len(x)):
                 slope[k] += change * gram[j, k]
-    return violation
+    return solved

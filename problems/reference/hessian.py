@@ -1,4 +1,4 @@
-"""The Hessian of Newton's model, and linear solves with it."""
+"""The Hessian of Newton's model on a working set, and linear solves with it."""
 
 import time
 from functools import cached_property
@@ -12,26 +12,22 @@ from ..subsets import as_scipy
 _DIRECT_SIZE = 1000
 _FACTORISED_SIZE = 8000
 _SPARSE_COST = 50
-"""A product's operation costs this many of a dense one's."""
+"""An operation of a sparse product costs this many of a dense one's."""
 _DIRECT_WORK = 5e10
-_FEW_ROWS = 5000
 
 
 class Hessian:
-    """Aᵀ·diag(weights)·A + l2·I, from A by columns or by rows."""
+    """Aᵀ·diag(weights)·A + diag(l2), for a matrix A that is stored by columns."""
 
-    def __init__(self, A: Matrix, weights: np.ndarray, l2: float, by_rows: bool = False) -> None:
-        if by_rows and 0 < np.count_nonzero(weights) < len(weights) / 2:
-            A, weights = compress(as_scipy(A)[weights > 0]), weights[weights > 0]
-        self.A, self.weights, self.l2, self.by_rows = A, weights, l2, by_rows
-        self.diagonal = (transpose_times if by_rows else times)(A, weights, squared=True)
+    def __init__(self, A: Matrix, weights: np.ndarray, l2: np.ndarray) -> None:
+        self.A, self.weights, self.l2 = A, weights, l2
+        self.diagonal = times(A, weights, squared=True)
 
     def margins(self, v: np.ndarray) -> np.ndarray:
-        return times(self.A, v) if self.by_rows else transpose_times(self.A, v)
+        return transpose_times(self.A, v)
 
     def __matmul__(self, v: np.ndarray) -> np.ndarray:
-        weighted = self.weights * self.margins(v)
-        return (transpose_times if self.by_rows else times)(self.A, weighted) + self.l2 * v
+        return times(self.A, self.weights * self.margins(v)) + self.l2 * v
 
     def is_small(self, size: int) -> bool:
         return size <= _DIRECT_SIZE and len(self.weights) * size**2 <= _DIRECT_WORK
@@ -51,7 +47,7 @@ class Hessian:
             for start in range(0, A.shape[0], 4096):
                 part = A[start : start + 4096].toarray()
                 block += part.T @ part
-        block[np.diag_indices_from(block)] += self.l2 + 1e-12 * self.diagonal[free] + 1e-200
+        block[np.diag_indices_from(block)] += self.l2[free] + 1e-12 * self.diagonal[free] + 1e-200
         return block
 
     def condensed(self) -> "Hessian":
@@ -64,15 +60,6 @@ class Hessian:
         return (
             self if failed else Hessian(compress(sparse.csr_array(lower)), np.ones(size), self.l2)
         )
-
-    def solve(self, b: np.ndarray, tolerance: float, deadline: float) -> np.ndarray:
-        if self.is_small(len(b)):
-            return solve_dense(self.block(np.arange(len(b))), b)
-        everything = np.ones(len(b), bool)
-        if self.l2 == 0 or len(self.weights) > _FEW_ROWS:
-            return self.conjugate_gradients(b, everything, tolerance, deadline)[0]
-        solution, solved = self.conjugate_gradients(b, everything, tolerance, deadline, steps=500)
-        return solution if solved else self._solve_through_rows(b)
 
     def conjugate_gradients(
         self,
@@ -104,26 +91,11 @@ class Hessian:
 
     @property
     def _sparse_work(self) -> float:
-        """Of forming the whole matrix, were the samples equally long."""
+        """The work of forming the whole matrix, if all samples were equally long."""
         return _SPARSE_COST * len(self.A.data) ** 2 / max(len(self.weights), 1)
 
     @cached_property
     def _root(self) -> sparse.sparray:
         A = as_scipy(self.A)
         scale = sparse.diags_array(np.sqrt(self.weights))
-        return scale @ A if self.by_rows else (A @ scale).T
-
-    def _solve_through_rows(self, b: np.ndarray) -> np.ndarray:
-        """Woodbury's identity, which factorises a matrix with a row for each sample."""
-        R = self._root
-        gram = (R @ R.T).toarray()
-        shift = max(self.l2, 1e-14 * np.trace(gram))
-        gram[np.diag_indices_from(gram)] += shift
-        return (b - R.T @ solve_dense(gram, R @ b)) / shift
-
-
-def solve_dense(matrix: np.ndarray, b: np.ndarray) -> np.ndarray:
-    try:
-        return linalg.cho_solve(linalg.cho_factor(matrix, check_finite=False), b)
-    except linalg.LinAlgError:
-        return linalg.lstsq(matrix, b)[0]
+        return (A @ scale).T

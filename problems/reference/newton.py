@@ -1,95 +1,114 @@
-"""A proximal Newton method on growing working sets."""
+"""A proximal Newton method on growing working sets, for a smooth loss and a separable penalty.
+
+Coordinates and violations are compared after scaling each column to a largest entry of 1.
+"""
 
 import time
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...native.matrix import times, transpose_times
-from ..penalty import least_subgradient, penalty
+from ..duality.norms import EPSILON, Norms
+from ..duality.products import column_units, gram_matrix
+from ..duality.systems import Curvature
 from ..problem import Problem
 from ..subsets import take_columns, working_set
 from . import gram
 from .hessian import Hessian
 from .quadratic import minimise_model
+from .samples import SmoothLoss, margin_scale
+from .wide import Systems
 
-_ROUNDING = 8 * np.finfo(float).eps
 _STEPS_PER_SET = 4
+_NOISE = 16 * EPSILON
+"""No sweep brings a violation below this share of the penalty."""
 
 
-class SmoothLoss(NamedTuple):
-    """Each sample's loss and its two derivatives, as functions of the margins."""
+class Newton:
+    """The method for one problem, whose regularisation is `norms`."""
 
-    value: Callable[[np.ndarray], np.ndarray]
-    slope: Callable[[np.ndarray], np.ndarray]
-    curvature: Callable[[np.ndarray], np.ndarray]
+    def __init__(self, problem: Problem, norms: Norms, deadline: float) -> None:
+        self.problem, self.norms, self.deadline = problem, norms, deadline
+        self.units, self.systems = column_units(problem.rows), Systems(problem, deadline)
+        self.smooth = not (norms.l1.any() or norms.bounded)
 
+    def iterates(self, loss: SmoothLoss, x: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
+        """Ever better points, each with the violation of optimality at the point before it."""
+        problem, norms = self.problem, self.norms
+        while True:
+            margins = problem.margins(x)
+            gradient = problem.mean_row(loss.slope(margins))
+            residual = norms.least_subgradient(x, gradient) / self.units
+            violation = float(np.abs(residual).max())
+            if self.smooth or (chosen := gram.affordable_set(problem, x, residual)) is not None:
+                weights = loss.curvature(margins) / problem.n
+                # Each coordinate is damped by its own violation: rare columns have far less of it.
+                mu = np.abs(residual) * self.units**2 / self._reach(loss, x * self.units)
+                if self.smooth:
+                    system = self.systems(weights, Curvature(norms.l2 + mu * (norms.l2 == 0)))
+                    move = system.solve(residual * self.units, np.zeros(problem.n), 1e-3)[0]
+                else:
+                    move = problem.zeros()
+                    move[chosen] = self._by_gram(chosen, weights, x, gradient, mu, violation)
+                x = _line_search(norms, loss, x, move, margins, problem.margins(move), gradient)
+            else:
+                chosen, x = working_set(x, residual), x.copy()
+                x[chosen] = self._solve_on(loss, chosen, x[chosen], violation / 100)
+            yield x, violation
 
-def iterates(
-    problem: Problem, loss: SmoothLoss, x: np.ndarray, deadline: float
-) -> Iterator[tuple[np.ndarray, float]]:
-    """Ever better points, each with the violation of optimality at the point before it."""
-    x = x.copy()
-    while True:
-        margins = problem.margins(x)
-        gradient = problem.mean_row(loss.slope(margins))
-        residual = least_subgradient(x, gradient, problem.l1, problem.l2)
-        violation = float(np.abs(residual).max())
-        if problem.l1 > 0 and (chosen := gram.affordable_set(problem, x, residual)) is not None:
-            block = gram.form(problem.rows, chosen, loss.curvature(margins) / problem.n)
-            start, move = x[chosen], problem.zeros()
-            # Each coordinate is damped by its own violation: rare columns have far less of it.
-            mu = np.abs(residual[chosen]) / _reach(problem, x)
-            model = block, start, gradient[chosen] - mu * start, problem.l1, problem.l2 + mu
-            move[chosen] = gram.minimise(*model, violation / 1000, deadline) - start
-            x = _line_search(problem, loss, x, move, margins, problem.margins(move), gradient)
-        elif problem.l1 > 0:
-            chosen = working_set(x, residual)
-            x[chosen] = _solve_on(problem, loss, chosen, x[chosen], violation / 100, deadline)
-        else:
-            weights = loss.curvature(margins) / problem.n
-            hessian = Hessian(problem.rows, weights, problem.l2, by_rows=True)
-            move = hessian.solve(-residual, 1e-3, deadline)
-            x = _line_search(problem, loss, x, move, margins, problem.margins(move), gradient)
-        yield x, violation
+    def _by_gram(
+        self,
+        chosen: np.ndarray,
+        weights: np.ndarray,
+        x: np.ndarray,
+        gradient: np.ndarray,
+        mu: np.ndarray,
+        violation: float,
+    ) -> np.ndarray:
+        """The move to the model's minimum on the chosen columns."""
+        block, norms = gram_matrix(self.problem.rows, chosen, weights), self.norms.take(chosen)
+        start, mu, tolerances = x[chosen], mu[chosen], violation / 1000 * self.units[chosen]
+        tolerances += _NOISE * norms.l1
+        damped, linear = norms._replace(l2=norms.l2 + mu), gradient[chosen] - mu * start
+        return gram.minimise(block, start, linear, damped, tolerances, self.deadline) - start
 
+    def _solve_on(
+        self, loss: SmoothLoss, chosen: np.ndarray, x: np.ndarray, tolerance: float
+    ) -> np.ndarray:
+        """A few steps on the chosen columns, which are copied out first."""
+        columns, n = take_columns(self.problem.rows, chosen), self.problem.n
+        norms, units = self.norms.take(chosen), self.units[chosen]
+        for _ in range(_STEPS_PER_SET):
+            margins = transpose_times(columns, x)
+            gradient = times(columns, loss.slope(margins)) / n
+            violation = np.abs(norms.least_subgradient(x, gradient) / units).max(initial=0)
+            if violation <= tolerance or time.monotonic() > self.deadline:
+                break
+            mu = violation * units**2 / self._reach(loss, x * units)
+            damped, tolerances = norms._replace(l2=norms.l2 + mu), violation / 100 * units
+            tolerances += _NOISE * norms.l1
+            hessian = Hessian(columns, loss.curvature(margins) / n, damped.l2)
+            linear = gradient - mu * x
+            move = minimise_model(hessian, x, linear, damped, tolerances, self.deadline) - x
+            x = _line_search(
+                norms, loss, x, move, margins, transpose_times(columns, move), gradient
+            )
+        return x
 
-def _solve_on(
-    problem: Problem,
-    loss: SmoothLoss,
-    chosen: np.ndarray,
-    x: np.ndarray,
-    tolerance: float,
-    deadline: float,
-) -> np.ndarray:
-    columns = take_columns(problem.rows, chosen)
-    for _ in range(_STEPS_PER_SET):
-        margins = transpose_times(columns, x)
-        gradient = times(columns, loss.slope(margins)) / problem.n
-        violation = np.abs(least_subgradient(x, gradient, problem.l1, problem.l2)).max(initial=0)
-        if violation <= tolerance or time.monotonic() > deadline:
-            break
-        mu = violation / _reach(problem, x)
-        hessian = Hessian(columns, loss.curvature(margins) / problem.n, problem.l2 + mu)
-        linear = gradient - mu * x
-        target = minimise_model(hessian, x, linear, problem.l1, violation / 100, deadline)
-        shift = transpose_times(columns, target - x)
-        x = _line_search(problem, loss, x, target - x, margins, shift, gradient)
-    return x
+    def _reach(self, loss: SmoothLoss, scaled: np.ndarray) -> float:
+        """How far to trust the model. Damping by the violation over this keeps a move that short.
 
-
-def _reach(problem: Problem, x: np.ndarray) -> float:
-    """How far to trust the model. Damping it by the violation over this keeps a move that short.
-
-    A loss's curvature can vanish where its slope does not, and a rare column would then be thrown
-    far out. The model of the squared loss is exact.
-    """
-    return 2 * np.abs(x).max() if x.any() and problem.loss != "squared" else np.inf
+        A loss's curvature can vanish where its slope does not, and a rare column would then be
+        thrown far out. The model of a quadratic loss is exact.
+        """
+        if loss.quadratic:
+            return np.inf
+        return 2 * np.abs(scaled).max(initial=0) or 100 * margin_scale(self.problem)
 
 
 def _line_search(
-    problem: Problem,
+    norms: Norms,
     loss: SmoothLoss,
     x: np.ndarray,
     move: np.ndarray,
@@ -98,14 +117,11 @@ def _line_search(
     gradient: np.ndarray,
 ) -> np.ndarray:
     """Armijo's rule. A change lost in rounding passes, or the last digits would never come."""
-
-    def cost(t: float) -> float:
-        return penalty(x + t * move, problem.l1, problem.l2)
-
-    start = loss.value(margins).mean() + cost(0)
-    promised = min(gradient @ move + cost(1) - cost(0), 0)
+    cost = norms.value(x)
+    start = loss.value(margins).mean() + cost
+    promised = min(gradient @ move + norms.value(x + move) - cost, 0)
     for t in 0.5 ** np.arange(50):
-        value = loss.value(margins + t * shift).mean() + cost(t)
-        if value <= start + 1e-4 * t * promised + _ROUNDING * abs(start):
-            return x + t * move
+        value = loss.value(margins + t * shift).mean() + norms.value(x + t * move)
+        if value <= start + 1e-4 * t * promised + 8 * EPSILON * abs(start):
+            return np.clip(x + t * move, norms.lower, norms.upper)
     return x

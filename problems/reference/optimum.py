@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+AIM = 1e-10
+"""A gap of at most this share of F(0) is a certificate."""
+
 
 class Ending(StrEnum):
     """Why the search for F* ended."""

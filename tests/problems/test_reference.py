@@ -77,11 +77,11 @@ def test_a_singular_lasso_too_large_to_factorise_is_solved_in_few_products(monke
     assert 0 < product.call_count < 50_000
 
 
-def test_without_a_penalty_there_is_an_optimum_but_no_certificate():
+def test_least_squares_without_a_penalty_is_certified():
     problem = make_problem(30, 5, 1.0, "squared")
     optimum = certify(problem)
     np.testing.assert_allclose(optimum.x, np.linalg.lstsq(problem.A.toarray(), problem.y)[0])
-    assert not optimum.certified
+    assert optimum.certified
 
 
 def test_out_of_time_the_gap_still_holds_the_optimum():

@@ -1,0 +1,217 @@
+"""The linear system of a Newton step: D·x + Aᵀu = -g and u = W·A·x + h, for a diagonal W ≥ 0.
+
+Eliminating u leaves the matrix D + AᵀWA. A small system is solved by QR, which keeps the digits
+that forming this matrix would lose on nearly parallel columns, such as Unix times and an
+intercept. A large one is solved by conjugate gradients, and where they are slow the columns that
+the data dominates are factorised as a preconditioner.
+"""
+
+import time
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ...native.matrix import Matrix, times, transpose_times
+from ..subsets import as_scipy
+from .products import gram_matrix
+
+_QR_WORK = 3e7
+_CAREFUL_QR_WORK = 5e9
+_QR_ENTRIES = 3e7
+_LARGEST_FACTOR = 6000
+_DOMINATED = 2.0
+"""The data dominates a column whose diagonal entry in AᵀWA is this many times that in D."""
+_SPARSE_COST = 40
+"""An operation of a sparse product costs this many of a dense one's."""
+_MOST_STEPS = 3000
+
+
+class Curvature(NamedTuple):
+    """D = diag(diagonal) - Z·Zᵀ, where Z has a column for each group, and is 0 outside it."""
+
+    diagonal: np.ndarray
+    Z: sparse.csr_array | None = None
+
+    def __matmul__(self, v: np.ndarray) -> np.ndarray:
+        return self.diagonal * v if self.Z is None else self.diagonal * v - self.Z @ (v @ self.Z)
+
+    def shares(self) -> np.ndarray:
+        """For each group, the share of the diagonal that is left in the direction of Z."""
+        assert self.Z is not None
+        return np.maximum(1 - (1 / self.diagonal) @ self.Z.power(2), 1e-15)
+
+    def least(self) -> np.ndarray:
+        """For each column, about the least eigenvalue of its group."""
+        if self.Z is None:
+            return self.diagonal
+        return self.diagonal * np.maximum(1 - (self.Z != 0) @ (1 - self.shares()), 1e-15)
+
+    def inverse_factor(self) -> sparse.csr_array:
+        """The Y for which the inverse of D is diag(1/diagonal) + Y·Yᵀ."""
+        scales = sparse.diags_array(self.shares() ** -0.5)
+        return sparse.diags_array(1 / self.diagonal) @ self.Z @ scales
+
+    def root(self) -> np.ndarray:
+        """A dense matrix S with SᵀS = D."""
+        roots = np.sqrt(self.diagonal)
+        if self.Z is None:
+            return np.diag(roots)
+        Z = self.Z.toarray()
+        return np.diag(roots) - (Z / roots[:, None] / (1 + np.sqrt(self.shares()))) @ Z.T
+
+
+def is_small(rows: int, columns: int, careful: bool = False) -> bool:
+    """Whether a system with a matrix A of this shape is solved by QR."""
+    entries = (rows + columns) * columns
+    work = _CAREFUL_QR_WORK if careful else _QR_WORK
+    return entries <= _QR_ENTRIES and entries * columns <= work
+
+
+def dominance(A: Matrix, W: np.ndarray, D: np.ndarray) -> np.ndarray:
+    """The diagonal of AᵀWA over D."""
+    return transpose_times(A, W, squared=True) / (D + 1e-200)
+
+
+class System:
+    """The system for one A, W and D, to be solved for several g and h.
+
+    With `factorise`, conjugate gradients are not first tried on their own. With `careful`, QR is
+    used even where it costs far more than they do.
+    """
+
+    def __init__(
+        self,
+        A: Matrix,
+        W: np.ndarray,
+        D: Curvature,
+        deadline: float,
+        factorise: bool = False,
+        careful: bool = False,
+    ) -> None:
+        self.A, self.W, self.deadline, self.factorise = A, W, deadline, factorise
+        self.small = is_small(np.count_nonzero(W), A.width, careful)
+        self.squares = transpose_times(A, W, squared=True)
+        # Columns can depend on each other exactly.
+        self.D = D._replace(diagonal=D.diagonal + 1e-28 * self.squares + 1e-200)
+
+    def solve(
+        self, g: np.ndarray, h: np.ndarray, tolerance: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """x and u. The relative `tolerance` is that of conjugate gradients, if they are used."""
+        if self.small:
+            return self._solve_by_qr(g, h)
+        b, x, solved = -g - transpose_times(self.A, h), np.zeros(len(g)), False
+        if not self.factorise:
+            x, solved = self._conjugate_gradients(b, x, tolerance, self._factor_cost)
+        if not solved and time.monotonic() < self.deadline:
+            self.factorise = True
+            x = self._conjugate_gradients(b, x, tolerance, _MOST_STEPS)[0]
+        return x, self.W * times(self.A, x) + h
+
+    @cached_property
+    def _qr(self) -> tuple[np.ndarray, ...]:
+        rows = np.flatnonzero(self.W)
+        scales = 1 / np.sqrt(self.squares + self.D.diagonal)
+        top = as_scipy(self.A)[rows].toarray() * np.sqrt(self.W[rows])[:, None]
+        stacked = np.vstack([top, self.D.root()]) * scales
+        # Householder's method is accurate for rows of any size if the large ones come first.
+        order = np.argsort(-np.einsum("ij,ij->i", stacked, stacked), kind="stable")
+        Q, R = linalg.qr(stacked[order], mode="economic", overwrite_a=True, check_finite=False)
+        return rows, scales, np.argsort(order)[: len(rows)], Q, R
+
+    def _solve_by_qr(self, g: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        rows, scales, places, Q, R = self._qr
+        roots, lifted, u = np.sqrt(self.W[rows]), np.zeros(len(Q)), h * (self.W == 0)
+        lifted[places] = h[rows] / roots
+        b = -scales * (g + transpose_times(self.A, u))
+        t = linalg.solve_triangular(R, b, trans="T", check_finite=False) - lifted @ Q
+        u[rows] = roots * (Q @ t)[places] + h[rows]
+        return scales * linalg.solve_triangular(R, t, check_finite=False), u
+
+    def _conjugate_gradients(
+        self, b: np.ndarray, x: np.ndarray, tolerance: float, steps: int
+    ) -> tuple[np.ndarray, bool]:
+        enough = tolerance**2 * (b @ self._precondition(b))
+        residual = b - self._times(x) if x.any() else b.copy()
+        direction = self._precondition(residual)
+        size = residual @ direction
+        for _ in range(steps):
+            if size <= enough or time.monotonic() > self.deadline:
+                break
+            product = self._times(direction)
+            if not (curvature := direction @ product) > 0:
+                break
+            x = x + size / curvature * direction
+            residual -= size / curvature * product
+            improved = self._precondition(residual)
+            last, size = size, residual @ improved
+            direction = improved + size / last * direction
+        return x, size <= enough
+
+    def _times(self, v: np.ndarray) -> np.ndarray:
+        return transpose_times(self.A, self.W * times(self.A, v)) + self.D @ v
+
+    def _precondition(self, v: np.ndarray) -> np.ndarray:
+        if not (self.factorise and len(self._dominated)):
+            return self._by_groups(v)
+        chosen, others = self._dominated, v.copy()
+        others[chosen] = 0
+        result = self._by_groups(others)
+        half = linalg.blas.dtrsv(self._factor, v[chosen], lower=True)
+        result[chosen] = linalg.blas.dtrsv(self._factor, half, lower=True, trans=True)
+        return result
+
+    def _by_groups(self, v: np.ndarray) -> np.ndarray:
+        """Solve with D plus the diagonal of AᵀWA."""
+        result = v / (self.D.diagonal + self.squares)
+        return result if self.D.Z is None else result + self._inverse @ (v @ self._inverse)
+
+    @cached_property
+    def _inverse(self) -> sparse.csr_array:
+        return Curvature(self.D.diagonal + self.squares, self.D.Z).inverse_factor()
+
+    @cached_property
+    def _dominated(self) -> np.ndarray:
+        ratios = self.squares / self.D.least()
+        chosen = np.flatnonzero(ratios > _DOMINATED)
+        return np.sort(chosen[np.argsort(-ratios[chosen], kind="stable")[:_LARGEST_FACTOR]])
+
+    @property
+    def _factor_cost(self) -> int:
+        """In steps of conjugate gradients."""
+        size, entries = len(self._dominated), len(self.A.data) + 1
+        forming = min(size, entries / len(self.W)) / 4
+        steps = int(50 + forming + size**3 / (_SPARSE_COST * 2 * entries))
+        # A factor of only some of the dominated columns helps little.
+        return steps if size < _LARGEST_FACTOR else max(steps, _MOST_STEPS)
+
+    @cached_property
+    def _factor(self) -> np.ndarray:
+        chosen, shift = self._dominated, 1e-14
+        while True:
+            matrix = self._gram(chosen)
+            if self.D.Z is not None:
+                part = (self.D.Z[chosen] @ self.D.Z[chosen].T).tocoo()
+                matrix[part.row, part.col] -= part.data
+            diagonal = self.D.diagonal[chosen]
+            matrix[np.diag_indices_from(matrix)] += diagonal + shift * (
+                diagonal + self.squares[chosen]
+            )
+            lower, failed = linalg.lapack.dpotrf(
+                matrix.T, lower=True, overwrite_a=True, clean=False
+            )
+            if not failed or shift > 1:
+                return lower
+            shift *= 1e3
+
+    def _gram(self, chosen: np.ndarray) -> np.ndarray:
+        if _SPARSE_COST * (len(self.A.data) / (len(self.W) * self.A.width)) ** 2 < 1:
+            return gram_matrix(self.A, chosen, self.W)
+        A, gram = as_scipy(self.A), np.zeros((len(chosen), len(chosen)))
+        for start in range(0, len(self.W), 4096):
+            rows = slice(start, start + 4096)
+            part = A[rows][:, chosen].toarray() * np.sqrt(self.W[rows])[:, None]
+            gram += part.T @ part
+        return gram
