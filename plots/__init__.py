@@ -5,12 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..schema import ResultsError
-    from .api import draw, report
+    from .api import draw, figure, report
     from .results import read
 
-__all__ = ["ResultsError", "draw", "read", "report"]
+__all__ = ["ResultsError", "draw", "figure", "read", "report"]
 
-_HOMES = {"ResultsError": "results", "draw": "api", "read": "results", "report": "api"}
+_HOMES = {
+    "ResultsError": "results",
+    "draw": "api",
+    "figure": "api",
+    "read": "results",
+    "report": "api",
+}
 
 
 def __getattr__(name: str) -> Any:

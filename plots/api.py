@@ -1,10 +1,48 @@
 """The calls of the Python interface. They import matplotlib only if there is something to draw."""
 
+import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from . import record
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from .results import Results
+
+
+def figure(
+    results: "str | Path | pd.DataFrame | Results", name: str | None = None, **keys: Any
+) -> "Figure":
+    """Return one of the figures of a run as a matplotlib Figure, without writing anything.
+
+    `results` is a result folder, the table that `run` returned, or what `read` returned. `name`
+    is that of a figure in the config, by default the first; a config without figures has `passes`
+    and `time`. Other keywords change the figure's keys, as in `size=(3.3, 2.4)` or `y="gap"`.
+    The figure follows the caller's rcParams wherever its style says nothing else.
+    """
+    from . import spec
+    from .figures import paint
+    from .layouts import described_figures, lay_out
+    from .output import why_empty
+    from .results import Results, ResultsError, of_run, read
+
+    if not isinstance(results, Results):
+        results = read(results) if isinstance(results, str | os.PathLike) else of_run(results)
+    figures = described_figures(results)
+    named = [each for each in figures if name is None or each.name.casefold() == name.casefold()]
+    if not named:
+        known = ", ".join(each.name for each in figures) or "none"
+        raise ResultsError(f"{results.folder} has no figure {name!r}; it has {known}")
+    for each in sorted(named, key=lambda each: each.name != name):
+        changed = results.checked(spec.Figure, each.model_dump(exclude_unset=True) | keys, "figure")
+        if (layout := lay_out(results, changed.located(Path()))).cells:
+            return paint(layout)
+    raise ResultsError(f"the figure {changed.name!r} is empty: {why_empty(results, changed)}")
 
 
 def draw(folder: str | Path, *, force: bool = False) -> list[Path]:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure as Canvas
 from numpy.typing import ArrayLike
 
-from .output import paper_style, picture, write
-from .panels import DIVERGED, FLOOR, HEADROOM
-from .style import axis_label
+from .canvas import Canvas, paper_style, picture, styled
+from .output import write
+from .panels.base import DIVERGED, FLOOR
+from .panels.curves import HEADROOM
+from .spec import Style
 from .text import drawn
 
 Trials = Sequence[tuple[ArrayLike, ArrayLike]]
@@ -27,7 +28,7 @@ def draw_with_baseline(
     file: Path, title: str, run: Trials, baseline: Trials, floor: float, behind: float | None = None
 ) -> None:
     """Write a PNG or a PDF, by the file's suffix. `behind` is the pass count to point at."""
-    with paper_style():
+    with paper_style(), styled(Style()):
         canvas = comparison(title, run, baseline, floor, behind)
         write(file, picture(canvas, file.suffix[1:]))
 
@@ -36,14 +37,14 @@ def comparison(
     title: str, run: Trials, baseline: Trials, floor: float, behind: float | None
 ) -> Canvas:
     canvas = Canvas(figsize=(4.8, 3.4), layout="constrained")
-    axes = canvas.add_subplot(xlabel=axis_label("passes"), yscale="log")
-    axes.set_ylabel(axis_label("relative_suboptimality"))
+    axes = canvas.add_subplot(xlabel="Passes", yscale="log")
+    axes.set_ylabel("Relative suboptimality")
     axes.set_title(drawn(title, 70))
     floor = max(floor, float(np.finfo(float).eps))
     for label, trials in (("baseline", baseline), ("this run", run)):
         _draw_trials(axes, label, trials, floor)
     if axes.get_ylim()[0] <= floor:
-        axes.axhline(floor, label="certified floor", **FLOOR)  # type: ignore[arg-type]
+        axes.axhline(floor, label="certified floor", **FLOOR)
     if behind is not None:
         axes.axvline(behind, color="black", linewidth=0.6, label="farthest behind")
     axes.set_xlim(left=0)
@@ -52,7 +53,7 @@ def comparison(
 
 
 def _draw_trials(axes: Axes, label: str, trials: Trials, floor: float) -> None:
-    """Every trial, since the spread is what the check allows for. A cross marks a divergence."""
+    """Draw every trial, since the spread is what the check allows for."""
     line = _LINES[label]
     axes.plot([], [], label=label if len(trials) else f"{label}: no curve", **line)
     for passes, errors in trials:
@@ -62,4 +63,4 @@ def _draw_trials(axes: Axes, label: str, trials: Trials, floor: float) -> None:
         x, y = x[:end], np.fmin(y[:end], HEADROOM).clip(min=floor)
         axes.plot(x, y, linewidth=0.9, alpha=0.75, **line)
         if lost.size:
-            axes.plot(x[-1], y[-1], color=line["color"], **DIVERGED)  # type: ignore[arg-type]
+            axes.plot(x[-1], y[-1], color=line["color"], **DIVERGED)

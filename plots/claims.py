@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from .agreement import agreed
+from .cases import CaseResults
+from .caveats import hosts, mishaps, timing_caveat
 from .estimates import Bounds, Verdict, disagreement, estimate, prediction
-from .measures import Measurement, compare, distance, rate
-from .results import Case, Results
+from .measurements import Measurement, compare, distance, rate
+from .results import Results
 from .spec import Claim, Names, Range, listed
 from .text import number
-from .traces import timing_caveat
 
 _NOT_RUN = "its data or problem was not run"
 
@@ -82,7 +83,7 @@ def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
     yield from _left_out(results, claim)
 
 
-def _on_facts(cases: list[Case], claim: Claim) -> Iterator[Ruling]:
+def _on_facts(cases: list[CaseResults], claim: Claim) -> Iterator[Ruling]:
     """A fact that is the same in all problems and readings of a data set is judged once."""
     for role, name in product(dict.fromkeys(case.role for case in cases), claim.printed):
         found = [_on_fact(case, claim, name) for case in cases if case.role == role]
@@ -102,12 +103,12 @@ def _left_out(results: Results, claim: Claim) -> Iterator[Ruling]:
             yield Ruling(claim.says, problem=problem, note=_NOT_RUN)
 
 
-def _labels(case: Case, names: Names) -> list[str]:
+def _labels(case: CaseResults, names: Names) -> list[str]:
     """A solver that was not run keeps its name, and gets a ruling that says so."""
     return [label for name in listed(names) for label in case.labels(name) or [name]]
 
 
-def _on_fact(case: Case, claim: Claim, name: str) -> Ruling:
+def _on_fact(case: CaseResults, claim: Claim, name: str) -> Ruling:
     printed, slack = claim.printed[name], claim.tolerance
     if isinstance(printed, tuple):
         expected, words = printed, _in_words(printed)
@@ -119,7 +120,7 @@ def _on_fact(case: Case, claim: Claim, name: str) -> Ruling:
     if not values:
         return replace(ruling, note="this fact was not measured")
     found = Measurement(name, values, "x* is not certified" if case.unsure_of(name) else "")
-    ruling = _decide(ruling, found, expected, case.data_kind != "synthetic")
+    ruling = _decide(ruling, found, expected, not case.kind.synthetic)
     if claim.one_instance and len(values) > 1 and not found.doubt:
         ruling = _as_one_instance(ruling, case.fact(name).tolist(), expected)
     if case.stand_in:
@@ -128,14 +129,17 @@ def _on_fact(case: Case, claim: Claim, name: str) -> Ruling:
     return ruling
 
 
-def _on_curves(case: Case, claim: Claim, solver: str, rival: str, cores: int) -> list[Ruling]:
+def _on_curves(
+    case: CaseResults, claim: Claim, solver: str, rival: str, cores: int
+) -> list[Ruling]:
     ruling = replace(
         _about(case, claim.says), solver=solver, rival=rival, expected=_in_words(claim.between)
     )
     labels = [label for label in (solver, rival) if label]
     if absent := [label for label in labels if label not in case.solvers]:
         return [replace(ruling, note=f"{absent[0]} was not run")]
-    if (threads := min(cores, case.rows_of(labels[0])["threads"].min())) < claim.threads:
+    threads = int(min(cores, *(rows["threads"].min() for rows in case.trials[labels[0]])))
+    if threads < claim.threads:
         note = f"needs {claim.threads} threads with a core each; had {threads}"
         return [replace(ruling, note=note)]
     if claim.rate_below:
@@ -145,20 +149,19 @@ def _on_curves(case: Case, claim: Claim, solver: str, rival: str, cores: int) ->
     if not any(each.trials for each in measurements):
         note = f"no trial logged {claim.y} against {claim.x} without failing"
         return [replace(ruling, note=note)]
-    rows = case.rows_of(*labels)
-    ends = rows.groupby(["solver", "trial"], sort=False)["status"].last()
-    mishaps = ends[ends.isin(["diverged", "failed"])].reset_index().groupby(["solver", "status"])
-    notes = [f"{label}: {len(trials)} {status}" for (label, status), trials in mishaps]
+    notes = [f"{label}: {count} {words}" for label, count, _, words in mishaps(case, labels)]
+    if case.measure(claim).from_optimum and not case.certified:
+        notes.append("F* is not certified")
     if "time" in (claim.x, claim.y):
-        if rows["host"].nunique() > 1:
+        if hosts([case], labels) > 1:
             doubt = "times from several hosts decide nothing"
             measurements = [each._replace(doubt=doubt) for each in measurements]
-        notes.append(timing_caveat(rows))
+        notes.append(timing_caveat([case], labels))
     decided = (_decide(ruling, each, claim.between) for each in measurements)
     return [replace(each, note="; ".join(filter(None, (each.note, *notes)))) for each in decided]
 
 
-def _on_published(case: Case) -> Iterator[Ruling]:
+def _on_published(case: CaseResults) -> Iterator[Ruling]:
     """How far each of our curves lies from the published one. A tuned one is not meant to match."""
     for curve in case.published if case.reading_kind != "tuned" else []:
         for label in case.labels(curve.solver):
@@ -166,6 +169,8 @@ def _on_published(case: Case) -> Iterator[Ruling]:
                 continue
             verdict = Verdict.HOLDS if far.largest <= curve.within else Verdict.FAILS
             note = f"farthest at {number(far.at)} passes; {far.last:.2f} at {number(far.end)}"
+            if abs(far.largest - curve.within) < far.doubt:
+                verdict, note = Verdict.INCONCLUSIVE, f"{note}; F* is not certified"
             if case.stand_in:
                 verdict, note = Verdict.UNTESTABLE, f"{note}; the published curve is on {case.role}"
             yield replace(
@@ -180,7 +185,7 @@ def _on_published(case: Case) -> Iterator[Ruling]:
             )
 
 
-def _about(case: Case, says: str) -> Ruling:
+def _about(case: CaseResults, says: str) -> Ruling:
     comparison = "tuned" if case.reading_kind == "tuned" else "as published"
     return Ruling(
         says,

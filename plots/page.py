@@ -10,22 +10,26 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
+import pandas as pd
 import yaml
 from PIL import Image
 from plotly.offline import get_plotlyjs
 
+from ..schema.derived import Array
 from .agreement import agreed
+from .canvas import paper_style, picture
 from .claims import rulings
 from .estimates import Verdict
-from .figures import default_figures, lay_out, paint
-from .output import Stems, layouts, paper_style, picture, sheets, write
-from .panels import Panel
+from .layouts import Layout, default_figures, lay_out
+from .output import Stems, layouts, painted, sheets, write
+from .panels import CurvePanel
 from .record import current_files
 from .results import Results, read
-from .spec import WORK
-from .style import Style
-from .tables import verdict_sheet
-from .traces import Array
+from .spec import WORK, Figure
+from .style import LineStyle
+from .verdicts import verdict_sheet
+from .wording import printed
 
 _SYMBOLS = {
     "o": "circle",
@@ -42,8 +46,8 @@ _SYMBOLS = {
     "H": "hexagon2",
     "8": "octagon",
     "P": "cross",
-    "X": "x",
 }
+_FILLS = {"full": "", "none": "-open", "left": "-open"}
 
 
 def write_report(folders: Iterable[Path], out: Path, digest: str) -> None:
@@ -79,6 +83,7 @@ def _section(results: Results) -> dict[str, Any]:
         "title": config.get("title") or config.get("name") or results.folder.name,
         "data": list(dict.fromkeys(case.data_used for case in results.cases)),
         "figures": list(_figures(results)),
+        "sensitivities": list(_sensitivities(results)),
         "cut_short": results.cut_short,
         "charts": _charts(results),
         "sheets": sheets(results),
@@ -103,14 +108,45 @@ def _figures(results: Results) -> Iterator[dict[str, Any]]:
     drawn, stems = current_files(results.folder) or [], Stems()
     for layout in layouts(results):
         file = results.folder / "figures" / f"{stems.free(layout.figure.name, layout.datasets)}.png"
-        png = file.read_bytes() if file in drawn else picture(paint(layout), "png")
-        with Image.open(io.BytesIO(png)) as image:
-            inches = image.width / image.info["dpi"][0]
-        yield {
-            "name": layout.figure.title or layout.figure.name,
-            "inches": round(inches, 1),
-            "png": base64.b64encode(png).decode(),
-        }
+        yield _image(layout, file.read_bytes() if file in drawn else None)
+
+
+def _sensitivities(results: Results) -> Iterator[dict[str, Any]]:
+    """For each data set and reading, a picture of every parameter that was tuned."""
+    tuned = [case for case in results.cases if len(case.tuning)]
+    for role, reading in dict.fromkeys((case.role, case.reading) for case in tuned):
+        cases = [case for case in tuned if (case.role, case.reading) == (role, reading)]
+        tuning = pd.concat([case.tuning for case in cases])
+        # Other libraries' solvers have no passes.
+        timed = any(np.isnan(c.column("passes")).any() or "passes" not in c.budget for c in cases)
+        on_path = all(case.is_path for case in cases)
+        work = "time" if timed else "passes"
+        figure = Figure.model_validate(
+            {
+                "name": "Sensitivity to the tuned parameters",
+                "kind": "sensitivity",
+                "data": role,
+                "problem": [case.problem for case in cases],
+                "readings": [reading],
+                "solvers": list(tuning["solver"].unique()),
+                "parameter": [key for params in tuning["params"] for key in json.loads(params)],
+                "y" if on_path else "x": work,
+                "size": None, "legend": "below", "headings": True, "trials_line": True,
+            }
+        )
+        if (layout := lay_out(results, figure)).cells:
+            yield _image(layout)
+
+
+def _image(layout: Layout, png: bytes | None = None) -> dict[str, Any]:
+    png = png or picture(painted(layout), "png")
+    with Image.open(io.BytesIO(png)) as image:
+        inches = image.width / image.info["dpi"][0]
+    return {
+        "name": printed(layout.figure.title) or layout.figure.name,
+        "inches": round(inches, 1),
+        "png": base64.b64encode(png).decode(),
+    }
 
 
 def _charts(results: Results) -> list[dict[str, Any]]:
@@ -120,29 +156,39 @@ def _charts(results: Results) -> list[dict[str, Any]]:
         layout = lay_out(results, figure)
         styles = layout.styles()
         for panel in layout.cells.values():
+            assert isinstance(panel, CurvePanel)
             case = panel.case
             chart = charts.setdefault(case, {"name": f"{case.data_used}, {case.problem}"})
             chart[panel.x if panel.x in WORK else panel.view.y] = _chart(panel, styles)
     return [charts[case] for case in results.cases if case in charts]
 
 
-def _chart(panel: Panel, styles: dict[str, Style]) -> dict[str, Any]:
+def _chart(panel: CurvePanel, styles: dict[str, LineStyle]) -> dict[str, Any]:
     curves = []
     for label in panel.trials:
         style, curve = styles[label], panel.averages.get(label)
         series = curve._asdict() if curve else dict.fromkeys(("x", "centre", "low", "high"), ())
         curves.append(
             {
-                # Plotly reads tags and entities in its own text.
-                "name": html.escape(label, quote=False).replace("$", "&#36;"),
+                "name": _plain(label),
                 "colour": style.colour,
-                "symbol": _SYMBOLS[style.marker] + ("-open" if style.hollow else ""),
+                "symbol": _SYMBOLS.get(style.marker, "circle") + _FILLS[style.fill],
                 "dash": ",".join(f"{2 * length:g}px" for length in style.dashes) or "solid",
                 **{name: _rounded(values) for name, values in series.items()},
             }
         )
     notes = "; ".join(panel.notes())
-    return {"x": panel.x_label, "y": panel.y_label, "notes": notes, "curves": curves}
+    return {
+        "x": _plain(panel.x_label),
+        "y": _plain(panel.y_label),
+        "notes": notes,
+        "curves": curves,
+    }
+
+
+def _plain(text: str) -> str:
+    """The text for Plotly, which reads tags, entities and formulas in it."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
 
 
 def _rounded(values: Array | tuple[()]) -> list[float]:

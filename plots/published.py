@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_GROW_WITH_THE_SUM = ("suboptimality", "gap")
+from ..schema.derived import grows_with_the_sum
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Published:
 
     def errors(self, rows: int, summed: bool) -> NDArray[np.float64]:
         """The values for a loss that is `summed` over this many rows, or else for their mean."""
-        if self.y not in _GROW_WITH_THE_SUM:
+        if not grows_with_the_sum(self.y):
             return self.values
         return self.values * float(rows) ** (summed - self.summed)
 
@@ -33,7 +33,7 @@ class Published:
 def published_for(case: dict[str, Any], metadata: dict[str, Any]) -> list[Published]:
     """The curves that belong to one entry of the metadata's `cases`."""
     settings = {k: v for k, v in (metadata["config"].get("published") or {}).items() if k != "path"}
-    role, problem = case["role"], case.get("shared_problem", case["problem"])
+    role, problem = case["role"], case["shared_problem"]
     return [
         Published(
             curve["solver"],

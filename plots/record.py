@@ -18,6 +18,7 @@ from ..schema.files import UNFINISHED, writing
 _DRAWN = ".drawn.json"
 _DESCRIBED = ".described.json"
 _TABLES = ("facts", "tuning", "tuning_curves")
+_CODE = (".py", ".html", ".css", ".js")
 _NOT_DRAWN = (b"command", b"commit", b"packages")
 _UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, pa.ArrowException)
 
@@ -89,7 +90,7 @@ def _curves_digest(folder: Path) -> str:
 @cache
 def _code_digest() -> str:
     homes = Path(__file__).parent, Path(schema.__file__).parent
-    files = sorted(file for home in homes for file in home.glob("*.*"))
+    files = sorted(file for home in homes for file in home.rglob("*.*") if file.suffix in _CODE)
     return _digest([version("matplotlib"), *map(_of_file, files)])
 
 

@@ -1,124 +1,161 @@
-"""One colour and marker for each method, and the words on the axes."""
+"""A colour, marker and dash pattern for each method, such that curves differ in grey too."""
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any, NamedTuple
 
+from matplotlib import rcParams
 from matplotlib.colors import to_hex, to_rgb
 
-# Colours of Okabe and Ito, and of Tol. Methods that share one never meet in a shipped figure,
-# and have different markers.
-_METHODS = {
-    "adsg": ("#D55E00", "o"),
-    "adsg_plus": ("#000000", "*"),
-    "avrbcd": ("#CC79A7", "D"),
-    "mrbcd": ("#E69F00", "v"),
-    "asgcd": ("#882255", "o"),
-    "approx": ("#332288", "o"),
-    "katyusha": ("#0072B2", "s"),
-    "svrg": ("#009E73", "^"),
-    "saga": ("#999933", "<"),
-    "asbcd": ("#44AA99", ">"),
-    "apcg": ("#AA4499", "p"),
-    "rbcd": ("#332288", "d"),
-    "pcdm": ("#E69F00", "s"),
-    "sdca": ("#117733", "D"),
-    "cgd": ("#777777", "v"),
-    "afg": ("#56B4E9", "D"),
-    "apg": ("#56B4E9", "^"),
-    "pg": ("#777777", "h"),
-    "liblinear": ("#332288", "P"),
-    "sklearn_saga": ("#777777", ">"),
-    "skglm": ("#56B4E9", "p"),
-    "celer": ("#CC79A7", "h"),
-}
-_SPARE_COLOURS = ("#000000", "#882255", "#56B4E9", "#999933", "#AA4499", "#44AA99", "#777777")
-_SPARE_MARKERS = ("X", "P", "8", "H")
-_DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2))
+from .canvas import is_set
+from .cases import labels_among
+from .spec import Line
+from .spec.style import DASHES
 
 WARNING = "#9A3B00"
-RC: dict[Any, Any] = {
-    "font.size": 8,
-    "axes.titlesize": 8,
-    "axes.labelsize": 8,
-    "xtick.labelsize": 7,
-    "ytick.labelsize": 7,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.formatter.limits": (-3, 4),
-    "axes.formatter.use_mathtext": True,
-    "grid.color": "#E6E6E6",
-    "grid.linewidth": 0.5,
-    "lines.linewidth": 1.2,
-    "lines.markersize": 3.8,
-    "lines.markeredgewidth": 0.8,
-    "legend.frameon": False,
-    "legend.handlelength": 3.2,
-    # Publishers refuse Type 3 fonts.
-    "pdf.fonttype": 42,
+
+# The fill of the marker and the dashes of the line. Curves with one marker never share an entry.
+_PATTERNS: list[tuple[str, tuple[float, ...]]] = [
+    ("full", DASHES["solid"]),
+    ("none", DASHES["dashed"]),
+    ("left", DASHES["dashdot"]),
+    ("full", DASHES["dotted"]),
+    ("none", (8, 2)),
+    ("left", DASHES["dotted"]),
+    ("none", DASHES["solid"]),
+    ("full", DASHES["dashed"]),
+    ("left", DASHES["solid"]),
+    ("none", DASHES["dotted"]),
+    ("full", DASHES["dashdot"]),
+    ("left", DASHES["dashed"]),
+]
+# The colour, marker and pattern. Most colours are those of Okabe and Ito, and of Tol.
+_METHODS = {
+    "adsg": ("#D55E00", "o", 0),
+    "adsg_plus": ("#000000", "*", 0),
+    "avrbcd": ("#CC79A7", "D", 0),
+    "mrbcd": ("#E69F00", "v", 0),
+    "asgcd": ("#882255", "P", 0),
+    "approx": ("#332288", "d", 0),
+    "katyusha": ("#0072B2", "s", 0),
+    "svrg": ("#009E73", "^", 0),
+    "saga": ("#999933", "<", 0),
+    "asbcd": ("#44AA99", ">", 0),
+    "apcg": ("#AA4499", "p", 0),
+    "rbcd": ("#CC6677", "d", 1),
+    "pcdm": ("#E69F00", "s", 1),
+    "sdca": ("#117733", "D", 1),
+    "cgd": ("#777777", "v", 1),
+    "afg": ("#56B4E9", "p", 1),
+    "apg": ("#56B4E9", "^", 1),
+    "pg": ("#777777", ">", 1),
+    "sgd": ("#444444", "o", 1),
+    "cd": ("#CC3311", "P", 1),
+    "lbfgs": ("#8C510A", "*", 1),
+    "sarah": ("#EE3377", "<", 1),
+    "adam": ("#7B3294", "s", 2),
+    "adagrad": ("#CC6677", "D", 2),
+    "newton": ("#004488", "*", 2),
+    "sag": ("#666600", "<", 2),
+    "lsvrg": ("#66A61E", "^", 2),
+    "lkatyusha": ("#0099BB", "p", 2),
+    "varag": ("#882255", "v", 2),
+    "liblinear": ("#332288", "P", 2),
+    "sklearn_saga": ("#8C510A", ">", 2),
+    "skglm": ("#56B4E9", "d", 2),
+    "celer": ("#CC79A7", "o", 2),
 }
-
-_AXES = {
-    "passes": "Passes",
-    "time": "Time (s)",
-    "path_index": "Index of λ",
-    "relative_suboptimality": "Relative suboptimality",
-    "suboptimality": "F(x) − F*",
-    "objective": "F(x)",
-    "gap": "Duality gap",
-    "relative_gap": "Duality gap / initial gap",
-    "dual_objective": "Dual objective",
-    "dual_suboptimality": "F* − dual objective",
-    "kkt": "KKT residual",
-    "nnz": "Nonzeros of x",
-}
+_SPARE_COLOURS = (
+    *("#000000", "#882255", "#56B4E9", "#999933", "#AA4499", "#44AA99", "#777777"),
+    *("#D55E00", "#0072B2", "#E69F00", "#009E73", "#332288", "#CC6677"),
+)
+# No cross is among them, since a cross marks a diverged trial.
+_SPARE_MARKERS = "D*p><dvs^oP"
+_SIZES = {"*": 1.5, "P": 1.15, "p": 1.15, "D": 0.88, "s": 0.92}
+"""Factors that make these markers look as large as the others."""
 
 
-class Style(NamedTuple):
+class LineStyle(NamedTuple):
     colour: str
     marker: str
+    fill: str
     dashes: tuple[float, ...]
-    hollow: bool
+    width: float | None = None
 
     def line(self) -> dict[str, Any]:
-        """As keywords of matplotlib's Line2D."""
+        """The style as keywords of matplotlib's Line2D."""
+        paper = rcParams["axes.facecolor"]
         return {
             "color": self.colour,
-            "marker": self.marker,
             "linestyle": (0, self.dashes) if self.dashes else "-",
-            "markerfacecolor": "white" if self.hollow else self.colour,
+            "linewidth": self.width or rcParams["lines.linewidth"],
+            "marker": self.marker,
+            "markersize": rcParams["lines.markersize"] * _SIZES.get(self.marker, 1),
+            "fillstyle": "left" if self.fill == "left" else "full",
+            "markerfacecolor": paper if self.fill == "none" else self.colour,
+            "markerfacecoloralt": paper,
         }
 
 
-def styles(algorithms: Mapping[str, str]) -> dict[str, Style]:
-    """The style of each label, given its method. Variants differ in dashes, fill and shade."""
-    methods = dict(_METHODS)
-    taken = {methods[name][0] for name in algorithms.values() if name in methods}
-    spare = sorted(_SPARE_COLOURS, key=lambda colour: colour in taken)
-    for i, name in enumerate(sorted(set(algorithms.values()) - methods.keys())):
-        methods[name] = spare[i % len(spare)], _SPARE_MARKERS[i % len(_SPARE_MARKERS)]
+def styles(
+    algorithms: Mapping[str, str], lines: Mapping[str, Line] | None = None
+) -> dict[str, LineStyle]:
+    """The style of each label, given its method and what the config asks for under `lines`.
+
+    The variants of a method share its marker, and differ in dashes, fill and shade.
+    """
+    methods = _of_methods(list(dict.fromkeys(algorithms.values())))
+    taken = {(marker, pattern) for _, marker, pattern in methods.values()}
+    own_cycle = is_set("axes.prop_cycle") and rcParams["axes.prop_cycle"].by_key().get("color")
+    colours = cycle(own_cycle or [None])
     seen: Counter[str] = Counter()
     chosen = {}
     for label, name in algorithms.items():
-        colour, marker = methods[name]
-        variant = seen[name]
+        colour, marker, pattern = methods[name]
+        if seen[name]:
+            pattern = _free_pattern(marker, taken)
+        colour = to_hex(next(colours) or _shade(colour, seen[name] // 2))
+        chosen[label] = LineStyle(colour, marker, *_PATTERNS[pattern % len(_PATTERNS)])
         seen[name] += 1
-        shade = _shade(colour, variant // 2)
-        chosen[label] = Style(shade, marker, _DASHES[variant % len(_DASHES)], variant % 2 == 1)
+    for name, line in (lines or {}).items():
+        for label in labels_among(list(chosen), name):
+            chosen[label] = _changed(chosen[label], line)
     return chosen
 
 
-def axis_label(name: str, summed: bool = False, blocks: int | None = None) -> str:
-    if name == "passes" and blocks:
-        return "Partial gradients"
-    scaled = name in ("suboptimality", "objective", "gap", "dual_objective", "dual_suboptimality")
-    return _AXES[name] + (", loss summed" if summed and scaled else "")
+def _of_methods(names: list[str]) -> dict[str, tuple[str, str, int]]:
+    """A user's method gets the colour and the marker that the figure has used least."""
+    methods = {name: _METHODS[name] for name in names if name in _METHODS}
+    taken = {(marker, pattern) for _, marker, pattern in methods.values()}
+    for name in sorted(set(names) - methods.keys()):
+        used = Counter(part for style in methods.values() for part in style)
+        colour, marker = (
+            min(spare, key=used.__getitem__) for spare in (_SPARE_COLOURS, _SPARE_MARKERS)
+        )
+        methods[name] = colour, marker, _free_pattern(marker, taken)
+    return methods
+
+
+def _free_pattern(marker: str, taken: set[tuple[str, int]]) -> int:
+    pattern = next(each for each in range(len(taken) + 1) if (marker, each) not in taken)
+    taken.add((marker, pattern))
+    return pattern
+
+
+def _changed(style: LineStyle, line: Line) -> LineStyle:
+    dashes = DASHES[line.dashes] if isinstance(line.dashes, str) else line.dashes
+    return LineStyle(
+        to_hex(line.color) if line.color else style.colour,
+        style.marker if line.marker is None else line.marker,
+        line.fill or style.fill,
+        style.dashes if dashes is None else tuple(dashes),
+        line.width,
+    )
 
 
 def _shade(colour: str, steps: int) -> str:
-    """Darker for a light colour and lighter for a dark one, so that it stays visible."""
+    """A light colour is darkened and a dark one lightened, so that it stays visible."""
     rgb = to_rgb(colour)
     towards, kept = (0.0 if sum(rgb) > 0.95 else 0.85), 0.6**steps
     red, green, blue = (kept * part + (1 - kept) * towards for part in rgb)

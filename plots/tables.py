@@ -1,183 +1,210 @@
 """The tables of a config, as numbers for programs and as cells for readers."""
 
+import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from .results import Case, Results
+from .cases import CaseResults
+from .caveats import about_the_run, mishaps, timing_caveat
+from .formats import NumberFormat
+from .outcomes import Outcome, total_work, value_after, work_to
+from .results import Results
+from .sheets import Cell, Sheet
 from .spec import WORK, Table
-from .style import axis_label
-from .text import number
-from .traces import common_work, timing_caveat, traces, unfinished
-
-Record = dict[str, Any]
+from .text import joined
+from .traces import Trace, common_work, traces, unfailed, unfinished
+from .wording import Wording, printed
 
 _DISTANCE = re.compile(r"^distance_(\w+)_(\d+)$")
 
 
-@dataclass(frozen=True)
-class Sheet:
-    name: str
-    title: str
-    note: str
-    numbers: pd.DataFrame
-    """One row for each figure."""
-    cells: pd.DataFrame
-    """Text, arranged as it is printed."""
-
-    @property
-    def datasets(self) -> list[str]:
-        return [name for name in self.numbers["dataset"] if name]
+class Row(NamedTuple):
+    case: CaseResults
+    key: float | None
+    """The level, or the work after which the solvers are compared."""
+    outcomes: dict[str, Outcome]
+    """By solver or by fact."""
 
 
 def tabulate(results: Results, table: Table) -> Sheet | None:
-    """None if the run has nothing for the table."""
+    """The table, or None if the run has nothing for it."""
     fill = _facts if table.facts else _levels if table.levels else _finals
-    cases = results.select(table)
-    records = [
-        {**_about(case), **record, "data": case.data_used}
-        for case in cases
-        for record in fill(case, table)
-    ]
-    if not records:
+    rows = [row for case in results.select(table) for row in fill(case, table) if row.outcomes]
+    if not rows:
         return None
-    frame = pd.DataFrame(records)
-    across = "fact" if table.facts else "solver"
-    down = ["data", "problem", *(key for key in ("level", table.x) if key in frame)]
-    cells = (
-        frame.groupby([*down, across], sort=False)["cell"]
-        .first()
-        .unstack(fill_value="")
-        .reindex(pd.MultiIndex.from_frame(frame[down].drop_duplicates()))[frame[across].unique()]
-    )
-    digits = 4 if table.levels else 3
-    heads = cells.index.to_frame(index=False)
-    heads = heads.map(lambda head: head if isinstance(head, str) else number(head, digits))
-    heads = heads.rename(columns={"level": axis_label(table.y), table.x: axis_label(table.x)})
-    cells = pd.concat([heads, cells.reset_index(drop=True)], axis="columns")
-    rest = cells.iloc[:, [0, *range(2, cells.shape[1])]].drop_duplicates()
-    if table.facts and rest.iloc[:, 0].is_unique:
-        cells = rest
+    wording = Wording(results.style.labels | table.labels)
+    names = list(dict.fromkeys(name for row in rows for name in row.outcomes))
+    columns = {"data": [_data(row.case, wording) for row in rows]}
+    columns["problem"] = [Cell(_problem(row.case, wording)) for row in rows]
+    heads, cells = [wording(head) for head in columns], list(columns.values())
     if table.facts:
-        cells = cells.rename(columns=lambda name: _DISTANCE.sub(r"‖x*‖ \1, τ=\2", name))
-    numbers = frame.drop(columns=["cell", "data"])
-    return Sheet(table.name, table.title, _note(table, cases), numbers, cells)
-
-
-def verdict_sheet(verdicts: pd.DataFrame) -> Sheet:
-    def text(row: Any) -> Record:
-        kind = f" ({row.data_kind})" if row.data_kind not in ("", "real") else ""
-        digits = _telling_digits(row)
-        interval = f"{number(row.low, digits)} to {number(row.high, digits)}"
-        return {
-            "claim": row.claim,
-            "verdict": row.verdict,
-            "depends on": row.depends_on,
-            "comparison": row.comparison,
-            "data": (row.dataset or row.role) + kind,
-            "problem": row.problem,
-            "reading": row.reading,
-            "solvers": " against ".join(name for name in (row.solver, row.rival) if name),
-            "quantity": row.quantity,
-            "expected": row.expected,
-            "measured": number(row.measured, digits),
-            "interval": interval if row.trials and row.low != row.high else "",
-            "note": row.note,
-        }
-
-    note = (
-        "A ratio is the rival's figure over the solver's. "
-        "Intervals are at 95%. They cover the seeds, and not the choice of settings."
-    )
-    cells = pd.DataFrame([text(row) for row in verdicts.itertuples()])
-    optional = cells.columns.intersection(["depends on", "comparison", "reading"])
-    cells = cells.drop(columns=[name for name in optional if not cells[name].any()])
-    return Sheet("verdicts", "Verdicts", note, verdicts, cells)
-
-
-def _telling_digits(ruling: Any) -> int:
-    """Enough that a narrow win over a rival does not read as "1, from 1 to 1"."""
-    if not ruling.solver:
-        return 4
-    figures = {ruling.measured, ruling.low, ruling.high} - {1}
-    return next((n for n in range(3, 9) if all(number(each, n) != "1" for each in figures)), 9)
-
-
-def _about(case: Case) -> Record:
-    return {key: getattr(case, key) for key in ("role", "dataset", "data_kind", "problem")}
-
-
-def _spread(values: Any) -> Record:
-    return {
-        "value": np.median(values),
-        "least": min(values),
-        "most": max(values),
-        "trials": len(values),
-    }
-
-
-def _facts(case: Case, table: Table) -> Iterator[Record]:
-    for name in table.facts:
-        if len(values := case.fact(name)):
-            spread = _spread(values)
-            percent = name == "density"
-            cell = f"{100 * spread['value']:.3g}%" if percent else number(spread["value"], 4)
-            cell += " (x* not certified)" if case.unsure_of(name) else ""
-            yield {"fact": name, **spread, "cell": cell}
-
-
-def _levels(case: Case, table: Table) -> Iterator[Record]:
-    for label in case.labels(table.solvers):
-        trials = traces(case, label, table.x, table.y, table.summed)
-        trials = [trial for trial in trials if trial.status != "failed"]
-        for level in table.levels if trials else []:
-            spread = _spread([trial.reach(level)[1] for trial in trials])
-            cell = number(spread["value"])
-            if level < max(trial.floor for trial in trials):
-                spread, cell = _spread([np.nan] * len(trials)), "under the floor"
-            elif np.isinf(spread["value"]):
-                tried = np.median([trial.reach(level)[0] for trial in trials])
-                cell = f">{number(tried)}" if np.isfinite(tried) else "diverged"
-            yield {"level": level, "solver": label, **spread, "cell": cell}
-
-
-def _finals(case: Case, table: Table) -> Iterator[Record]:
-    x: str = "path_index" if table.y in WORK else table.x
-    found = {}
-    for label in case.labels(table.solvers):
-        trials = traces(case, label, x, table.y, table.summed)
-        if trials := [trial for trial in trials if trial.status != "failed"]:
-            found[label] = trials
-    for label, trials in found.items():
-        if table.y in WORK:
-            values, when = [trial.y.sum() for trial in trials], {}
-            sign = ">" if unfinished(case, label).any() else ""
-        else:
-            work = common_work([trial for each in found.values() for trial in each])
-            values, when = [float(trial.shown().at(work)) for trial in trials], {x: work}
-            at_floor = trials[0].log and np.median(values) <= trials[0].floor * (1 + 1e-9)
-            sign = "<" if at_floor else ""
-        spread = _spread([v if t.sound else np.inf for v, t in zip(values, trials, strict=True)])
-        cell = sign + number(spread["value"]) if np.isfinite(spread["value"]) else "diverged"
-        yield {**when, "solver": label, **spread, "cell": cell}
-
-
-def _note(table: Table, cases: list[Case]) -> str:
-    if table.facts:
-        several = any(case.facts["instance"].nunique() > 1 for case in cases)
-        return "The median over random instances." if several else ""
-    y = axis_label(table.y, table.summed)
-    if table.levels:
-        summed = ", loss summed" if table.summed else ""
-        what = f"{axis_label(table.x)} to reach each level{summed}"
+        heads += [wording(name, _DISTANCE.sub(r"‖x*‖ \1, τ=\2", name.lower())) for name in names]
+        cells += [_fact_column(rows, name, table) for name in names]
     else:
-        what = f"{y} in all" if table.y in WORK else f"{y} after equal work"
-    notes = [f"{what}; median over trials"]
+        if rows[0].key is not None:
+            measure = rows[0].case.measure(table)
+            heads.append(wording.measure(measure) if table.levels else wording.work(table.x))
+            cells.append(_key_column(rows, table))
+        heads += map(wording.solver, names)
+        cells += zip(*_solver_rows(rows, names, table), strict=True)  # type: ignore[arg-type]
+    body, keys = [list(row) for row in zip(*cells, strict=True)], len(heads) - len(names)
+    # Facts that are the same in all problems of a data set stand once.
+    once = list(dict.fromkeys((row[0], *row[2:]) for row in body))
+    if merged := bool(table.facts) and len(once) == len({row[0] for row in body}):
+        heads, body = [heads[0], *heads[2:]], [list(row) for row in once]
+    return Sheet(
+        table.name,
+        printed(table.title),
+        _note(table, rows, wording),
+        _numbers(rows, table),
+        heads,
+        body,
+        names=2 - merged,
+        keys=keys - merged,
+        warnings=tuple(filter(None, [*_warnings(rows, table, wording), results.cut_short])),
+    )
+
+
+def _facts(case: CaseResults, table: Table) -> Iterator[Row]:
+    found = {name: case.fact(name).tolist() for name in table.facts}
+    yield Row(case, None, {name: Outcome.of(values) for name, values in found.items() if values})
+
+
+def _levels(case: CaseResults, table: Table) -> Iterator[Row]:
+    found = _trials(case, table, table.x)
+    for level in table.levels:
+        yield Row(case, level, {label: work_to(its, level) for label, its in found.items()})
+
+
+def _finals(case: CaseResults, table: Table) -> Iterator[Row]:
+    if table.y in WORK:
+        found = _trials(case, table, "path_index")
+        yield Row(case, None, {k: total_work(v, unfinished(case, k)) for k, v in found.items()})
+    elif found := _trials(case, table, table.x):
+        work = common_work([trial for its in found.values() for trial in its])
+        yield Row(case, work, {label: value_after(its, work) for label, its in found.items()})
+
+
+def _trials(case: CaseResults, table: Table, x: str) -> dict[str, list[Trace]]:
+    found = {
+        label: unfailed(traces(case, label, x, case.measure(table), table.summed))
+        for label in case.labels(table.solvers)
+    }
+    return {label: trials for label, trials in found.items() if trials}
+
+
+def _data(case: CaseResults, wording: Wording) -> Cell:
+    return Cell(wording(case.dataset), under=case.caveat)
+
+
+def _problem(case: CaseResults, wording: Wording) -> str:
+    if not case.reading:
+        return wording(case.problem)
+    name = wording(case.problem.removesuffix(f" ({case.reading})"))
+    return joined(name, " (", wording(case.reading), ")")
+
+
+def _key_column(rows: list[Row], table: Table) -> list[Cell]:
+    keys = [row.key or 0.0 for row in rows]
+    decades = all(0 < key <= 1 and math.log10(key).is_integer() for key in keys) and min(keys) < 0.1
+    write = NumberFormat.of(keys, 6, decades) if table.levels else NumberFormat.of(keys, 3)
+    return [Cell(write(key), is_number=True) for key in keys]
+
+
+def _fact_column(rows: list[Row], name: str, table: Table) -> list[Cell]:
+    factor, unit = (100, "%") if name.lower() == "density" else (1, "")
+    values = [factor * row.outcomes[name].value for row in rows if name in row.outcomes]
+    write = NumberFormat.of(values, table.digits or (3 if unit else 4))
+    cells = []
+    for row in rows:
+        if (outcome := row.outcomes.get(name)) is None:
+            cells.append(Cell(""))
+            continue
+        notes = [_spread(outcome, write, factor)] if table.spread else []
+        notes += ["x* not certified"] * row.case.unsure_of(name)
+        text = write(factor * outcome.value) + unit
+        cells.append(Cell(text, is_number=True, under=", ".join(filter(None, notes))))
+    return cells
+
+
+def _solver_rows(rows: list[Row], labels: list[str], table: Table) -> Iterator[list[Cell]]:
+    """The solvers' columns hold the same quantity, so they all have one format."""
+    measure, is_work = rows[0].case.measure(table), bool(table.levels) or table.y in WORK
+    digits = table.digits or (3 if is_work else 2 if measure.scale == "log" else 4)
+    write = NumberFormat.of([each.shown for row in rows for each in row.outcomes.values()], digits)
+    better = "lower" if is_work else measure.better
+    for row in rows:
+        best = _best(row.outcomes, better, write) if table.bold else set()
+        yield [
+            Cell(
+                outcome.words or write(outcome.shown, outcome.bound),
+                is_number=not outcome.words,
+                bold=label in best,
+                under=_spread(outcome, write) if table.spread else "",
+            )
+            if (outcome := row.outcomes.get(label))
+            else Cell("")
+            for label in labels
+        ]
+
+
+def _best(outcomes: dict[str, Outcome], better: str | None, write: NumberFormat) -> set[str]:
+    """The solvers with the best value as it is printed. One that fell short is never the best."""
+    values = {k: v.value for k, v in outcomes.items() if not v.words and v.bound != ">"}
+    if not values or len(outcomes) < 2 or better is None:
+        return set()
+    best = write((min if better == "lower" else max)(values.values()))
+    return {label for label, value in values.items() if write(value) == best}
+
+
+def _spread(outcome: Outcome, write: NumberFormat, factor: int = 1) -> str:
+    if outcome.trials < 2 or outcome.words or outcome.bound:
+        return ""
+    return f"{write(factor * outcome.least)} to {write(factor * outcome.most)}"
+
+
+def _numbers(rows: list[Row], table: Table) -> pd.DataFrame:
+    key = "level" if table.levels else table.x
+    return pd.DataFrame(
+        {name: getattr(row.case, name) for name in ("role", "dataset", "data_kind", "problem")}
+        | ({} if row.key is None else {key: row.key})
+        | {"fact" if table.facts else "solver": name}
+        | {field: getattr(outcome, field) for field in ("value", "least", "most", "trials")}
+        | ({} if table.facts else {"bound": outcome.bound, "limit": outcome.limit})
+        for row in rows
+        for name, outcome in row.outcomes.items()
+    )
+
+
+def _note(table: Table, rows: list[Row], wording: Wording) -> str:
+    spread = ", with the least and the most" if table.spread else ""
+    if table.facts:
+        several = any(each.trials > 1 for row in rows for each in row.outcomes.values())
+        return f"The median over random instances{spread}." if several else ""
+    if table.levels:
+        what = wording.work(table.x), " to reach each level", ", loss summed" * table.summed
+    else:
+        y = wording.measure(rows[0].case.measure(table), table.summed)
+        what = y, " in all" if table.y in WORK else " after equal work", ""
+    return joined(*what, f"; median over trials{spread}.")
+
+
+def _warnings(rows: list[Row], table: Table, wording: Wording) -> Iterator[str]:
+    cases = [] if table.facts else list(dict.fromkeys(row.case for row in rows))
+    places: dict[str, list[CaseResults]] = {}
+    for case in cases:
+        notes = [note for note in about_the_run(case, case.measure(table)) if note != case.caveat]
+        for label, count, trials, words in mishaps(case, case.labels(table.solvers)):
+            if count < trials or words != "diverged":
+                notes.append(joined(wording.solver(label), f": {count} of {trials} {words}"))
+        for note in notes:
+            places.setdefault(note, []).append(case)
+    for note, its in places.items():
+        where = "; ".join(f"{case.dataset}, {case.problem}" for case in its)
+        yield note if len(its) == len(cases) else joined(note, f" ({where})")
     if "time" in (table.x, table.y):
-        rows = pd.concat([case.rows_of(*case.labels(table.solvers)) for case in cases])
-        notes.append(timing_caveat(rows))
-    return "; ".join(note for note in notes if note) + "."
+        labels = dict.fromkeys(label for row in rows for label in row.outcomes)
+        yield timing_caveat(cases, labels, wording)

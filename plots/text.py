@@ -1,4 +1,4 @@
-"""Users' text, kept as text in file names, figures, LaTeX and spreadsheets."""
+"""Users' text, kept as text in file names, figures and spreadsheets."""
 
 import hashlib
 import math
@@ -7,28 +7,51 @@ import textwrap
 from collections.abc import Iterable
 
 _LONGEST_NAME = 150
-_LATEX = str.maketrans(
-    {
-        **{char: f"\\{char}" for char in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        # After the \\ that ends a row, these two would be read as its arguments.
-        "[": "{[}",
-        "*": "{*}",
-        "−": "$-$",
-        "×": r"$\times$",
-        "‖": r"$\|$",
-        "λ": r"$\lambda$",
-        "τ": r"$\tau$",
-        "ω": r"$\omega$",
-        "α": r"$\alpha$",
-        "μ": r"$\mu$",
-    }
-)
+_DOLLAR = re.compile(r"(?<!\\)\$")
+
+
+class Formula(str):
+    """Text in which the user has asked for what stands between dollar signs to be mathematics."""
+
+    @classmethod
+    def of(cls, math: str) -> "Formula":
+        """Without any dollar sign, the whole text is one formula."""
+        return cls(math if "$" in math else f"${math}$")
+
+    def pieces(self) -> list[str]:
+        """Text and mathematics in turn, starting with text."""
+        return _DOLLAR.split(self)
+
+
+def joined(*parts: str) -> str:
+    """The parts in a row. Those that are text stay text beside a formula."""
+    if not any(isinstance(part, Formula) for part in parts):
+        return "".join(parts)
+    return Formula(
+        "".join(p if isinstance(p, Formula) else one_line(p).replace("$", r"\$") for p in parts)
+    )
+
+
+def wrapped(text: str, width: int, whole_words: bool = False) -> list[str]:
+    """The lines of a text, broken at spaces that are not within a formula."""
+    if not isinstance(text, Formula):
+        return textwrap.wrap(
+            one_line(text), max(width, 1), break_on_hyphens=False, break_long_words=not whole_words
+        )
+    lines: list[str] = []
+    for word in re.findall(r"(?:\\.|\$(?:\\.|[^$\\])*\$|\S)+", text):
+        if lines and length(Formula(longer := f"{lines[-1]} {word}")) <= width:
+            lines[-1] = Formula(longer)
+        else:
+            lines.append(Formula(word))
+    return lines
+
+
+def length(text: str) -> int:
+    """About how many characters a text takes when it is printed."""
+    if not isinstance(text, Formula):
+        return len(text)
+    return len(re.sub(r"[${}^_]", "", re.sub(r"\\[a-zA-Z]+", "x", text)))
 
 
 def file_stem(name: str, datasets: Iterable[str]) -> str:
@@ -46,13 +69,9 @@ def one_line(text: str) -> str:
 
 
 def drawn(text: str, width: int = 1000) -> str:
-    """For matplotlib, which reads what stands between two dollar signs as a formula."""
-    lines = textwrap.wrap(one_line(text), width, break_on_hyphens=False)
-    return "\n".join(lines).replace("$", r"\$")
-
-
-def latex(text: str) -> str:
-    return one_line(text).translate(_LATEX)
+    """The text for matplotlib, which takes what stands between two dollar signs for a formula."""
+    lines = "\n".join(wrapped(text, width))
+    return lines if isinstance(text, Formula) else lines.replace("$", r"\$")
 
 
 def spreadsheet(cell: object) -> object:

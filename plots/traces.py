@@ -1,37 +1,53 @@
 """Trials as arrays: what one had reached after some work, and the average of several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from .results import Case
-
-Array = NDArray[np.float64]
+from ..schema import MeasureInfo, Status, proven_relative
+from ..schema.derived import Array, Series, series
+from .cases import CaseResults, TrialRows
 
 BAND = (10, 90)
-LINEAR = ("objective", "dual_objective", "nnz")
-ROUNDING = 8 * float(np.finfo(float).eps)
 _TINY = float(np.finfo(float).tiny)
 _MOST_POINTS = 400
 
 
 @dataclass(frozen=True)
 class Trace:
-    """One trial. The true y is at most `floor` above the logged one."""
+    """One trial. Each true y lies between the logged one and the `proven` one."""
 
     trial: int
-    status: str
+    status: Status
     x: Array
     y: Array
+    proven: Array
     floor: float
-    log: bool
+    measure: MeasureInfo
 
     @property
     def sound(self) -> bool:
-        return self.status in ("converged", "budget")
+        return self.status.sound
+
+    @property
+    def diverged(self) -> bool:
+        return self.status == Status.DIVERGED
+
+    @property
+    def log(self) -> bool:
+        return self.measure.scale == "log"
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes y something of which less is better."""
+        return -1 if self.measure.better == "higher" else 1
+
+    @property
+    def end(self) -> float:
+        """The work at which it stops, or comes down to its floor."""
+        (hits,) = np.nonzero(self.y <= self.floor) if self.log else ([],)
+        return self.x[hits[0] if len(hits) else -1]
 
     def at(self, work: Array | float) -> Array:
         """y between logged points as a plot shows it, and the last value after the end."""
@@ -39,16 +55,36 @@ class Trace:
             return np.asarray(np.interp(work, self.x, self.y))
         return np.exp(np.interp(work, self.x, np.log(np.maximum(self.y, _TINY))))
 
-    def shown(self) -> "Trace":
-        y = np.maximum(self.y, self.floor) if self.log else self.y
-        return Trace(self.trial, self.status, self.x, y, self.floor, self.log)
+    def proven_at(self, work: float) -> float:
+        """The worst that y can truly be after this much work."""
+        place = min(int(np.searchsorted(self.x, work)), self.x.size - 1)
+        if not np.isfinite(self.proven[place]):
+            return float(self.proven[place])
+        logged = max(self.y[place], 0) if self.log else self.y[place]
+        return float(self.at(work) + (self.proven[place] - logged))
 
-    def reach(self, level: float) -> tuple[float, float]:
-        """Bounds on the work after which y is first at or below `level`."""
-        (hits,) = np.nonzero(self.y <= level)
-        if hits.size:
-            return self.x[max(hits[0] - 1, 0)], self.x[hits[0]]
-        return (np.inf if self.status == "diverged" else self.x[-1]), np.inf
+    def shown(self) -> "Trace":
+        return replace(self, y=np.maximum(self.y, self.floor)) if self.log else self
+
+    def reach(self, level: float) -> "Reach":
+        """When y first gets to `level`. Where no side of it is better, that is from its start."""
+        sign = self.sign if self.measure.better or self.y[0] >= level else -1
+        (seen,), (proven,) = (np.nonzero(sign * y <= sign * level) for y in (self.y, self.proven))
+        surely = self.x[proven[0]] if proven.size else np.inf
+        if seen.size:
+            return Reach(self.x[max(seen[0] - 1, 0)], self.x[seen[0]], surely)
+        return Reach(np.inf if self.diverged else self.x[-1], np.inf, np.inf)
+
+
+class Reach(NamedTuple):
+    """The work to a level, which is infinite for what did not happen."""
+
+    before: float
+    """That of the last point that is surely short of the level."""
+    seen: float
+    """That of the first point whose logged value is at the level."""
+    proven: float
+    """That of the first point that the certificate of F* proves to be there."""
 
 
 class Average(NamedTuple):
@@ -58,31 +94,27 @@ class Average(NamedTuple):
     high: Array
 
 
-def traces(case: Case, label: str, x: str, y: str, summed: bool = False) -> list[Trace]:
+def traces(
+    case: CaseResults, label: str, x: str, y: str | MeasureInfo, summed: bool = False
+) -> list[Trace]:
     """The trials of a solver that have both x and y. Work adds up along a path of λ."""
-    found = []
-    for trial, rows in case.rows_of(label).groupby("trial"):
-        if x == "path_index":
-            spent = rows.groupby("path_index")[y].max()
-            work, values, floor = spent.index.to_numpy(float), spent.to_numpy(float), 0.0
-        else:
-            work = _work(rows, x)
-            values, floor = _measure(rows, y, case.rows if summed else 1)
-        status = rows["status"].iloc[-1]
-        if status == "diverged":
-            values = np.where(np.isnan(values) & ~np.isnan(values[0]), np.inf, values)
-        known = ~(np.isnan(work) | np.isnan(values))
-        # A solver without passes still starts at 0, which is not a curve.
-        if known.sum() > 1 or (known.any() and len(work) == 1):
-            found.append(Trace(trial, status, work[known], values[known], floor, y not in LINEAR))
-    return found
+    measure = case.measures[y] if isinstance(y, str) else y
+    if (key := (label, x, measure, summed)) not in case.memo:
+        over = case.rows if summed else 1
+        found = (_trace(rows, x, measure, over) for rows in case.trials.get(label, []))
+        case.memo[key] = [trace for trace in found if trace]
+    return case.memo[key]
+
+
+def unfailed(trials: list[Trace]) -> list[Trace]:
+    return [trial for trial in trials if trial.status != Status.FAILED]
 
 
 def average(trials: list[Trace], how: str, log_x: bool = False) -> Average:
     """The median or mean of sound trials with its band, until it comes down to the floor."""
     trials = [trial.shown() for trial in trials]
     # A converged trial keeps its last value; nothing is known of one that ran out of budget.
-    cut_short = [trial.x[-1] for trial in trials if trial.status != "converged"]
+    cut_short = [trial.x[-1] for trial in trials if trial.status != Status.CONVERGED]
     end = min(cut_short) if cut_short else np.median([trial.x[-1] for trial in trials])
     x = np.unique(np.concatenate([[end], *(trial.x[trial.x < end] for trial in trials)]))
     if x.size > _MOST_POINTS:
@@ -101,67 +133,41 @@ def average(trials: list[Trace], how: str, log_x: bool = False) -> Average:
 
 def common_work(trials: list[Trace]) -> float:
     """The most work at which all sound trials can be compared: one then ends or meets its floor."""
-    ends = [
-        min(trial.x[-1], trial.reach(trial.floor)[1]) if trial.log else trial.x[-1]
-        for trial in trials
-        if trial.sound
-    ]
+    ends = [trial.end for trial in trials if trial.sound]
     return float(min(ends, default=max(trial.x[-1] for trial in trials)))
 
 
-def unfinished(case: Case, label: str) -> pd.Series:
-    """For each trial and λ, whether the budget ran out before a stopping rule was met."""
-    ends = case.rows_of(label).groupby(["trial", "path_index"]).last()
-    met = ends["status"] == "converged"
-    for rule, column in {"tol": "relative_suboptimality", "kkt": "kkt", "gap": "gap"}.items():
-        if case.budget.get(rule) is not None:
-            met |= ends[column] <= case.budget[rule]
-    return ~met
+def unfinished(case: CaseResults, label: str) -> dict[int, np.ndarray]:
+    """By trial, the places on the path where the run ended before a stopping rule was proven."""
+    found = {}
+    for rows in case.trials[label]:
+        # Earlier releases called a trial converged at a `tol` that its F* did not prove.
+        trusted = case.certified or case.budget.get("tol") is None
+        met = np.full(rows.legs.size, rows.status == Status.CONVERGED and trusted)
+        rules = {"tol": proven_relative(rows), "kkt": rows["kkt"], "gap": rows["gap"]}
+        for rule, values in rules.items():
+            if case.budget.get(rule) is not None:
+                met |= values[rows.legs] <= case.budget[rule]
+        found[rows.number] = rows["path_index"][rows.legs][~met]
+    return found
 
 
-def timing_caveat(rows: pd.DataFrame) -> str:
-    """Why the times of these trials may not be comparable; empty if they are."""
-    reasons = []
-    if (hosts := rows["host"].nunique()) > 1:
-        reasons.append(f"timed on {hosts} hosts")
-    if rows["beside"].nunique() > 1:
-        least, most = rows["beside"].min(), rows["beside"].max()
-        reasons.append(f"load differs: {least:g} to {most:g} trials beside")
-    return "; ".join(reasons)
-
-
-def _work(rows: pd.DataFrame, x: str) -> Array:
-    spent = rows.groupby("path_index")[x].max()
-    before = spent.cumsum() - spent
-    return (rows[x] + rows["path_index"].map(before)).to_numpy(float)
-
-
-def _measure(rows: pd.DataFrame, y: str, factor: int) -> tuple[Array, float]:
-    """The values of y, and the floor under which they mean nothing."""
-
-    def column(name: str) -> Array:
-        return rows[name].to_numpy(float, na_value=np.nan)
-
-    rounding = ROUNDING * np.nanmax(np.abs(column("optimum")), initial=0) or ROUNDING**2
-    certificate = column("optimum_gap")
-    floor = max(np.max(certificate[np.isfinite(certificate)], initial=0), rounding)
-    match y:
-        case "relative_suboptimality":
-            # F(0) − F* of the last λ, whose warm start is not 0.
-            first = np.argmax(column("path_index") == column("path_index")[-1])
-            start = column("suboptimality")[first] / (column(y)[first] or np.inf)
-            return column(y), floor / start if start > floor else ROUNDING
-        case "suboptimality":
-            return factor * column(y), factor * floor
-        case "dual_suboptimality":
-            return factor * (column("optimum") - column("dual_objective")), factor * floor
-        case "gap":
-            return factor * column(y), factor * rounding
-        case "relative_gap":
-            start = max(column("gap")[0], rounding)
-            return column("gap") / start, rounding / start
-        case "kkt":
-            return column(y), ROUNDING**2
-        case "nnz":
-            return column(y), 0.0
-    return factor * column(y), 0.0
+def _trace(rows: TrialRows, x: str, measure: MeasureInfo, summed_over: int) -> Trace | None:
+    legs = rows.legs
+    if x == "path_index":
+        spent = rows[measure.name][legs]
+        work, (values, floor, proven) = rows[x][legs], Series(spent, 0.0, spent)
+        measure = measure._replace(scale="log")
+    else:
+        before = np.concatenate([[0], np.cumsum(rows[x][legs[:-1]])])
+        work = rows[x] + np.repeat(before, np.diff(legs, prepend=-1))
+        values, floor, proven = series(rows, measure, summed_over)
+    if rows.status == Status.DIVERGED:
+        worst = -np.inf if measure.better == "higher" else np.inf
+        values = np.where(np.isnan(values) & ~np.isnan(values[0]), worst, values)
+    known = ~(np.isnan(work) | np.isnan(values))
+    # A solver without passes still starts at 0, which is not a curve.
+    if known.sum() > 1 or (known.any() and len(work) == 1):
+        arrays = work[known], values[known], proven[known]
+        return Trace(rows.number, rows.status, *arrays, floor, measure)
+    return None

@@ -1,77 +1,80 @@
-"""A table as CSV, as LaTeX and as a picture."""
+"""A table as CSV and as a picture."""
 
-from matplotlib.figure import Figure as Canvas
+from functools import partial
+
+from matplotlib import rcParams
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from .tables import Sheet
-from .text import drawn, latex, spreadsheet
+from .canvas import Canvas
+from .sheets import Cell, Sheet
+from .style import WARNING
+from .text import Formula, drawn, spreadsheet
 
-# In points.
-_ROW = 13
-_GAP = 12
-_MARGIN = 8.0
-_CHARACTER = 4.8
-_TEXT_COLUMNS = ("data", "problem")
+# These lengths are in units of the font's size.
+_ROW = 1.6
+_UNDER = 1.1
+_GAP = 1.5
+_MARGIN = 1.0
+_CHARACTER = 0.6
+_SMALL = 0.82
 
 
 def as_csv(sheet: Sheet) -> str:
     return sheet.numbers.map(spreadsheet).to_csv(index=False, lineterminator="\n")
 
 
-def as_latex(sheet: Sheet) -> str:
-    """A tabular for the booktabs package, with the title and the note as comments."""
-    head, *body = (" & ".join(map(latex, row)) + r" \\" for row in _rows(sheet))
-    align = "".join("l" if name in _TEXT_COLUMNS else "r" for name in sheet.cells.columns)
-    comments = [f"% {latex(text)}" for text in (sheet.title, sheet.note) if text]
-    top = [*comments, rf"\begin{{tabular}}{{{align}}}", r"\toprule", head, r"\midrule"]
-    return "\n".join([*top, *body, r"\bottomrule", r"\end{tabular}", ""])
-
-
 def as_canvas(sheet: Sheet) -> Canvas:
-    rows = [[drawn(cell) for cell in row] for row in _rows(sheet)]
+    rows = [[Cell(head) for head in sheet.heads], *sheet.without_repeats()]
     widths = [max(map(_width, column)) + _GAP for column in zip(*rows, strict=True)]
-    width = sum(widths) + 2 * _MARGIN
-    title, note = (
-        drawn(text, int(width / _CHARACTER)).splitlines() for text in (sheet.title, sheet.note)
-    )
-    height = _ROW * (len(title) + len(rows) + len(note) + 1) + _MARGIN
-    canvas = Canvas(figsize=(width / 72, height / 72))
+    width, size = sum(widths), rcParams["font.size"]
+    canvas = Canvas(layout="none")
+    # The y axis points down, and its length is known only at the end.
+    axes = canvas.add_axes((0, 0, 1, 1), xlim=(-_MARGIN, width + _MARGIN))
+    axes.set_axis_off()
+    write = partial(axes.text, va="center_baseline")
+    y = _MARGIN / 2
 
-    def level(line: float) -> float:
-        return 1 - (_MARGIN + _ROW * (line + 0.5)) / height
+    def paragraph(text: str, x: float, scale: float, **keywords: str) -> None:
+        nonlocal y
+        for line in drawn(text, int(width / _CHARACTER / scale)).splitlines():
+            write(x, y + _ROW * scale / 2, line, fontsize=scale * size, **keywords)
+            y += _ROW * scale
 
-    for line, text in enumerate(title):
-        canvas.text(0.5, level(line - 0.3), text, ha="center", va="center")
-    for line, row in enumerate(rows, len(title)):
-        left = _MARGIN
-        for name, cell, room in zip(sheet.cells.columns, row, widths, strict=True):
-            flush, x = ("left", _GAP / 2) if name in _TEXT_COLUMNS else ("right", room - _GAP / 2)
-            canvas.text((left + x) / width, level(line), cell, ha=flush, va="center_baseline")
+    def rule(weight: float) -> None:
+        nonlocal y
+        axes.add_line(Line2D([0, width], [y + 0.15] * 2, color=rcParams["text.color"], lw=weight))
+        y += 0.3
+
+    paragraph(sheet.title, width / 2, 1, ha="center")
+    for line, row in enumerate(rows):
+        if line < 2:
+            rule(0.4 if line else 0.8)
+        left = 0.0
+        for index, (cell, room) in enumerate(zip(row, widths, strict=True)):
+            side, x = ("left", _GAP / 2) if index < sheet.names else ("right", room - _GAP / 2)
+            at = partial(write, left + x, ha=side)
+            at(y + _ROW / 2, drawn(cell.text), weight="bold" if cell.bold else "normal")
+            if cell.under:
+                colour = rcParams["text.color"] if cell.is_number else WARNING
+                at(y + _ROW + _UNDER / 4, drawn(cell.under), fontsize=_SMALL * size, color=colour)
             left += room
-    end = len(title) + len(rows)
-    for line, weight in ((len(title), 0.8), (len(title) + 1, 0.4), (end, 0.8)):
-        ends = [_MARGIN / width, 1 - _MARGIN / width]
-        canvas.add_artist(Line2D(ends, [level(line - 0.5)] * 2, color="black", linewidth=weight))
-    for line, text in enumerate(note, end):
-        canvas.text(_MARGIN / width, level(line + 0.1), text, va="center", fontsize=6.5)
+        y += _ROW + _UNDER * any(cell.under for cell in row)
+    rule(0.8)
+    paragraph(sheet.note, 0, _SMALL)
+    for warning in sheet.warnings:
+        paragraph(warning, 0, _SMALL, color=WARNING)
+    height = y + _MARGIN / 2
+    axes.set_ylim(height, 0)
+    canvas.set_size_inches((width + 2 * _MARGIN) * size / 72, height * size / 72)
     return canvas
 
 
-def _rows(sheet: Sheet) -> list[list[str]]:
-    """The heading and the body, where the data and the problem stand only when they change."""
-    rows = [[str(name) for name in sheet.cells.columns]]
-    above: list[str] = []
-    for row in sheet.cells.to_numpy().tolist():
-        repeats = [
-            name in _TEXT_COLUMNS and row[: i + 1] == above[: i + 1]
-            for i, name in enumerate(sheet.cells.columns)
-        ]
-        rows.append(["" if repeat else cell for cell, repeat in zip(row, repeats, strict=True)])
-        above = row
-    return rows
+def _width(cell: Cell) -> float:
+    def of(text: str, weight: str = "normal") -> float:
+        font, is_math = FontProperties(weight=weight), isinstance(text, Formula)
+        shown = text if is_math else drawn(text).replace(r"\$", "$")
+        return text_to_path.get_text_width_height_descent(shown, font, is_math)[0] / font.get_size()
 
-
-def _width(text: str) -> float:
-    return text_to_path.get_text_width_height_descent(text, FontProperties(), False)[0]
+    return max(of(cell.text, "bold" if cell.bold else "normal"), _SMALL * of(cell.under))

@@ -1,4 +1,4 @@
-"""The values of a measure along one trial, and how far the certificate of F* lets one trust them."""
+"""The values of a measure along one trial, and how far the certificate of F* proves them."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple

@@ -6,7 +6,7 @@ from scipy import stats
 from adsg_bench.plots.claims import judge
 from adsg_bench.plots.estimates import Bounds, estimate
 from adsg_bench.plots.spec import Claim, Figure, Table
-from adsg_bench.plots.tables import verdict_sheet
+from adsg_bench.plots.verdicts import verdict_sheet
 
 from .folders import decays, save, trial
 
@@ -156,7 +156,7 @@ def test_the_cost_of_a_path_is_only_a_bound_where_the_budget_ran_out(rule):
         ({"r1": 1.33}, "real", HOLDS),
         ({"r1": 2.27}, "real", FAILS),
         ({"r1/r2": [1.5, None]}, "real", HOLDS),
-        ({"r1": 1.33}, "stand-in", UNTESTABLE),
+        ({"r1": 1.33}, "real stand-in", UNTESTABLE),
         ({"r1": 1.33}, "synthetic", OPEN),
         ({"omega": 6061}, "real", UNTESTABLE),
     ],
@@ -225,7 +225,7 @@ def test_the_interval_is_students():
         (Claim, {"says": "x", "than": "B"}, "name the solvers"),
         (Claim, A_BEATS_B | {"at": 1, "reach": 1}, "not both"),
         (Claim, A_BEATS_B | {"between": [3, 2]}, "lowest, highest"),
-        (Claim, A_BEATS_B | {"y": "dual_objective"}, "falls"),
+        (Claim, {"says": "x", "solvers": "A", "y": "dual_objective", "rate_below": 1}, "falls"),
         (Figure, {"name": "x", "y": "passes"}, "path_index"),
         (Figure, {"name": "x", "x": "time", "panels": [{}]}, "in each panel"),
         (Table, {"name": "x", "facts": ["rows"], "levels": [1]}, "not both"),

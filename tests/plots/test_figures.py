@@ -7,8 +7,9 @@ import pytest
 from matplotlib.text import Text
 
 from adsg_bench.plots import ResultsError, draw, read
-from adsg_bench.plots.figures import lay_out, paint
-from adsg_bench.plots.output import paper_style
+from adsg_bench.plots.canvas import paper_style
+from adsg_bench.plots.figures import paint
+from adsg_bench.plots.layouts import lay_out
 from adsg_bench.plots.spec import Figure
 from adsg_bench.plots.style import styles
 from adsg_bench.plots.traces import traces
@@ -61,7 +62,7 @@ def test_the_floor_of_a_path_is_relative_to_zero_and_not_to_the_warm_start(tmp_p
 
 
 def test_a_panel_under_its_twin_repeats_the_caveat_but_not_the_heading(painted):
-    like = {"dataset": "like", "role": "rcv1", "data_kind": "stand-in"}
+    like = {"dataset": "like", "role": "rcv1", "data_kind": "real stand-in"}
     canvas = painted(decays("A", 0.1, **like), x=["passes", "time"], columns=1)
     assert [axes.get_title() for axes in canvas.axes] == ["like", ""]
     assert all("stand-in for rcv1" in words(axes) for axes in canvas.axes)
@@ -118,7 +119,7 @@ def test_the_grid_has_data_across_and_says_stand_in_in_every_panel(painted):
     for role in ("rcv1", "url"):
         for problem in ("lasso", "ridge"):
             where = {"dataset": f"{role}-like", "role": role, "problem": problem}
-            trials += decays("A", 0.2, data_kind="stand-in", **where)
+            trials += decays("A", 0.2, data_kind="real stand-in", **where)
     canvas = painted(trials, x=["passes", "time"], data=["url", "rcv1"])
     assert len(canvas.axes) == 8
     legend = canvas.legends[0].get_window_extent()
@@ -179,7 +180,7 @@ def test_variants_and_users_methods_are_told_apart():
 
 
 def test_default_figures_carry_the_name_of_the_data_used_and_repeat_exactly(tmp_path):
-    save(tmp_path, decays("A", 0.2, dataset="digits-sparse", role="rcv1", data_kind="stand-in"))
+    save(tmp_path, decays("A", 0.2, dataset="digits-sparse", role="rcv1", data_kind="real stand-in"))
     files = {path.name: path.read_bytes() for path in draw(tmp_path)}
     assert set(files) == {
         f"{x}_digits-sparse.{k}" for x in ("passes", "time") for k in ("png", "pdf")

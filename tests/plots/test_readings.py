@@ -9,7 +9,8 @@ from scipy import stats
 
 from adsg_bench.plots import read
 from adsg_bench.plots.claims import judge, rulings
-from adsg_bench.plots.figures import lay_out, paint
+from adsg_bench.plots.figures import paint
+from adsg_bench.plots.layouts import lay_out
 from adsg_bench.plots.spec import Figure
 
 from .folders import decays, save, trial

@@ -54,7 +54,7 @@ addEventListener("securitypolicyviolation", (event) => faults.push(event.blocked
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    stand_in = {"dataset": "like", "role": "rcv1", "data_kind": "stand-in"}
+    stand_in = {"dataset": "like", "role": "rcv1", "data_kind": "real stand-in"}
     trials = decays("ADSG", 0.3, speed=10) + decays(LABEL, 0.2, speed=10)
     claims = [{"says": LABEL, "data": "leu", "solvers": "ADSG", "than": LABEL}]
     described = {"claims": claims, "figures": [{"name": LABEL}], "tables": [{"name": LABEL}]}
@@ -109,4 +109,4 @@ def test_the_page_works_in_a_browser_without_the_network(page, tmp_path):
     assert seen["passes"]["range"][1] >= 40
     assert 5 < seen["zoomed"]["range"][0] < seen["zoomed"]["range"][1] < 25
     assert 4 <= seen["time"]["range"][1] < 5
-    assert seen["notes"] == ["stand-in for rcv1"]
+    assert seen["notes"] == ["real stand-in for rcv1"]

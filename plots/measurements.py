@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..schema import Status
+from .cases import CaseResults
 from .estimates import Bounds
 from .published import Published
-from .results import Case
-from .spec import WORK, Claim
+from .spec import WORK, Claim, Selection
 from .text import number
-from .traces import Trace, common_work, traces, unfinished
+from .traces import Trace, common_work, traces, unfailed, unfinished
 
 _UNITS = {"passes": "passes", "time": "seconds"}
 # An epoch need not end exactly where a claim looks.
@@ -27,20 +28,20 @@ class Measurement(NamedTuple):
     """The y to which the work is compared."""
 
 
-def compare(case: Case, claim: Claim, solver: str, rival: str) -> list[Measurement]:
-    """The rival's figure over the solver's, on the trials that both ran, for each level."""
+def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Measurement]:
+    """Ratios that are above 1 where the solver does better, on the trials that both ran."""
     x = "path_index" if claim.y in WORK else claim.x
     ours, theirs = (_trials(case, claim, label, x) for label in (solver, rival))
     pairs = [(ours[trial], theirs[trial]) for trial in ours if trial in theirs]
     if not pairs:
         return []
     if claim.y in WORK:
-        short = [unfinished(case, label).groupby("trial").any() for label in (solver, rival)]
+        short = [unfinished(case, label) for label in (solver, rival)]
         ratios = [_cost(b, short[1][b.trial]).over(_cost(a, short[0][a.trial])) for a, b in pairs]
         return [Measurement(f"ratio of {_UNITS[claim.y]} to the stopping rule", ratios)]
     everyone = [trial for pair in pairs for trial in pair]
     name = claim.y.replace("_", " ")
-    if claim.reach:
+    if claim.reach is not None:
         return [
             Measurement(
                 f"ratio of {_UNITS[x]} to {name} {number(level)}",
@@ -51,18 +52,22 @@ def compare(case: Case, claim: Claim, solver: str, rival: str) -> list[Measureme
             for level in _levels(claim, everyone)
         ]
     work = min(common_work(everyone), claim.at or np.inf)
-    ratios = [_value(b, work).over(_value(a, work)) for a, b in pairs]
+    values = [(_value(a, work), _value(b, work)) for a, b in pairs]
+    ratios = [b.over(a) if everyone[0].sign > 0 else a.over(b) for a, b in values]
     settled = all(any(_finished(trial) for trial in pair) for pair in pairs)
     early = claim.at and work < _NEARLY * claim.at and not settled
     doubt = f"the claim is about {number(claim.at or 0)} {_UNITS[x]}" if early else ""
+    if any(each.low < 0 for pair in values for each in pair):
+        ratios = [Bounds(0.0, np.nan, np.inf)] * len(pairs)
+        doubt = "negative values have no ratio; compare the work to a level, with reach"
     return [Measurement(f"ratio of {name} after {number(work)} {_UNITS[x]}", ratios, doubt)]
 
 
-def rate(case: Case, claim: Claim, solver: str, level: float) -> Measurement:
+def rate(case: CaseResults, claim: Claim, solver: str, level: float) -> Measurement:
     """By what factor y falls when the work doubles, from `level` to the end of the trial."""
     factors = []
     for trial in _trials(case, claim, solver, claim.x).values():
-        first, last = trial.reach(level)[1], common_work([trial])
+        first, last = trial.reach(level).proven, common_work([trial])
         if trial.sound and 0 < 2 * first <= last:
             fall = _value(trial, first).over(_value(trial, last))
             factors.append(Bounds(*np.power(fall, 1 / np.log2(last / first))))
@@ -82,11 +87,14 @@ class Distance(NamedTuple):
     last: float
     end: float
     """The passes of the last published point that our run covers, where the distance is `last`."""
+    doubt: float
+    """By how many decades our curve could be higher, for all that the gap of F* proves."""
 
 
-def distance(case: Case, label: str, curve: Published) -> Distance | None:
+def distance(case: CaseResults, label: str, curve: Published) -> Distance | None:
     """None if our run covers no published point that is above its certified floor."""
-    trials = [trial.shown() for trial in traces(case, label, "passes", curve.y) if trial.sound]
+    measure = case.measure(Selection(y=curve.y))
+    trials = [trial.shown() for trial in traces(case, label, "passes", measure) if trial.sound]
     if not trials:
         return None
     theirs = curve.errors(case.rows, summed=False)
@@ -95,65 +103,73 @@ def distance(case: Case, label: str, curve: Published) -> Distance | None:
         return None
     ours = np.median([trial.at(passes) for trial in trials], axis=0)
     apart = np.abs(np.log10(ours / theirs[covered]))
-    return Distance(apart.max(), passes[apart.argmax()], apart[-1], passes[-1])
+    worst = np.median([[trial.proven_at(each) for each in passes] for trial in trials], axis=0)
+    doubt = np.log10(worst / ours).max() if not case.certified else 0.0
+    return Distance(apart.max(), passes[apart.argmax()], apart[-1], passes[-1], doubt)
 
 
-def _trials(case: Case, claim: Claim, label: str, x: str) -> dict[int, Trace]:
-    found = traces(case, label, x, claim.y, claim.summed)
-    return {trial.trial: trial for trial in found if trial.status != "failed"}
+def _trials(case: CaseResults, claim: Claim, label: str, x: str) -> dict[int, Trace]:
+    found = traces(case, label, x, case.measure(claim), claim.summed)
+    return {trial.trial: trial for trial in unfailed(found)}
 
 
 def _finished(trial: Trace) -> bool:
-    return trial.status != "budget" or trial.y.min() <= trial.floor
+    ended_itself = trial.status in (Status.CONVERGED, Status.DIVERGED)
+    return ended_itself or (trial.log and trial.y.min() <= trial.floor)
 
 
 def _value(trial: Trace, work: float) -> Bounds:
-    if trial.status == "diverged":
-        return Bounds(trial.y[0], np.inf, np.inf)
-    value = float(trial.at(work))
-    if value <= trial.floor:
-        return Bounds(0.0, trial.floor, value + trial.floor)
-    return Bounds(value, value, value + trial.floor)
+    if trial.diverged:
+        # It is no better than its start.
+        return Bounds(trial.y[0], np.inf, np.inf) if trial.sign > 0 else Bounds(0, 0, trial.y[0])
+    value, worst = float(trial.at(work)), trial.proven_at(work)
+    if trial.log and value <= trial.floor * (1 + 1e-9):
+        return Bounds(0.0, trial.floor, max(worst, trial.floor))
+    return Bounds(value, value, max(value, worst))
 
 
 def _work(trial: Trace, level: float) -> Bounds:
-    if trial.status == "diverged":
+    if trial.diverged:
         return Bounds(np.inf, np.inf, np.inf)
-    before, first = trial.reach(level)
-    surely = trial.reach(level - trial.floor)[1]
-    return Bounds(before, first if np.isfinite(first) else np.nan, surely)
+    before, _, proven = trial.reach(level)
+    return Bounds(before, proven if np.isfinite(proven) else np.nan, proven)
 
 
-def _cost(trial: Trace, cut_short: bool) -> Bounds:
-    spent = np.inf if trial.status == "diverged" else float(trial.y.sum())
-    return Bounds(spent, spent, np.inf if cut_short else spent)
+def _cost(trial: Trace, unfinished_legs: np.ndarray) -> Bounds:
+    spent = np.inf if trial.diverged else float(trial.y.sum())
+    return Bounds(spent, spent, np.inf if unfinished_legs.size else spent)
 
 
 def _levels(claim: Claim, trials: list[Trace]) -> list[float]:
-    """The values of y to which a claim compares the work, from the highest."""
-    if not isinstance(claim.reach, str):
-        return sorted(set(np.atleast_1d(claim.reach or []).tolist()), reverse=True)
-    lowest = claim.down_to or 0.0
+    """The values of y to which a claim compares the work, from the worst."""
+    sign = trials[0].sign
+    if claim.levels:
+        return sorted(set(claim.levels), reverse=sign > 0)
+    sound = [trial for trial in trials if trial.sound]
     # A run goes on until it is spent, or has come down to the floor or to the end of the axis.
-    ends = [min(t.x[-1], t.reach(max(t.floor, lowest))[1]) for t in trials if t.sound]
+    ends = [min(t.end, t.reach(claim.down_to).seen if claim.down_to else np.inf) for t in sound]
     shares = _SHARES_OF_A_RUN if claim.reach == "panel" and ends else [np.inf]
-    levels = (_common_level(trials, share * (max(ends, default=0) or 1)) for share in shares)
-    return list(dict.fromkeys(max(level, lowest) for level in levels))
+    levels = [_common_level(trials, share * (max(ends, default=0) or 1)) for share in shares]
+    if claim.down_to:
+        levels = [sign * max(sign * level, sign * claim.down_to) for level in levels]
+    return list(dict.fromkeys(levels))
 
 
 def _common_level(trials: list[Trace], work: float) -> float:
-    """The lowest y that every sound trial has certainly reached after this much work."""
-    lowest = [
-        max(t.y[: np.searchsorted(t.x, work) + 1].min(), 0) * (1 + 1e-9) + 2 * t.floor
+    """The best y that every sound trial has provably reached after this much work."""
+    best = [
+        (t.sign * t.proven[: np.searchsorted(t.x, work) + 1]).min() + t.floor
         for t in trials
         if t.sound
     ]
-    return float(max(lowest, default=trials[0].floor))
+    level = float(max(best, default=trials[0].floor))
+    return trials[0].sign * (level + 1e-9 * level * trials[0].log)
 
 
-def _too_short(case: Case, claim: Claim, trials: list[Trace]) -> str:
+def _too_short(case: CaseResults, claim: Claim, trials: list[Trace]) -> str:
     """A run that a profile cut short shows only the start of the panel that a claim is about."""
     full = case.full_budget.get("passes")
     short = full and case.budget.get("passes", full) < _NEARLY * full
-    done = (_finished(each) or each.y.min() <= (claim.down_to or 0) for each in trials)
+    last = claim.down_to
+    done = (_finished(t) or (last and np.isfinite(t.reach(last).seen)) for t in trials)
     return f"the run has {case.shortfall}" if short and not all(done) else ""

@@ -1,0 +1,56 @@
+"""The scales, limits and ticks of a panel's axes."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
+
+from ...schema.derived import Array
+from ..spec import Limits
+
+# Over fewer, the powers of 10 alone may label just one tick.
+_FEW_DECADES = 1.9
+
+
+def usable(limits: Limits, log: bool) -> Limits:
+    """The limits without an end that a logarithmic axis cannot show."""
+    low, high = (None if log and end is not None and end <= 0 else end for end in limits)
+    return low, high
+
+
+def frame_y(
+    axes: Axes, y: Array, log: bool, limits: Limits, *, ceiling: float = np.inf, spare: float = 1.0
+) -> None:
+    """Fit the y axis to these values, up to `ceiling`, or to `spare` if none can be shown."""
+    y = y[np.isfinite(y) & ((y > 1e-300) | (not log))]
+    low, high = (y.min(), y.max()) if y.size else ((abs(spare) or 1.0) if log else spare,) * 2
+    high = max(low, min(high, ceiling))
+    bottom, top = usable(limits, log)
+    if bottom is not None:
+        low, high = bottom, max(high, bottom)
+    if top is not None:
+        low, high = min(low, top), top
+    if not log:
+        margin = 0.04 * (high - low) or 0.5
+        axes.set_ylim(low - margin * (bottom is None), high + margin * (top is None))
+        return
+    decades = np.log10(high / low)
+    # At least one decade is shown, so that there are two labelled ticks to read from.
+    margin = 10 ** max(0.04 * decades, (1.1 - decades) / 2)
+    axes.set_yscale("log")
+    axes.set_ylim(bottom or low / margin, top or high * margin)
+    if decades < _FEW_DECADES:
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        axes.yaxis.set_major_formatter(short_tick)
+    else:
+        axes.yaxis.set_major_locator(LogLocator(numticks=7))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    if decades > 4:
+        axes.yaxis.set_minor_locator(NullLocator())
+
+
+def short_tick(value: float, _: float | None = None) -> str:
+    digits, power = f"{value:.2e}".split("e")
+    if -3 < int(power) < 4:
+        return f"{value:g}"
+    factor = "" if float(digits) == 1 else rf"{float(digits):g}{{\times}}"
+    return rf"$\mathdefault{{{factor}10^{{{int(power)}}}}}$"

@@ -1,0 +1,82 @@
+"""What a config can say under `claims`."""
+
+# ruff: noqa: RUF012 - pydantic copies mutable defaults
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+
+from ...schema import MEASURES
+from .selection import WORK, Names, References, Selection, Work, facts_in, listed
+
+Range = tuple[NonNegativeFloat, PositiveFloat | None]
+
+
+class Claim(Selection):
+    """A statement that the run judges, once for each data set, problem and pair of solvers."""
+
+    says: str = Field(min_length=1)
+    """The statement, in words."""
+    than: Names = []
+    """The rivals. The measured figure is a ratio that is above 1 if the solver does better."""
+    x: Work = "passes"
+    """How work is counted."""
+    at: PositiveFloat | None = None
+    """Compare y after this much work. Default: the most that both have done."""
+    reach: float | Literal["common", "panel"] | list[float] | None = None
+    """Compare the work to these values of y. `common` is the lowest that every trial reaches, and
+    `panel` the three that the slower solver has after a half, three quarters and all of its run."""
+    down_to: PositiveFloat | None = None
+    """With `reach: common` or `panel`: take no level below this, such as the end of an axis."""
+    rate_below: PositiveFloat | None = None
+    """Measure by what factor y falls when the work doubles, once it is below this value."""
+    between: Range = (1, None)
+    """The range in which the claim holds; null leaves it open above."""
+    printed: dict[str, PositiveFloat | Range] = {}
+    """Facts, or ratios `a/b` of facts, with the value or range that the paper prints."""
+    tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.01
+    """How far, as a fraction, a fact may be from its printed value."""
+    one_instance: bool = False
+    """The printed facts are of one random instance, so they need only be likely among ours."""
+    threads: PositiveInt = 1
+    """Not testable unless the solver ran on this many threads, each with a core."""
+    untestable: str = ""
+    """Why no run can test the claim."""
+
+    @property
+    def levels(self) -> list[float]:
+        """The values of y that `reach` gives as numbers."""
+        if self.reach is None or isinstance(self.reach, str):
+            return []
+        return self.reach if isinstance(self.reach, list) else [self.reach]
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        kinds: dict[str, Any] = {
+            key: getattr(self, key) for key in ("than", "rate_below", "printed", "untestable")
+        }
+        if sum(map(bool, kinds.values())) != 1:
+            raise ValueError(f"a claim needs exactly one of {', '.join(kinds)}")
+        if (self.than or self.rate_below) and not self.solvers:
+            raise ValueError("name the solvers that the claim is about")
+        if (self.at or self.reach is not None) and (not self.than or self.y in WORK):
+            raise ValueError("at and reach go with than, and with an error such as gap for y")
+        if self.at and self.reach is not None:
+            raise ValueError("a claim has at or reach, not both")
+        if self.down_to and not isinstance(self.reach, str):
+            raise ValueError("down_to goes with reach: common or reach: panel")
+        if self.one_instance and not self.printed:
+            raise ValueError("one_instance goes with printed")
+        known = MEASURES.get(self.y)
+        if self.rate_below and known and (known.better != "lower" or self.y in WORK):
+            raise ValueError(f"rate_below needs a y that falls as the run goes on, not {self.y}")
+        self._check_levels(self.levels)
+        ranges = [self.between, *(v for v in self.printed.values() if isinstance(v, tuple))]
+        if any(high is not None and high < low for low, high in ranges):
+            raise ValueError("a range is [lowest, highest]")
+        return self
+
+    def references(self) -> References:
+        names = super().references()
+        solvers = names.solvers | set(listed(self.than))
+        return names._replace(solvers=solvers, facts=facts_in(self.printed))

@@ -1,0 +1,100 @@
+"""What a config can say under `figures`."""
+
+# ruff: noqa: RUF012 - pydantic copies mutable defaults
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveInt, model_validator
+
+from .selection import WORK, AnyCase, Names, References, Selection, listed
+from .style import Label, Style
+
+Axis = Annotated[Literal["passes", "time", "path_index"], AnyCase]
+Limits = tuple[float | None, float | None]
+Scale = Annotated[Literal["log", "linear"], AnyCase]
+
+
+class View(Selection):
+    """Panels of one kind, for the data sets, problems and solvers that it names."""
+
+    kind: Annotated[Literal["curves", "sensitivity", "profile"], AnyCase] = "curves"
+    """`curves` of y against the work, `sensitivity` to a parameter, or a performance `profile`."""
+    x: Axis | Annotated[list[Axis], Field(min_length=1)] = "passes"
+    """How work is counted, in one way or several. `path_index` shows the cost of each λ."""
+    parameter: Names = []
+    """The parameters of a sensitivity figure. Default: all that are tuned or on a grid."""
+    level: float | None = None
+    """Sensitivity figures and profiles show the work to reach this value of y."""
+    blocks: PositiveInt | None = None
+    """Show passes as partial gradients of this many blocks: passes × rows × blocks."""
+    zoom: bool = False
+    """Leave the first twentieth of the run out of the y range."""
+    band: bool = True
+    """Whether the spread of the trials is drawn."""
+    xlim: Limits = (None, None)
+    """The ends of the x axis. An end that is null follows the curves."""
+    ylim: Limits = (None, None)
+    """The ends of the y axis. An end that is null follows the curves."""
+    x_scale: Scale | None = None
+    """`log` or `linear`. Default: what suits the kind."""
+    log_x: bool = False
+    """The same as `x_scale: log`."""
+    y_scale: Scale | dict[str, Scale] = {}
+    """`log` or `linear`, or one of these for each problem named. Default: log for an error."""
+    xlabel: Label | None = None
+    """The words on the x axis."""
+    ylabel: Label | None = None
+    """The words on the y axis."""
+
+    def is_log_x(self, usually: bool = False) -> bool:
+        return self.x_scale == "log" if self.x_scale else self.log_x or usually
+
+    @model_validator(mode="after")
+    def _keys_fit(self) -> Self:
+        on_path = [x == "path_index" for x in listed(self.x)]
+        if self.kind == "curves" and any(each != (self.y in WORK) for each in on_path):
+            raise ValueError("x: path_index goes with y: passes or y: time, and only with those")
+        if self.kind != "curves" and (any(on_path) or self.blocks or self.zoom):
+            raise ValueError("x: path_index, blocks and zoom go with kind: curves")
+        if self.parameter and self.kind != "sensitivity":
+            raise ValueError("parameter goes with kind: sensitivity")
+        if self.level is not None and self.kind == "curves":
+            raise ValueError("level goes with kind: sensitivity or kind: profile")
+        if self.kind == "profile" and self.level is None and self.y not in WORK:
+            raise ValueError("a profile needs the value of y to be reached, such as level: 1e-4")
+        if any(a is not None and b is not None and a >= b for a, b in (self.xlim, self.ylim)):
+            raise ValueError("the limits of an axis are [lowest, highest]")
+        self._check_levels([] if self.level is None else [self.level])
+        return self
+
+
+class Figure(View, Style):
+    """A grid of panels: a column for each data set, a row for each problem and x axis."""
+
+    name: str = Field(min_length=1)
+    """The start of the file name."""
+    title: Label = ""
+    """Printed above the panels."""
+    average: Annotated[Literal["median", "mean"], AnyCase] = "median"
+    """How the trials become one curve."""
+    columns: PositiveInt | None = None
+    """Fill rows of this many panels, in place of the grid."""
+    panels: list[View] = []
+    """Unlike panels, side by side. Each has its own kind, data, problem, solvers and axes."""
+
+    @model_validator(mode="after")
+    def _panels_stand_alone(self) -> Self:
+        own = [
+            key for key, field in View.model_fields.items() if getattr(self, key) != field.default
+        ]
+        if self.panels and own:
+            raise ValueError(f"a figure with panels takes {own[0]} in each panel")
+        return self
+
+    def needs(self) -> set[str]:
+        return super().needs().union(*(panel.needs() for panel in self.panels))
+
+    def references(self) -> References:
+        each = [super().references(), *(panel.references() for panel in self.panels)]
+        names = References(*(set().union(*names) for names in zip(*each, strict=True)))
+        return names._replace(solvers=names.solvers | set(self.lines))

@@ -1,0 +1,201 @@
+"""What a config can say about the look of its figures. Matplotlib is imported only to check it."""
+
+# ruff: noqa: RUF012 - pydantic copies mutable defaults
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, field_validator
+
+from ..text import Formula, one_line
+from .selection import AnyCase, Keys
+
+DASHES: dict[str, tuple[float, ...]] = {
+    "solid": (),
+    "dashed": (4, 1.5),
+    "dashdot": (5, 1.2, 1, 1.2),
+    "dotted": (1, 1.2),
+}
+_SHORT_FOR = {"-": "solid", "--": "dashed", "-.": "dashdot", ":": "dotted"}
+_BEFORE_A_COMMENT = re.compile(r'(?:[^#"]|"[^"]*")*')
+
+Inches = Annotated[float, Field(ge=0.5, le=50)]
+Place = Literal[
+    "below",
+    "above",
+    "right",
+    "none",
+    "best",
+    "upper right",
+    "upper left",
+    "lower left",
+    "lower right",
+]
+
+
+class Math(Keys):
+    """A label with mathematics in it."""
+
+    math: str = Field(min_length=1)
+    """Text with formulas between dollar signs, or one formula without them."""
+
+    @property
+    def formula(self) -> Formula:
+        return Formula.of(self.math)
+
+    @field_validator("math")
+    @classmethod
+    def _can_be_drawn(cls, math: str) -> str:
+        from matplotlib.mathtext import MathTextParser
+
+        if one_line(math) != math:
+            raise ValueError("write mathematics on one line and in single quotes, as in '$\\tau$'")
+        formula = Formula.of(math)
+        if len(formula.pieces()) % 2 == 0:
+            raise ValueError("a dollar sign is not closed; write \\$ for the sign itself")
+        try:
+            MathTextParser("path").parse(formula)
+        except ValueError as error:
+            cause = re.sub(
+                r"^\w+Exception: |, found .*| *\(at char.*", "", str(error).split("\n")[-1]
+            )
+            raise ValueError(f"matplotlib cannot draw the mathematics {math}: {cause}") from None
+        return math
+
+
+Label = str | Math
+
+
+class Line(Keys):
+    """How one solver's curves look."""
+
+    color: str | None = None
+    """Any colour of matplotlib, such as black, tab:blue or '#0072B2'."""
+    dashes: Literal["solid", "dashed", "dashdot", "dotted"] | list[PositiveFloat] | None = None
+    """A name, or the lengths of dashes and gaps in turn."""
+    marker: str | None = None
+    """A marker of matplotlib, such as o, s or '^'; or none."""
+    fill: Literal["full", "none", "left"] | None = None
+    """How much of the marker is filled."""
+    width: PositiveFloat | None = None
+    """The width of the line, in points."""
+
+    @field_validator("dashes", mode="before")
+    @classmethod
+    def _pattern(cls, dashes: Any) -> Any:
+        if isinstance(dashes, list) and len(dashes) % 2:
+            raise ValueError("dashes are pairs of a length and a gap, such as [4, 2]")
+        return _SHORT_FOR.get(dashes, dashes) if isinstance(dashes, str) else dashes
+
+    @field_validator("color")
+    @classmethod
+    def _is_colour(cls, colour: str | None) -> str:
+        from matplotlib.colors import is_color_like
+
+        if colour is None:
+            raise ValueError("color has no value; put a code such as '#0072B2' in quotes")
+        if not is_color_like(colour):
+            raise ValueError(f"{colour!r} is not a colour; write black, tab:blue or '#0072B2'")
+        return colour
+
+    @field_validator("marker")
+    @classmethod
+    def _is_marker(cls, marker: str | None) -> str | None:
+        from matplotlib.markers import MarkerStyle
+
+        if marker is not None and marker not in MarkerStyle.markers:
+            raise ValueError(f"{marker!r} is not a marker; some are o s D d ^ v < > p P h and none")
+        return marker
+
+
+class Style(Keys):
+    """The look of figures. A figure's own keys override those of the config's `style`."""
+
+    size: tuple[Inches, Inches] | None = None
+    """The width and the height, in inches. Default: what suits the number of panels."""
+    font: str | None = None
+    """`serif`, `sans-serif`, or the name of an installed font."""
+    font_size: Annotated[float, Field(ge=3, le=72)] | None = None
+    """The size of the axes' labels, in points. All other type follows it. Default: 8."""
+    legend: Annotated[
+        Place, AnyCase, BeforeValidator(lambda place: "none" if place is False else place)
+    ] = "below"
+    """Where the legend stands: beside the panels, inside the first, or nowhere."""
+    headings: bool = True
+    """Whether the data and the problem are named above each panel. Warnings always stay."""
+    trials_line: bool = True
+    """Whether a line says how many trials there were, and what the band shows."""
+    formats: Annotated[
+        list[Annotated[Literal["png", "pdf", "svg"], AnyCase]], Field(min_length=1)
+    ] = ["png", "pdf"]
+    """The files to write."""
+    lines: dict[str, Line] = {}
+    """By label: a solver's colour, dashes and marker."""
+    labels: dict[str, Label] = {}
+    """What to print for a solver, data set, problem, reading, measure or parameter, by its name."""
+    style_file: str | None = None
+    """A matplotlib style file, or the name of one of matplotlib's own."""
+    rc: dict[str, Any] = {}
+    """Settings of matplotlib. They override those of the style file."""
+
+    @field_validator("rc")
+    @classmethod
+    def _are_settings(cls, rc: dict[str, Any]) -> dict[str, Any]:
+        return _checked(rc, "rc")
+
+    def located(self, folder: Path) -> Self:
+        """A copy that holds the settings of its style file, so that results need the file no more.
+
+        `folder` is where a relative path starts.
+        """
+        if self.style_file is None:
+            return self
+        rc = _read_style_file(self.style_file, folder) | self.rc
+        return self.model_copy(update={"style_file": None, "rc": rc})
+
+    def over(self, defaults: "Style") -> Self:
+        """A copy that takes from `defaults` whatever it does not set itself."""
+        taken = {k: getattr(defaults, k) for k in defaults.model_fields_set - self.model_fields_set}
+        lines = defaults.lines | {
+            label: defaults.lines.get(label, line).model_copy(
+                update=line.model_dump(exclude_unset=True)
+            )
+            for label, line in self.lines.items()
+        }
+        merged = {"lines": lines, "labels": defaults.labels | self.labels}
+        return self.model_copy(update=taken | merged | {"rc": defaults.rc | self.rc})
+
+
+def _read_style_file(name: str, folder: Path) -> dict[str, Any]:
+    import matplotlib
+
+    path = folder / Path(name).expanduser()
+    shipped = Path(matplotlib.get_data_path(), "stylelib", f"{name}.mplstyle")
+    try:
+        text = (shipped if shipped.is_file() and not path.is_file() else path).read_bytes()
+    except OSError as error:
+        raise ValueError(f"the style file {path} cannot be read: {error.strerror}") from None
+    settings = {}
+    for number, line in enumerate(text.decode("utf-8-sig", errors="replace").splitlines(), 1):
+        key, colon, value = _BEFORE_A_COMMENT.findall(line)[0].partition(":")
+        if key.strip() and not colon:
+            raise ValueError(f"{path}, line {number}: a setting is written as `key: value`")
+        if colon:
+            settings[key.strip()] = re.sub(r'^"(.*)"$', r"\1", value.strip())
+    return _checked(settings, str(path))
+
+
+def _checked(settings: dict[str, Any], where: str) -> dict[str, Any]:
+    if not settings:
+        return settings
+    from matplotlib import RcParams
+
+    for key, value in settings.items():
+        if key not in RcParams.validate:
+            raise ValueError(f"{where}: matplotlib has no setting {key!r}")
+        try:
+            RcParams.validate[key](value)
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"{where}: {key}: {error}") from None
+    return settings

@@ -1,0 +1,43 @@
+"""What a config can say under `tables`."""
+
+# ruff: noqa: RUF012 - pydantic copies mutable defaults
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .selection import References, Selection, Work, facts_in
+from .style import Label
+
+
+class Table(Selection):
+    """Facts about the data, the work to reach `levels`, or else y after equal work."""
+
+    name: str = Field(min_length=1)
+    """The start of the file name."""
+    title: Label = ""
+    """Printed above the table's picture."""
+    facts: list[str] = []
+    """The columns of a table of facts. `a/b` is the ratio of two."""
+    levels: list[float] = []
+    """The values of y that make the rows."""
+    x: Work = "passes"
+    """How work is counted."""
+    spread: bool = False
+    """Print the least and the most of the trials under each median."""
+    bold: bool = True
+    """Print the best of each row in bold."""
+    digits: Annotated[int, Field(ge=1, le=15)] | None = None
+    """The significant digits of the numbers. Default: 2 to 4, by what they are."""
+    labels: dict[str, Label] = {}
+    """What to print for a solver, data set, problem, measure or fact, by its name."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.facts and self.levels:
+            raise ValueError("a table has facts or levels, not both")
+        self._check_levels(self.levels)
+        return self
+
+    def references(self) -> References:
+        return super().references()._replace(facts=facts_in(self.facts))
