@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -51,7 +51,8 @@ class CaseResults:
     curves: pd.DataFrame
     facts: pd.DataFrame
     tuning: pd.DataFrame
-    tuning_curves: pd.DataFrame
+    tuning_curves: Callable[[], pd.DataFrame]
+    """Reads them, which few figures need."""
     measures: dict[str, MeasureInfo]
     reading: str
     reading_kind: str

@@ -88,7 +88,7 @@ class Results(schema.Stored):
             curves=curves,
             facts=own(self.facts),
             tuning=own(self.tuning),
-            tuning_curves=own(getattr(self, "tuning_curves", pd.DataFrame())),
+            tuning_curves=lambda: own(self.tuning_curves),
             measures=self.measures,
             published=published_for(entry, self.metadata),
         )

@@ -32,7 +32,7 @@ class Setting(NamedTuple):
 
 def settings(case: CaseResults, solvers: Names, need_curves: bool) -> Iterator[Setting]:
     """All that were tried. Results of earlier releases have only the end of each tuning trial."""
-    runs = _tuning_runs(case, need_curves)
+    runs = _tuning_runs(case, need_curves) if len(case.tuning) else None
     for label in case.labels(solvers):
         entry, grid = split_grid(label)
         algorithm = case.algorithm(label)
@@ -56,11 +56,11 @@ def _value(written: Any) -> float | str:
 
 def _tuning_runs(case: CaseResults, need_curves: bool) -> CaseResults | None:
     """The tuning trials as a case of their own, in which each candidate is a solver."""
-    if len(curves := case.tuning_curves):
+    if len(curves := case.tuning_curves()):
         return replace(
             case, curves=curves.assign(solver=curves["solver"] + " " + curves["candidate"])
         )
-    if need_curves or case.tuning.empty or case.curves.empty or case.is_path:
+    if need_curves or case.curves.empty or case.is_path:
         return None
     return replace(case, curves=pd.concat(_ends_alone(case), ignore_index=True))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..schema import MeasureInfo, Status, proven_relative
+from ..schema import MeasureInfo, Status, meets_rule
 from ..schema.derived import Array, Series, series
 from .cases import CaseResults, TrialRows
 
@@ -144,10 +144,7 @@ def unfinished(case: CaseResults, label: str) -> dict[int, np.ndarray]:
         # Earlier releases called a trial converged at a `tol` that its F* did not prove.
         trusted = case.certified or case.budget.get("tol") is None
         met = np.full(rows.legs.size, rows.status == Status.CONVERGED and trusted)
-        rules = {"tol": proven_relative(rows), "kkt": rows["kkt"], "gap": rows["gap"]}
-        for rule, values in rules.items():
-            if case.budget.get(rule) is not None:
-                met |= values[rows.legs] <= case.budget[rule]
+        met |= meets_rule(case.budget, rows)[rows.legs]
         found[rows.number] = rows["path_index"][rows.legs][~met]
     return found
 

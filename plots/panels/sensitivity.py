@@ -90,9 +90,8 @@ class SensitivityPanel(Panel):
 
     @property
     def trial_counts(self) -> set[int]:
-        if self.case.tuning_curves.empty and any(each.tuned for each in self.trials):
-            return set(self.case.tuning["trials"])
-        return set(map(len, self.trials.values()))
+        tuning = self.case.tuning["trials"]
+        return {tuning.max() if each.tuned else len(its) for each, its in self.trials.items()}
 
     @property
     def spread(self) -> str:

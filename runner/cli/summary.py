@@ -1,85 +1,147 @@
 """The tables and file names that `adsg-bench run` prints when it ends."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...plots.text import number
-from ..cases import Case
+from ...plots import read
+from ...plots.cases import CaseResults, TrialRows
+from ...plots.caveats import mishaps, timing_caveat
+from ...plots.formats import NumberFormat
+from ...plots.outcomes import Outcome, value_after, work_to
+from ...plots.text import number, one_line
+from ...plots.traces import Trace, traces, unfailed
+from ...schema import MEASURES, Status, proven_relative
+from ...schema.derived import ROUNDING
 from ..console import plural, show_table
-from ..experiment import Experiment
-from ..remarks import settings
 
-LEVELS = ("1e-2", "1e-4", "1e-6")
+_LEVELS = (1e-2, 1e-4, 1e-6)
+_ERROR = "relative_suboptimality"
+_UNITS = {"passes": "passes", "time": "seconds"}
+_NONE = "-"
+
+Column = tuple[str, list[str]]
+"""A heading, and a cell for each solver."""
 
 
-def show(experiment: Experiment, curves: pd.DataFrame) -> None:
-    for case in experiment.cases:
-        rows = curves[(curves["role"] == case.role) & (curves["problem"] == case.task.name)]
-        if len(rows):
-            _show_case(experiment, case, rows)
-    if experiment.facts:
-        facts = pd.DataFrame(experiment.facts).astype({"value": float})
+def show(folder: Path, _: Any = None) -> None:
+    """Print a table for each data set and problem of a result folder, and one of its facts."""
+    results = read(folder if isinstance(folder, Path) else folder.work.store.folder)
+    for case in results.cases:
+        if case.solvers:
+            _show_case(case)
+    if len(results.facts):
+        facts = results.facts.dropna(subset="value")
         table = facts.pivot_table("value", ["dataset", "problem"], "fact", "median", sort=False)
         lines = [[*names, *(number(v, 4) for v in row)] for names, row in table.iterrows()]
         show_table(["data", "problem", *table.columns], lines, left=2)
 
 
-def _show_case(experiment: Experiment, case: Case, rows: pd.DataFrame) -> None:
-    kind = "" if case.data_kind == "real" else f" ({case.data_kind})"
-    print(f"{case.dataset}{kind}, {case.task.name}: median of {plural(len(case.trials), 'trial')}")
-    levels = () if len(case.objective(0).l1) > 1 else LEVELS
-    if levels and not case.per_trial:
-        print(
-            f"F* = {rows['optimum'].iloc[0]:.15g} (duality gap {rows['optimum_gap'].iloc[0]:.1e})"
-        )
-    solvers = rows.groupby("solver", sort=False)
-    heads = ["solver", "F - F*" if levels else "worst F - F*", "passes", "seconds"]
-    heads += [f"to {level}" for level in levels]
-    tuned = [
-        f"{row['solver']} is tuned to {settings(json.loads(row['params']))}"
-        for row in experiment.tuning
-        if row["chosen"] and case.names.items() <= row.items()
-    ]
-    notes = ["'to': passes/seconds to that relative suboptimality"] if levels else []
-    notes += [*tuned, *(text for label, its in solvers for text in _mishaps(label, its))]
-    show_table(heads, ([label, *_figures(its, levels)] for label, its in solvers), notes=notes)
-
-
-def _figures(rows: pd.DataFrame, levels: tuple[str, ...]) -> list[str]:
-    rows = rows[rows["status"] != "failed"]
-    if rows.empty:
-        return [""] * (3 + len(levels))
-    ends = rows.drop_duplicates(["trial", "path_index"], keep="last").groupby("trial")
-    error = ends["suboptimality"].max().where(ends["status"].last() != "diverged", np.inf).median()
-    totals = [ends[name].sum(min_count=1).median() for name in ("passes", "time")]
-    cells = ["diverged" if np.isinf(error) else f"{error:.2e}", *map(_amount, totals)]
-    for level in levels:
-        there = rows[rows["relative_suboptimality"] <= float(level)]
-        work = there.groupby("trial")[["passes", "time"]].min()
-        passes, seconds = work.reindex(rows["trial"].unique(), fill_value=np.inf).median()
-        cells.append("-" if np.isinf(seconds) else f"{_amount(passes)}/{_amount(seconds, 2)}")
-    return cells
-
-
-def _amount(value: float, digits: int = 3) -> str:
-    return number(value, digits) if np.isfinite(value) else "-"
-
-
-def _mishaps(label: str, rows: pd.DataFrame) -> Iterator[str]:
-    counts = rows.drop_duplicates("trial")["status"].value_counts()
-    for status in counts.index.intersection(["diverged", "failed"]):
-        yield f"{label}: {plural(counts[status], 'trial')} {status}"
-
-
 def show_files(folder: Path, drawn: list[Path]) -> None:
+    """Print where the verdicts, curves, figures and tables are."""
     verdicts = folder / "tables" / "verdicts.parquet"
     if verdicts in drawn and len(counts := pd.read_parquet(verdicts)["verdict"].value_counts()):
         tally = ", ".join(f"{verdict}: {count}" for verdict, count in counts.items())
         print(f"Claims   {verdicts.with_suffix('.csv')} ({tally})")
     print(f"Results  {folder / 'curves.parquet'}")
-    for picture in (path for path in drawn if path.suffix == ".png"):
-        print(f"Figure   {picture} (and .pdf)")
+    pictures: dict[str, list[Path]] = {}
+    for path in drawn:
+        if path.parent.name == "figures":
+            pictures.setdefault(path.stem, []).append(path)
+    for first, *others in pictures.values():
+        also = f" (and {', '.join(path.suffix for path in others)})" if others else ""
+        print(f"Figure   {first}{also}")
+    for path in drawn:
+        if path.suffix == ".tex":
+            print(f"Table    {path} (and .csv, .parquet)")
+
+
+def _show_case(case: CaseResults) -> None:
+    count = max(len(case.trials[label]) for label in case.solvers)
+    trials = f"median of {plural(count, 'trial')}" if count > 1 else "one trial"
+    print(one_line(f"{case.data_used}, {case.problem}: {trials}"))
+    if len(optima := np.unique(case.column("optimum"))) == 1:
+        gap = f"duality gap {case.column('optimum_gap')[0]:.1e}"
+        print(f"F* = {optima[0]:.15g} ({gap}{'' if case.certified else ', not certified'})")
+    heads, columns = zip(
+        ("solver", list(map(one_line, case.solvers))), *_columns(case), strict=True
+    )
+    show_table(heads, zip(*columns, strict=True), notes=list(map(one_line, _notes(case))))
+
+
+def _columns(case: CaseResults) -> Iterator[Column]:
+    ran = {
+        label: [rows for rows in case.trials[label] if rows.status != Status.FAILED]
+        for label in case.solvers
+    }
+    if case.is_path:
+        yield "worst\nrelative\nerror", [_worst_on_the_path(its) for its in ran.values()]
+    else:
+        yield "final\nrelative\nerror", [_final(its) for its in _traces(case, "time", _ERROR)]
+    for name in (name for name in case.measures if name not in MEASURES):
+        head = f"final {one_line(case.measures[name].label)}".replace(" ", "\n", 2)
+        yield head, [_final(its) for its in _traces(case, "time", name)]
+    for x, unit in _UNITS.items():
+        yield f"{unit}\nin all", [_total(its, x) for its in ran.values()]
+    if case.is_path:
+        return
+    # One unit gets all three levels. The other gets the lowest that all reach, or else the first.
+    in_passes = "passes" in case.budget and all(_traces(case, "passes", _ERROR))
+    main, other = ("passes", "time") if in_passes else ("time", "passes")
+    curves = list(filter(None, _traces(case, main, _ERROR)))
+    reached = [v for v in _LEVELS if all(np.isfinite(work_to(its, v).value) for its in curves)]
+    for x, level in [*((main, v) for v in _LEVELS), (other, min(reached, default=_LEVELS[0]))]:
+        cells = [_work(work_to(its, level)) if its else _NONE for its in _traces(case, x, _ERROR)]
+        yield f"{_UNITS[x]}\nto error\n{level:.0e}".replace("e-0", "e-"), cells
+
+
+def _traces(case: CaseResults, x: str, y: str) -> list[list[Trace]]:
+    return [unfailed(traces(case, label, x, y)) for label in case.solvers]
+
+
+def _final(trials: list[Trace]) -> str:
+    if not trials:
+        return _NONE
+    outcome = value_after(trials, np.inf)
+    if outcome.words or not trials[0].log:
+        return outcome.words or number(outcome.value, 4)
+    return NumberFormat(True, 1 if outcome.bound else 2)(outcome.shown, outcome.bound)
+
+
+def _worst_on_the_path(trials: list[TrialRows]) -> str:
+    """The bound that the gaps prove, since F* is more certain at some λ than at others."""
+    if not trials:
+        return _NONE
+    if 2 * sum(not rows.status.sound for rows in trials) >= len(trials):
+        return "diverged"
+    worst = np.median(
+        [proven_relative(rows)[rows.legs].max() if rows.status.sound else np.inf for rows in trials]
+    )
+    return NumberFormat(True, 1)(max(worst, ROUNDING), "<") if worst < np.inf else "not proven"
+
+
+def _total(trials: list[TrialRows], x: str) -> str:
+    totals = [total for rows in trials if np.isfinite(total := rows[x][rows.legs].sum())]
+    return number(float(np.median(totals))) if totals else _NONE
+
+
+def _work(outcome: Outcome) -> str:
+    if outcome.words:
+        return "diverged" if np.isinf(outcome.value) else "not proven"
+    return outcome.bound + number(outcome.shown)
+
+
+def _notes(case: CaseResults) -> Iterator[str]:
+    for label in case.solvers:
+        if values := case.chosen(label):
+            words = (
+                f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
+            )
+            yield f"{label} is tuned to {', '.join(words)}"
+    for label, count, _, words in mishaps(case, case.solvers):
+        yield f"{label}: {plural(count, 'trial')} {words}"
+    if caveat := timing_caveat([case], case.solvers):
+        yield f"The seconds are not comparable: {caveat}"

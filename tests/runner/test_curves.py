@@ -53,9 +53,9 @@ def test_metadata_and_summary(study):
     assert stored["packages"]["numpy"] == np.__version__
     assert stored["processor"]
     assert "commit" in stored
-    median = ends(curves).loc["svrg", "suboptimality"].median()
+    median = ends(curves).loc["svrg", "relative_suboptimality"].median()
     (line,) = [line for line in study.last.out.splitlines() if line.startswith("svrg")]
-    assert line.split()[1:3] == [f"{median:.2e}", "4"]
+    assert (float(line.split()[1]), line.split()[2]) == (float(f"{median:.2e}"), "4")
     assert "\x1b" not in study.last.out + study.last.err
 
 
