@@ -27,7 +27,6 @@ _OURS: dict[str, Any] = {
     "axes.grid": True,
     "axes.labelpad": 2.5,
     "axes.formatter.limits": (-3, 4),
-    "axes.formatter.use_mathtext": True,
     "grid.color": "#E6E6E6",
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.2,
@@ -44,7 +43,12 @@ _OURS: dict[str, Any] = {
     "svg.hashsalt": "adsg-bench",
 }
 # LaTeX would take users' text for code, and other layouts would undo ours.
-_ALWAYS = {"text.usetex": False, "text.parse_math": True, "figure.autolayout": False}
+_ALWAYS = {
+    "text.usetex": False,
+    "text.parse_math": True,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+}
 _NOT_A_STYLE = ("backend", "interactive", "toolbar", "webagg", "savefig.directory")
 _SERIF = "STIXGeneral"
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}

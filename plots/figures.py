@@ -4,7 +4,9 @@ import warnings
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import ScalarFormatter
 
 from ..schema import ResultsError
 from .canvas import Canvas, is_set, styled
@@ -20,6 +22,8 @@ _PANEL_WIDTH = (1.8, 3.6)
 _LEAST_WIDTH = 4.2
 _TICKS_AND_LABEL = 5.5
 """The room that they take beside a panel, in units of the font's size."""
+_X_AXIS = 3.6
+"""The same below it."""
 _LINE_PITCH = 1.22
 
 
@@ -46,9 +50,12 @@ def paint(layout: Layout) -> Canvas:
         around = margins.top + margins.bottom + sum(headings)
         panel_height = max(0.52 * usual + (0.45 if rows < 5 else 0.25), margins.beside / rows)
         height = size[1] if size else around + rows * panel_height
-        _label_axes(layout, placed, room, (height - around) / rows - 1.5 * em)
+        # A y label may reach past its panel at the top by as much as there is room for.
+        overhang = 2 * min(margins.top + headings[0], _X_AXIS * em / 2) - _X_AXIS * em
+        _label_axes(layout, placed, room, (height - around) / rows + overhang)
         inside_legend(next(iter(placed.values())), layout, styles)
         canvas.set_size_inches(width, height)
+        canvas.align_ylabels()
         _arrange(canvas, layout, margins)
     return canvas
 
@@ -59,11 +66,23 @@ def _label_axes(
     """A y label that the panel on the left has already is not repeated."""
     for (row, column), axes in placed.items():
         panel, left = layout.cells[row, column], layout.cells.get((row, column - 1))
+        for axis in (axes.xaxis, axes.yaxis):
+            _typeset_the_factor(axis)
         font = axes.xaxis.label.get_fontproperties()
         x_label = panel.x_label if panel.view.xlabel is None else printed(panel.view.xlabel)
         axes.set_xlabel(fitted(x_label, width, font))
         if left is None or _y_label(left) != _y_label(panel):
             axes.set_ylabel(fitted(_y_label(panel), height, font))
+
+
+def _typeset_the_factor(axis: Axis) -> None:
+    """Write a common factor of the ticks as a power of ten. Formulas are slow, so only then."""
+    formatter, (low, high) = axis.get_major_formatter(), sorted(axis.get_view_interval())
+    largest = max(abs(low), abs(high))
+    if isinstance(formatter, ScalarFormatter) and not (
+        0.01 <= largest < 1e4 and high - low > largest / 1e3
+    ):
+        formatter.set_useMathText(True)
 
 
 def _y_label(panel: Panel) -> str:

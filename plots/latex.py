@@ -2,112 +2,81 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
+from .latex_text import latex, latex_number, latex_range
 from .sheets import Cell, Sheet
-from .text import Formula, joined, one_line, wrapped
+from .text import joined, length, wrapped
 
 _MOST_SOLVERS = 6
 """More columns than this are continued in a block below."""
-_HEAD_WIDTH = 11
+# These widths are in characters.
+_HEAD_WIDTH = 8
 _NAME_WIDTH = 22
-_VERDICTS_A_PIECE = 8
+_NARROW_COLUMN = 50
+"""What one column of a two-column page holds in small type."""
 
-_GREEK = """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma
-tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"""
-_SYMBOLS = {
-    unicodedata.lookup(
-        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('mbd', 'md')}"
-    ): f"\\{name}"
-    for name in _GREEK.split()
-}
-_SYMBOLS |= {"−": "-", "×": r"\times", "‖": r"\|", "∞": r"\infty", "≤": r"\le", "≥": r"\ge"}
-_SYMBOLS |= {"≈": r"\approx", "ℓ": r"\ell", "∇": r"\nabla", "√": r"\surd", "→": r"\to"}
-_SYMBOLS |= {char: f"{{}}_{digit}" for digit, char in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-_SYMBOLS |= {char: f"{{}}^{digit}" for digit, char in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
-_SYMBOLS |= dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)) | {"ς": r"\varsigma"}
-_IN_MATH = str.maketrans({char: f"{command} " for char, command in _SYMBOLS.items()})
-_IN_TEXT = str.maketrans(
-    {
-        **{char: f"${command}$" for char, command in _SYMBOLS.items()},
-        **{char: f"\\{char}" for char in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        # After the \\ that ends a row, these two would be read as its arguments.
-        "[": "{[}",
-        "*": "{*}",
-    }
-)
-_NUMBER = re.compile(r"([<>]?)(-?(?:[\d,.]+|∞))(?:e(-?\d+))?(%?)")
+_LEVEL = re.compile(r"(?<!\S)\d(\.\d+)?e-?\d+$")
 _FIT = r"""% The table is set tighter, and then smaller, until it fits the line.
 \def\adsgfit#1{\ifdim\wd0>\linewidth#1\sbox0{\adsgtable}\fi}%
+\let\adsgsmall\scriptsize
 \sbox0{\adsgtable}%
 \adsgfit{\setlength{\tabcolsep}{4pt}\small}%
 \adsgfit{\setlength{\tabcolsep}{3pt}\footnotesize}%
-\adsgfit{\setlength{\tabcolsep}{2pt}\scriptsize}%
+\adsgfit{\scriptsize\let\adsgsmall\tiny}%
 \ifdefined\resizebox
   \ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\adsgtable}}\fi
 \else
-  \adsgfit{\tiny}%
+  \adsgfit{\setlength{\tabcolsep}{1.5pt}\tiny}%
 \fi"""
-
-
-def latex(text: str) -> str:
-    """The text for LaTeX. Only in a Formula is anything taken as mathematics."""
-    if not isinstance(text, Formula):
-        return one_line(text).translate(_IN_TEXT)
-    return "".join(
-        "$" + re.sub(r"(?<!\\)([%#&])", r"\\\1", piece).translate(_IN_MATH) + "$"
-        if index % 2
-        else latex(piece.replace(r"\$", "$"))
-        for index, piece in enumerate(text.pieces())
-        if piece
-    )
 
 
 def as_latex(sheet: Sheet) -> str:
     """A table to `\\input`, with its title and note as comments for the caption."""
-    rows, names, comments = sheet.without_repeats(), sheet.names, [sheet.title, sheet.note]
-    shown = list(range(len(sheet.heads)))
-    if names == 2 and len({row[1] for row in sheet.rows}) == 1:
-        comments.append(joined("The problem is ", sheet.rows[0][1].text, "."))
-        shown.remove(1)
-    # With several rows for each data set and problem, their names take a row and no column.
-    grouped = len({tuple(row[:names]) for row in sheet.rows}) < len(rows)
-    left = [i for i in shown[: shown.index(sheet.keys)] if i >= names or not grouped]
-    values = shown[shown.index(sheet.keys) :]
+    rows, comments = sheet.without_repeats(), [sheet.title, sheet.note]
+    names, keys = list(range(sheet.names)), list(range(sheet.names, sheet.keys))
+    values = list(range(sheet.keys, len(sheet.heads)))
+    if len(names) == 2 and len({row[1] for row in sheet.rows}) == 1:
+        comments.append(joined("The problem is ", sheet.rows[0][names.pop()].text, "."))
+    if len({tuple(row[i] for i in keys) for row in rows}) == 1:
+        keys = []  # The heading over the solvers gives it.
     width = math.ceil(len(values) / math.ceil(len(values) / _MOST_SOLVERS))
-    lines = []
+    # The data and the problem take a row of their own where a column would waste room.
+    repeated = len({tuple(row[i] for i in names) for row in sheet.rows}) < len(rows)
+    grouped = repeated or _width(sheet, names + keys + values[:width]) > _NARROW_COLUMN
+    left = keys if grouped else names + keys
+    total, lines = len(left) + width, [r"\toprule"]
+    for line in wrapped(sheet.quantity, max(_width(sheet, values[:width]) * 5 // 4, 30)):
+        words = _LEVEL.sub(lambda level: latex_number(level[0]), latex(line))
+        lines.append("& " * len(left) + rf"\multicolumn{{{width}}}{{@{{}}c@{{}}}}{{{words}}} \\")
+    lines += [rf"\cmidrule{{{len(left) + 1}-{total}}}"] * bool(sheet.quantity)
     for start in range(0, len(values), width):
         columns = left + values[start : start + width]
-        lines += [r"\midrule" if start else r"\toprule", *_head(sheet, columns), r"\midrule"]
+        lines += [*[r"\midrule"] * bool(start), *_head(sheet, columns), r"\midrule"]
         for index, row in enumerate(rows):
-            if grouped and any(cell.text for cell in row[:names]):
-                group = [sheet.rows[index][i] for i in shown if i < names]
-                lines += [r"\addlinespace"] * bool(index) + _group(group, len(left) + width)
-            lines += _row([row[i] for i in columns], sum(i < names for i in columns))
-    align = "".join("l" if i < names else "r" for i in left) + "r" * width
+            if not grouped:
+                lines += _row([row[i] for i in columns], len(names))
+            elif any(row[i].text for i in names):
+                group = ", ".join(latex(sheet.rows[index][i].text) for i in names)
+                lines += [r"\addlinespace"] * bool(index) + [_across(rf"\textit{{{group}}}", total)]
+            lines += [_across(_small(latex(row[i].under)), total) for i in names if row[i].under]
+            if grouped:
+                lines += _row([row[i] for i in columns], 0)
+    align = "".join("l" if i in names else "r" for i in left) + "r" * width
     table = [rf"\begin{{tabular}}{{@{{}}{align}@{{}}}}", *lines, r"\bottomrule", r"\end{tabular}}%"]
     return _piece(comments, [r"\def\adsgtable{%", *table, _FIT, _placed(sheet.warnings)])
 
 
 def verdicts_as_latex(sheet: Sheet) -> str:
-    """The verdicts as paragraphs of a table, in pieces between which a page can break."""
+    """The verdicts, with a table for each, so that a page can break between any two."""
     records = sheet.cells.to_dict("records")
     align = "".join(rf"p{{{share}\linewidth}}@{{}}" for share in (0.76, 0.24))
     lines = [r"\small\setlength{\parindent}{0pt}"]
     for claim, group in groupby(records, key=lambda record: record["claim"]):
-        rows = [_verdict(record) for record in group]
         lines.append(rf"\par\medskip{{\raggedright\textbf{{{latex(claim)}}}\par}}\nobreak")
-        for start in range(0, len(rows), _VERDICTS_A_PIECE):
-            piece = rows[start : start + _VERDICTS_A_PIECE]
-            lines += [rf"\begin{{tabular}}{{@{{}}{align}}}", *piece, r"\end{tabular}\par"]
+        for row in map(_verdict, group):
+            lines += [rf"\begin{{tabular}}{{@{{}}{align}}}", row, r"\end{tabular}\par"]
     return _piece([sheet.title, sheet.note], lines)
 
 
@@ -134,49 +103,43 @@ def _placed(warnings: tuple[str, ...]) -> str:
     return rf"\noindent\parbox{{\wd0}}{{\usebox0\par\smallskip{small}}}%"
 
 
+def _heading(sheet: Sheet, column: int) -> list[str]:
+    return wrapped(sheet.heads[column], _HEAD_WIDTH, whole_words=True)
+
+
+def _width(sheet: Sheet, columns: list[int]) -> int:
+    """About how many characters these columns take side by side."""
+    texts = ([*_heading(sheet, i), *(row[i].text for row in sheet.rows)] for i in columns)
+    return sum(1 + min(max(map(length, column)), _NAME_WIDTH) for column in texts)
+
+
 def _head(sheet: Sheet, columns: list[int]) -> Iterator[str]:
     """Long headings are broken into lines, which end together at the rule."""
-    heads = [wrapped(sheet.heads[i], _HEAD_WIDTH, whole_words=True) for i in columns]
+    heads = [_heading(sheet, i) for i in columns]
     height = max(map(len, heads))
     for line in zip(*([""] * (height - len(head)) + head for head in heads), strict=True):
         yield " & ".join(map(latex, line)) + r" \\"
 
 
-def _group(names: list[Cell], columns: int) -> list[str]:
-    lines = [rf"\textit{{{', '.join(latex(cell.text) for cell in names)}}}"]
-    lines += [_small(latex(cell.under)) for cell in names if cell.under]
-    return [rf"\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{{line}}} \\" for line in lines]
+def _across(text: str, columns: int) -> str:
+    return rf"\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{{text}}} \\"
 
 
 def _row(cells: list[Cell], names: int) -> Iterator[str]:
+    """The lines of one row, whose first cells are `names`."""
     stacks = []
     for index, cell in enumerate(cells):
-        if cell.is_number:
-            lines, under = [_number(cell.text)], [_numbers_in(cell.under)] * bool(cell.under)
-        else:
-            width = _NAME_WIDTH if index < names else _HEAD_WIDTH
-            lines = [latex(line) for line in wrapped(cell.text, width, whole_words=True)]
-            under = [latex(line) for line in wrapped(cell.under, width, whole_words=True)]
-        bold = [rf"\textbf{{\boldmath {line}}}" if cell.bold else line for line in lines]
-        stacks.append(bold + [_small(line) for line in under])
-    for line in range(max(map(len, stacks))):
-        yield " & ".join(stack[line] if line < len(stack) else "" for stack in stacks) + r" \\"
+        width = _NAME_WIDTH if index < names else _HEAD_WIDTH + 2
+        words = map(latex, wrapped(cell.text, width, whole_words=True))
+        lines = [latex_number(cell.text)] if cell.is_number else list(words)
+        lines = [rf"\textbf{{\boldmath {line}}}" if cell.bold else line for line in lines]
+        under = [_small(latex_range(cell.under))] if cell.under and cell.is_number else []
+        stacks.append(lines + under)
+    height = max(map(len, stacks))
+    for line in range(height):
+        end = r" \\[-1.5pt]" if line + 1 < height else r" \\[1.5pt]" if line else r" \\"
+        yield " & ".join(stack[line] if line < len(stack) else "" for stack in stacks) + end
 
 
 def _small(text: str) -> str:
-    return rf"{{\scriptsize {text}}}"
-
-
-def _numbers_in(text: str) -> str:
-    words = (_number(word) if _NUMBER.fullmatch(word) else latex(word) for word in text.split())
-    return " ".join(words).replace(" to ", "--")
-
-
-def _number(text: str) -> str:
-    if not (match := _NUMBER.fullmatch(text)):
-        return latex(text)
-    bound, digits, power, percent = match.groups()
-    digits = digits.replace(",", "{,}").replace("∞", r"\infty")
-    if power:
-        digits = ("" if digits == "1" else rf"{digits}{{\cdot}}") + f"10^{{{power}}}"
-    return f"${bound and '{' + bound + '}'}{digits}${latex(percent)}"
+    return rf"{{\adsgsmall {text}}}"

@@ -70,7 +70,7 @@ def painted(layout: Layout) -> Canvas:
         _warn(f"{error}. It is drawn larger for now")
         return painted(replace(layout, figure=layout.figure.model_copy(update={"size": None})))
     # Laying out is half the work, and need not be done again for each format.
-    canvas.set_layout_engine("none")
+    canvas.set_layout_engine(None)
     return canvas
 
 

@@ -76,8 +76,8 @@ def _section(results: Results) -> dict[str, Any]:
     verdicts = verdict_sheet(agreed(details))
     claims = verdicts.cells.groupby("claim", sort=False) if len(verdicts.cells) else []
     used = ["dataset", "problem", "solver", "algorithm", "params"]
-    about = ("command", "commit", "processor", "cores", "packages", "format_version")
-    provenance = {key: results.metadata.get(key) for key in about}
+    about = ("command", "commit", "processor", "cores", "packages", "format_version", "merged_from")
+    provenance = {key: results.metadata.get(key) for key in about if key in results.metadata}
     provenance["hosts"] = sorted(results.curves["host"].dropna().unique())
     return {
         "title": config.get("title") or config.get("name") or results.folder.name,
@@ -131,7 +131,10 @@ def _sensitivities(results: Results) -> Iterator[dict[str, Any]]:
                 "solvers": list(tuning["solver"].unique()),
                 "parameter": [key for params in tuning["params"] for key in json.loads(params)],
                 "y" if on_path else "x": work,
-                "size": None, "legend": "below", "headings": True, "trials_line": True,
+                "size": None,
+                "legend": "below",
+                "headings": True,
+                "trials_line": True,
             }
         )
         if (layout := lay_out(results, figure)).cells:

@@ -31,6 +31,8 @@ class Sheet:
     """How many columns, from the left, name the data and the problem."""
     keys: int = 0
     """How many say what a row is about: those, and the level or the work."""
+    quantity: str = ""
+    """What the solvers' columns hold, as a heading over them all."""
     warnings: tuple[str, ...] = ()
     """What must be printed with the table wherever it goes."""
 

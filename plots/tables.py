@@ -45,8 +45,7 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
         cells += [_fact_column(rows, name, table) for name in names]
     else:
         if rows[0].key is not None:
-            measure = rows[0].case.measure(table)
-            heads.append(wording.measure(measure) if table.levels else wording.work(table.x))
+            heads.append(wording("level") if table.levels else wording.work(table.x))
             cells.append(_key_column(rows, table))
         heads += map(wording.solver, names)
         cells += zip(*_solver_rows(rows, names, table), strict=True)  # type: ignore[arg-type]
@@ -55,15 +54,17 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
     once = list(dict.fromkeys((row[0], *row[2:]) for row in body))
     if merged := bool(table.facts) and len(once) == len({row[0] for row in body}):
         heads, body = [heads[0], *heads[2:]], [list(row) for row in once]
+    quantity = "" if table.facts else _quantity(table, rows, wording)
     return Sheet(
         table.name,
         printed(table.title),
-        _note(table, rows, wording),
+        _note(table, rows, quantity),
         _numbers(rows, table),
         heads,
         body,
         names=2 - merged,
         keys=keys - merged,
+        quantity=quantity,
         warnings=tuple(filter(None, [*_warnings(rows, table, wording), results.cut_short])),
     )
 
@@ -179,17 +180,29 @@ def _numbers(rows: list[Row], table: Table) -> pd.DataFrame:
     )
 
 
-def _note(table: Table, rows: list[Row], wording: Wording) -> str:
-    spread = ", with the least and the most" if table.spread else ""
-    if table.facts:
-        several = any(each.trials > 1 for row in rows for each in row.outcomes.values())
-        return f"The median over random instances{spread}." if several else ""
+def _quantity(table: Table, rows: list[Row], wording: Wording) -> str:
+    """What the solvers' cells hold, with the level or the work if all rows have the same."""
+    measure, keys = rows[0].case.measure(table), {cell.text for cell in _key_column(rows, table)}
+    key = keys.pop() if len(keys) == 1 else ""
     if table.levels:
-        what = wording.work(table.x), " to reach each level", ", loss summed" * table.summed
-    else:
-        y = wording.measure(rows[0].case.measure(table), table.summed)
-        what = y, " in all" if table.y in WORK else " after equal work", ""
-    return joined(*what, f"; median over trials{spread}.")
+        y, summed = wording(measure.name, measure.label), ", loss summed" * table.summed
+        level = (" ", key) if key else ()
+        return joined(
+            wording.work(table.x), " to " if key else " to each level of ", y, *level, summed
+        )
+    y = wording.measure(measure, table.summed)
+    if table.y in WORK:
+        return joined(y, " in all")
+    work = f"{key} {'s' if table.x == 'time' else 'passes'}" if key else "equal work"
+    return joined(y, f" after {work}")
+
+
+def _note(table: Table, rows: list[Row], quantity: str) -> str:
+    spread = ", with the least and the most" if table.spread else ""
+    several = any(each.trials > 1 for row in rows for each in row.outcomes.values())
+    if table.facts:
+        return f"The median over random instances{spread}." if several else ""
+    return joined(quantity, f"; median over trials{spread}." if several else "; one trial.")
 
 
 def _warnings(rows: list[Row], table: Table, wording: Wording) -> Iterator[str]:

@@ -29,7 +29,7 @@ def as_canvas(sheet: Sheet) -> Canvas:
     rows = [[Cell(head) for head in sheet.heads], *sheet.without_repeats()]
     widths = [max(map(_width, column)) + _GAP for column in zip(*rows, strict=True)]
     width, size = sum(widths), rcParams["font.size"]
-    canvas = Canvas(layout="none")
+    canvas = Canvas()
     # The y axis points down, and its length is known only at the end.
     axes = canvas.add_axes((0, 0, 1, 1), xlim=(-_MARGIN, width + _MARGIN))
     axes.set_axis_off()

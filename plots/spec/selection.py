@@ -1,7 +1,5 @@
 """The keys that figures, tables and claims share."""
 
-
-
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, NamedTuple
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from matplotlib.text import Text
 
 from adsg_bench.plots import read
 
@@ -56,7 +57,22 @@ def decays(solver, rate, trials=3, noise=0.01, points=21, **columns):
     ]
 
 
-def save(folder, trials, *, facts=(), budget=None, certified=True, cores=2, version=1, **config):
+def words(artist):
+    return " ".join(text.get_text() for text in artist.findobj(Text)).replace("\n", " ")
+
+
+def save(
+    folder,
+    trials,
+    *,
+    facts=(),
+    budget=None,
+    certified=True,
+    cores=2,
+    version=1,
+    measures=(),
+    **config,
+):
     curves = pd.concat(trials, ignore_index=True)
     keys = ["role", "dataset", "data_kind", "problem"]
     cases = [
@@ -69,6 +85,7 @@ def save(folder, trials, *, facts=(), budget=None, certified=True, cores=2, vers
         "format_version": version,
         "config": {"name": "study", **config},
         "cases": cases,
+        "measures": [measure._asdict() for measure in measures],
         "cores": cores,
         "processor": "Abacus 3000",
     }

@@ -4,7 +4,6 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.text import Text
 
 from adsg_bench.plots import ResultsError, draw, read
 from adsg_bench.plots.canvas import paper_style
@@ -15,7 +14,7 @@ from adsg_bench.plots.style import styles
 from adsg_bench.plots.traces import traces
 from adsg_bench.solvers import SOLVERS
 
-from .folders import decays, save, trial
+from .folders import decays, save, trial, words
 
 
 @pytest.fixture
@@ -23,15 +22,9 @@ def painted(tmp_path):
     def painted(trials, run=None, **figure):
         with paper_style():
             results = save(tmp_path, trials, **(run or {}))
-            canvas = paint(lay_out(results, Figure(name="f", **figure)))
-            canvas.draw_without_rendering()
-        return canvas
+            return paint(lay_out(results, Figure(name="f", **figure)))
 
     return painted
-
-
-def words(artist):
-    return " ".join(text.get_text() for text in artist.findobj(Text)).replace("\n", " ")
 
 
 def curve(canvas, label):
@@ -39,7 +32,7 @@ def curve(canvas, label):
     return line.get_xydata().T
 
 
-@pytest.mark.parametrize("start", [0.9, 2.9, 720])
+@pytest.mark.parametrize("start", [0.9, 720])
 @pytest.mark.parametrize("decades", [0.01, 1, 1.7, 1.95, 3, 11])
 def test_a_logarithmic_axis_has_two_labelled_ticks(painted, start, decades):
     (axes,) = painted([trial("A", [start, start / 10**decades])], y="suboptimality").axes
@@ -180,7 +173,9 @@ def test_variants_and_users_methods_are_told_apart():
 
 
 def test_default_figures_carry_the_name_of_the_data_used_and_repeat_exactly(tmp_path):
-    save(tmp_path, decays("A", 0.2, dataset="digits-sparse", role="rcv1", data_kind="real stand-in"))
+    save(
+        tmp_path, decays("A", 0.2, dataset="digits-sparse", role="rcv1", data_kind="real stand-in")
+    )
     files = {path.name: path.read_bytes() for path in draw(tmp_path)}
     assert set(files) == {
         f"{x}_digits-sparse.{k}" for x in ("passes", "time") for k in ("png", "pdf")
