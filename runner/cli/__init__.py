@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import ConfigError
-from . import data, regression, results, run, study
+from . import data, merge, regression, results, run, study
 
 BAD_INPUT = 2
 
@@ -16,6 +16,7 @@ app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions
 app.command()(run.run)
 app.command()(results.plot)
 app.command()(results.report)
+app.command()(merge.merge)
 app.command()(regression.check)
 app.command()(regression.baseline)
 app.command()(study.solvers)
