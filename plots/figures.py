@@ -20,6 +20,7 @@ from .wording import printed
 _PAGE_WIDTH = 7.2
 _PANEL_WIDTH = (1.8, 3.6)
 _LEAST_WIDTH = 4.2
+_MANY_CURVES = 10
 _TICKS_AND_LABEL = 5.5
 """The room that they take beside a panel, in units of the font's size."""
 _X_AXIS = 3.6
@@ -34,10 +35,12 @@ def paint(layout: Layout) -> Canvas:
         size = layout.figure.size or (
             rcParams["figure.figsize"] if is_set("figure.figsize") else None
         )
+        styles, em = layout.styles(), rcParams["font.size"] / 72
         usual = min(max(_PAGE_WIDTH / columns, _PANEL_WIDTH[0]), _PANEL_WIDTH[1])
+        if columns == 1 and len(styles) > _MANY_CURVES:
+            usual *= 1.5
         width = size[0] if size else max(usual * columns, _LEAST_WIDTH)
         canvas = Canvas(figsize=size or (width, width), layout="constrained")
-        styles, em = layout.styles(), rcParams["font.size"] / 72
         margins = Margins(canvas, layout, styles)
         room = (width - margins.right) / columns - _TICKS_AND_LABEL * em / (2 if columns > 2 else 1)
         grid, headings, placed = canvas.add_gridspec(rows, columns), [0.0] * rows, {}

@@ -5,10 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 
 from ...schema.derived import Array
-from ..spec import Limits
+from ..spec import Limits, View
+from ..text import drawn
 
 # Over fewer, the powers of 10 alone may label just one tick.
 _FEW_DECADES = 1.9
+_MOST_TICKS = 6
+_WIDE_RANGE = 4
+"""Values that span this factor get a logarithmic axis."""
 
 
 def usable(limits: Limits, log: bool) -> Limits:
@@ -46,6 +50,32 @@ def frame_y(
     axes.yaxis.set_minor_formatter(NullFormatter())
     if decades > 4:
         axes.yaxis.set_minor_locator(NullLocator())
+
+
+def frame_values(axes: Axes, values: list[float | str], view: View) -> dict[float | str, float]:
+    """Fit the x axis to the values of a parameter, and return the place of each."""
+    values = list(dict.fromkeys(values))
+    numbers = sorted(value for value in values if not isinstance(value, str))
+    if len(numbers) < len(values):
+        names = [drawn(v if isinstance(v, str) else f"{v:g}", 14) for v in values]
+        axes.set_xticks(range(len(values)), names)
+        axes.set_xlim(-0.5, len(values) - 0.5)
+        return {value: place for place, value in enumerate(values)}
+    low, high = numbers[0], numbers[-1]
+    if log_x := low > 0 and view.is_log_x(high >= _WIDE_RANGE * low):
+        axes.set_xscale("log")
+        margin = (high / low) ** 0.07 if high > low else 2
+        axes.set_xlim(low / margin, high * margin)
+    else:
+        margin = 0.07 * (high - low) or 0.5
+        axes.set_xlim(low - margin, high + margin)
+    ticks = numbers[:: -(-len(numbers) // _MOST_TICKS)]
+    steps = np.diff(np.log(ticks) if log_x else ticks)
+    if not steps.size or steps.min() > steps.sum() / (2 * _MOST_TICKS):
+        axes.set_xticks(ticks, [short_tick(tick) for tick in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlim(*usable(view.xlim, log_x))
+    return {value: value for value in numbers}
 
 
 def short_tick(value: float, _: float | None = None) -> str:

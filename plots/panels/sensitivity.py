@@ -1,5 +1,6 @@
 """A panel with the final error, or the work to a level, against the values of a parameter."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
+from matplotlib.transforms import offset_copy
 
 from ...schema import Status
 from ..cases import CaseResults, pick
@@ -16,17 +17,15 @@ from ..outcomes import Outcome, total_work, work_to
 from ..spec import WORK, View
 from ..style import LineStyle
 from ..sweeps import Setting, settings
-from ..text import drawn, joined, number
+from ..text import joined, number
 from ..traces import Trace, traces, unfailed, unfinished
 from ..wording import Wording
 from .base import DIVERGED, FLOOR, Keywords, Panel
-from .scales import frame_y, short_tick, usable
+from .scales import frame_values, frame_y
 
 _CHOSEN: Keywords = {"marker": "o", "markersize": 9, "fillstyle": "none", "linestyle": "none"}
 _NOT_REACHED: Keywords = {"marker": r"$\uparrow$", "markersize": 7, "mew": 0.3, "linestyle": "none"}
-_MOST_TICKS = 6
-_WIDE_RANGE = 4
-"""Values that span this factor get a logarithmic axis."""
+_MARK_PITCH = 7
 
 
 class Point(NamedTuple):
@@ -129,7 +128,8 @@ class SensitivityPanel(Panel):
 
     def draw(self, axes: Axes, styles: dict[str, LineStyle]) -> None:
         places = self._frame(axes)
-        bottom, top = axes.get_ylim()
+        (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        worst, on_the_edge = top if self._sign > 0 else bottom, Counter[float]()
         for solver, points in self.points.items():
             points = sorted(points, key=lambda point: places[point.setting.value])
             x, y = [places[point.setting.value] for point in points], list(map(self._y, points))
@@ -140,9 +140,15 @@ class SensitivityPanel(Panel):
                     ends = np.clip([point.outcome.least, point.outcome.most], bottom, top)
                     axes.vlines(place, *ends, color=colour, linewidth=0.7)
                 for _, keywords in self._marks(point):
-                    worst = top if self._sign > 0 else bottom
-                    at = height if keywords is _CHOSEN else worst
-                    axes.plot(place, at, color=colour, clip_on=keywords is _CHOSEN, **keywords)
+                    if keywords is _CHOSEN:
+                        axes.plot(place, height, color=colour, **keywords)
+                    elif left <= place <= right:
+                        # The marks of several solvers at one value stand side by side.
+                        shift = _MARK_PITCH * on_the_edge[place] / 72
+                        aside = offset_copy(axes.transData, axes.get_figure(), x=-shift)
+                        edge = {"transform": aside, "clip_on": False, "in_layout": False}
+                        axes.plot(place, worst, color=colour, **edge, **keywords)
+                        on_the_edge[place] += 1
         if self._floor:
             axes.axhline(self._floor, zorder=1, **FLOOR)
 
@@ -192,25 +198,4 @@ class SensitivityPanel(Panel):
         ]
         log_y = self.is_log_y(self.shows_work or self.measure.scale == "log")
         frame_y(axes, np.array(y), log_y, self.view.ylim)
-        values = list(dict.fromkeys(point.setting.value for point in points))
-        numbers = sorted(value for value in values if not isinstance(value, str))
-        if len(numbers) < len(values):
-            names = [drawn(v if isinstance(v, str) else f"{v:g}", 14) for v in values]
-            axes.set_xticks(range(len(values)), names)
-            axes.set_xlim(-0.5, len(values) - 0.5)
-            return {value: place for place, value in enumerate(values)}
-        low, high = numbers[0], numbers[-1]
-        if log_x := low > 0 and self.view.is_log_x(high >= _WIDE_RANGE * low):
-            axes.set_xscale("log")
-            margin = (high / low) ** 0.07 if high > low else 2
-            axes.set_xlim(low / margin, high * margin)
-        else:
-            margin = 0.07 * (high - low) or 0.5
-            axes.set_xlim(low - margin, high + margin)
-        ticks = numbers[:: -(-len(numbers) // _MOST_TICKS)]
-        steps = np.diff(np.log(ticks) if log_x else ticks)
-        if not steps.size or steps.min() > steps.sum() / (2 * _MOST_TICKS):
-            axes.set_xticks(ticks, [short_tick(tick) for tick in ticks])
-            axes.xaxis.set_minor_locator(NullLocator())
-        axes.set_xlim(*usable(self.view.xlim, log_x))
-        return {value: value for value in numbers}
+        return frame_values(axes, [point.setting.value for point in points], self.view)
