@@ -5,4 +5,14 @@ from .contents import Contents
 from .errors import PluginError, users_code, users_traceback
 from .origins import InCode, InMemory, Origin, active
 
-__all__ = ["Code", "Contents", "InCode", "InMemory", "Origin", "PluginError", "active", "users_code", "users_traceback"]
+__all__ = [
+    "Code",
+    "Contents",
+    "InCode",
+    "InMemory",
+    "Origin",
+    "PluginError",
+    "active",
+    "users_code",
+    "users_traceback",
+]

@@ -125,7 +125,7 @@ class InMemory(Origin):
     def as_it_is(cls, item: Any) -> "InMemory":
         """For an item whose results are not stored, so that no edit has to be noticed."""
         origin = cls(lambda: item, str(id(item)), None)
-        origin.built_in = Origin.is_built_in(item if inspect.isroutine(item) else type(item))
+        origin.built_in = Origin.is_built_in(item)
         return origin
 
     @property

@@ -1,28 +1,16 @@
-"""The two calls of the Python interface."""
+"""`run`, which does from Python what the command of that name does."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
 
-from ..problems import Problem, ProblemError
-from ..solvers import Solver
-from .config.document import Node
+from .config.in_memory import as_files
 from .config.load import ConfigLike, load_plans
-from .config.methods import refusal
-from .config.model import Budget
 from .config.options import Options
-from .config.origins import algorithm_name, named_solver
-from .config.planner import bounded
-from .config.validation import validate
-from .jobs.descent import Descent, warm_up
-from .jobs.trials import random_stream
-from .session import carry_out
+from .errors import ConfigError
+from .execution import carry_out
 
 _Names = str | Sequence[str]
 
@@ -31,7 +19,7 @@ def run(
     config: ConfigLike,
     *,
     out: str | os.PathLike[str] | None = None,
-    dataset: _Names | os.PathLike[str] = (),
+    dataset: _Names | os.PathLike[str] | Mapping[str, Any] = (),
     only: _Names = (),
     solver: _Names = (),
     reading: _Names = (),
@@ -49,71 +37,37 @@ def run(
 ) -> pd.DataFrame:
     """Do what `adsg-bench run` does, and return the table of curves.parquet.
 
-    `config` is a path, the name of a shipped config, or a dict with a config's keys. The keywords
-    are the command's flags. Bad input raises a ValueError; a trial that raises is in the table
-    with the status `failed`.
+    Bad input raises a ValueError. A trial that raises is in the table with the status `failed`.
+
+    Args:
+        config: A path, the name of a shipped config, or a dict with a config's keys. A dict can
+            also hold objects: solvers, losses, penalties and measures as classes, instances or
+            functions, and data as `{"A": X, "y": y}`.
+        out: The result folder. By default `results/<name>`.
+        dataset: Data in the place of the config's: names, files, `OLD=NEW`, or `{"A": X, "y": y}`.
+        only: Run only the data sets in these roles.
+        solver: Run only the solvers with these labels.
+        reading: Run only these readings.
+        trials: The number of trials of each solver.
+        passes: The passes that each trial may take.
+        seconds: The seconds that each trial may take.
+        seed: With a trial's number, it fixes the trial's random stream.
+        profile: A profile of the config.
+        jobs: Run trials in so many processes.
+        scheduler: Run trials on the Dask cluster at this address.
+        offline: Download nothing.
+        fallback: Whether data that cannot be downloaded may be replaced by its fallback.
+        plot: Whether to draw figures and tables, and to judge claims.
+        force: Run finished trials again, and find F* again.
     """
-    flags = dict(locals())
-    options = Options.of({name: value for name, value in flags.items() if name != "config"})
+    flags = {name: value for name, value in locals().items() if name != "config"}
+    if isinstance(given := as_files(dataset, "dataset"), Mapping):
+        if set(given) != {"path"}:
+            raise ConfigError(
+                "dataset takes only A, y, target and name; other keys go in the config"
+            )
+        flags["dataset"] = given["path"]
+    options = Options.of(flags)
     (outcome,) = carry_out(load_plans([config], options), options, several=False)
     outcome.conclude()
     return outcome.curves
-
-
-@dataclass(frozen=True)
-class Solution:
-    x: NDArray[np.float64]
-    objective: float
-    """F(x)."""
-    gap: float
-    """A duality gap: F(x) − F* is at most this."""
-    status: str
-    """`converged`, `budget` or `diverged`."""
-    curve: pd.DataFrame
-    """epoch, passes, time, objective, dual_objective, kkt, nnz and gap at each logged point."""
-    solver: Solver
-    """The method with the values that it really used."""
-
-
-def solve(
-    A: ArrayLike | sparse.sparray | sparse.spmatrix,
-    y: ArrayLike,
-    solver: str | Solver = "adsg",
-    *,
-    loss: str = "logistic",
-    l1: float = 0.0,
-    l2: float = 0.0,
-    passes: float | None = None,
-    seconds: float | None = None,
-    tol: float | None = None,
-    gap: float | None = None,
-    kkt: float | None = None,
-    seed: int = 0,
-    **params: Any,
-) -> Solution:
-    """Minimise mean loss + l1·‖x‖₁ + (l2/2)·‖x‖² from x = 0, with a row of A for each sample.
-
-    `solver` is a name, with its parameters as further keywords, or an instance. The limits are
-    those of a config's `budget`, but F* is not computed: `tol` is met when the duality gap proves
-    it. The iterates are those of trial 0 of a config with this seed. A and y are not changed.
-    """
-    limits = {"passes": passes, "seconds": seconds, "tol": tol, "gap": gap, "kkt": kkt}
-    budget = bounded(validate(Budget, Node.of(limits, "solve")).given())
-    if isinstance(solver, str):
-        method = validate(named_solver(solver), Node.of(params, solver))
-    else:
-        given = solver.model_dump(exclude_unset=True) | params
-        method = validate(type(solver), Node.of(given, "solver")) if params else solver
-    problem = Problem(A, y, loss, l1, l2)
-    if reason := refusal(method, algorithm_name(type(method)), loss, problem.l1, problem.l2):
-        raise ProblemError(reason)
-    method = method.resolve(problem)
-    warm_up(method, problem)
-    descent = Descent(problem, budget, {"gap"} | budget.needs())
-    status = descent.follow(method, problem.zeros(), random_stream(seed, 0))
-    curve = pd.DataFrame(descent.points)
-    curve["gap"] = curve["objective"] - curve["dual_objective"]
-    last = descent.points[-1]
-    # Every dual point bounds F*, so the best on the way certifies the last x.
-    final_gap = last.objective - float(curve["dual_objective"].max())
-    return Solution(np.array(descent.step.x), last.objective, final_gap, status, curve, method)

@@ -1,4 +1,4 @@
-"""The files that an experiment ends with: its curves, tables and solutions."""
+"""The files that a run ends with: its curves, tables and solutions."""
 
 import sys
 import zipfile
@@ -10,128 +10,104 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..schema.files import FORMAT_VERSION, writing
-from .cases import Case
+from ..schema import RESULTS_VERSION, Status
+from ..schema.columns import FACTS, TUNING, TUNING_CURVES, curves_schema
+from ..schema.files import writing
+from ..schema.tables import write_table
+from .bound_problems import BoundProblem
 from .config.resolved import resolved
-from .experiment import Experiment, Trial
+from .curves import best_levels, table_of
+from .jobs.specs import parameters
+from .phases import Phases
 from .provenance import provenance
-from .store import write_table
 
-_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
-_CASE = dict.fromkeys(["dataset", "role", "data_kind", "problem"], _TEXT)
-CURVES = {
-    **_CASE,
-    **dict.fromkeys(["solver", "algorithm", "params", "kernel", "reading"], _TEXT),
-    **dict.fromkeys(["trial", "seed", "epoch"], _WHOLE),
-    **dict.fromkeys(["passes", "time", "objective", "suboptimality"], _REAL),
-    **dict.fromkeys(["relative_suboptimality", "optimum", "optimum_gap"], _REAL),
-    **dict.fromkeys(["gap", "kkt", "dual_objective", "l1", "l2"], _REAL),
-    **dict.fromkeys(["path_index", "instance", "nnz"], _WHOLE),
-    **dict.fromkeys(["status", "host"], _TEXT),
-    **dict.fromkeys(["beside", "threads"], _WHOLE),
-}
-FACTS = {**_CASE, "instance": _WHOLE, "fact": _TEXT, "value": _REAL}
-TUNING = {
-    **_CASE,
-    "solver": _TEXT,
-    "params": _TEXT,
-    "trials": _WHOLE,
-    "suboptimality": _REAL,
-    "work": _REAL,
-    "chosen": pa.bool_(),
-    "at_edge": _TEXT,
-}
 _OURS = b"adsg-bench"
+_DESCRIBED = ".described.json"
+"""Where `plot` keeps the figures of a config that was edited after its run."""
 
 
-def curves(experiment: Experiment) -> pa.Table:
-    tables = [pa.table(_columns(experiment, each), pa.schema(CURVES)) for each in experiment.trials]
-    return pa.concat_tables(tables or [pa.schema(CURVES).empty_table()]).combine_chunks()
+def curves(phases: Phases) -> pa.Table:
+    """The table of curves.parquet."""
+    schema = curves_schema(measure.name for measure in phases.plan.measures)
+    return table_of(phases.trials, best_levels(phases), schema)
 
 
-def write(experiment: Experiment, table: pa.Table) -> None:
-    """The curves come last: once they are there, so is the rest."""
-    folder = experiment.work.store.folder
-    for name, rows, columns in (
-        ("facts", experiment.facts, FACTS),
-        ("tuning", experiment.tuning, TUNING),
+def write(phases: Phases, table: pa.Table, complete: bool = True) -> dict[str, Any]:
+    """Write the results and give their metadata. Once the curves are there, so is the rest."""
+    folder = phases.cache.store.folder
+    tried = table_of(phases.tuning_trials, best_levels(phases), pa.schema(TUNING_CURVES))
+    for name, rows in (
+        ("facts", pa.Table.from_pylist(phases.facts, pa.schema(FACTS))),
+        ("tuning", pa.Table.from_pylist(phases.tuning, pa.schema(TUNING))),
+        ("tuning_curves", tried),
     ):
         # A config that has lost a table must not keep the old one.
-        if (file := folder / "tables" / f"{name}.parquet").exists() or rows:
-            rows_as_table = pa.Table.from_pylist(rows, pa.schema(columns))
-            write_table(file, rows_as_table, format_version=FORMAT_VERSION)
-    _write_solutions(experiment, folder / "solutions.npz")
-    cases = experiment.cases
-    write_table(
-        folder / "curves.parquet",
-        table,
-        format_version=FORMAT_VERSION,
-        config=resolved(experiment.plan),
-        cases=[_describe(experiment, case) for case in cases],
-        checksums={_name(experiment, case): case.objective(0).data.checksum for case in cases},
-        published=experiment.plan.published,
-        errors=experiment.work.errors,
-        command=[Path(sys.argv[0]).name, *sys.argv[1:]],
+        if (file := folder / "tables" / f"{name}.parquet").exists() or len(rows):
+            write_table(file, rows, format_version=RESULTS_VERSION)
+    _write_solutions(phases, folder / "solutions.npz")
+    problems = phases.problems
+    metadata = {
+        "format_version": RESULTS_VERSION,
+        "complete": complete,
+        "config": resolved(phases.plan),
+        "cases": [_describe(phases, bound) for bound in problems],
+        "checksums": {_name(phases, bound): bound.objective(0).data.checksum for bound in problems},
+        "measures": [measure.info._asdict() for measure in phases.plan.measures],
+        "published": phases.plan.published,
+        "errors": phases.cache.errors,
+        "command": [Path(sys.argv[0]).name, *sys.argv[1:]],
         **provenance(),
-    )
-
-
-def _columns(experiment: Experiment, trial: Trial) -> dict[str, Any]:
-    case, method, number, _, record = trial
-    objective = case.objective(number)
-    levels, points = experiment.optima[objective].levels, record.points
-    leg = points["path_index"].to_numpy()
-    optimum = np.array(levels.optimum)[leg]
-    error, start = points["objective"].to_numpy() - optimum, levels.at_zero - optimum
-    relative = np.divide(error, start, out=np.zeros_like(error), where=start > 0)
-    varying = {name: points[name].to_numpy() for name in points} | {
-        "suboptimality": error,
-        "relative_suboptimality": relative,
-        "optimum": optimum,
-        "optimum_gap": np.array(levels.gap)[leg],
-        "gap": (points["objective"] - points["dual_objective"]).to_numpy(),
-        "l1": np.array(objective.l1)[leg],
     }
-    constant = case.names | record.about
-    constant |= {"solver": method.label, "algorithm": method.algorithm, "l2": objective.l2}
-    constant |= {"trial": number, "seed": experiment.plan.config.seed}
-    constant |= {"instance": objective.data.instance, "reading": case.task.reading.name}
-    return varying | {k: pa.repeat(pa.scalar(v, CURVES[k]), len(leg)) for k, v in constant.items()}
+    write_table(folder / "curves.parquet", table, **metadata)
+    (folder / _DESCRIBED).unlink(missing_ok=True)
+    return metadata
 
 
-def _describe(experiment: Experiment, case: Case) -> dict[str, Any]:
-    objectives = [case.objective(instance) for instance in case.instances]
-    optima = [experiment.optima[each] for each in objectives if each in experiment.optima]
-    solvers = {method.label: method.candidates[0].build() for method in case.task.methods}
-    full_budget = experiment.plan.full_budgets.get((case.role, case.task.name), case.task.budget)
-    return case.names | {
-        "reading": case.task.reading.name,
-        "reading_kind": case.task.reading.kind,
-        "shared_problem": case.task.shared_name,
+def _describe(phases: Phases, bound: BoundProblem) -> dict[str, Any]:
+    task, objectives = bound.task, [bound.objective(instance) for instance in bound.instances]
+    levels = [phases.optima[each].levels for each in objectives if each in phases.optima]
+    solvers = {method.label: method.candidates[0].sample for method in task.methods}
+    full_budget = phases.plan.full_budgets.get((bound.role, task.name), task.budget)
+    loss, penalty = task.terms.loss.sample, task.terms.penalty.sample
+    fixed = [] if task.start.random else [k for k, each in solvers.items() if not each.random]
+    return {
+        **bound.names,
+        **bound.data_kind._asdict(),
+        "reading": task.reading.name,
+        "reading_kind": task.reading.kind,
+        "shared_problem": task.shared_name,
         "full_budget": full_budget.model_dump(exclude_none=True),
-        "rows": case.shape[0],
-        "columns": case.shape[1],
+        "rows": bound.shape[0],
+        "columns": bound.shape[1],
+        "test": bound.test,
         "checksum": objectives[0].data.checksum,
         "objective_key": objectives[0].key,
-        "loss": case.task.loss,
-        "budget": case.task.budget.model_dump(exclude_none=True),
-        "trials": len(case.trials),
-        "per_trial": case.per_trial,
-        "certified": all(each.levels.certified for each in optima),
+        "loss": loss.name,
+        "formulation": {
+            "loss": {"name": loss.name} | parameters(loss),
+            "penalty": {"name": penalty.name} | parameters(penalty),
+            "intercept": task.terms.intercept,
+            "start": task.start.describe(),
+        },
+        "budget": task.budget.model_dump(exclude_none=True),
+        "trials": len(bound.trials),
+        "per_trial": bound.per_trial,
+        "certified": all(each.certified for each in levels),
+        "ending": next((each.ending for each in levels if not each.certified), "certified"),
         "solvers": list(solvers),
-        "deterministic": [label for label, solver in solvers.items() if not solver.random],
+        "deterministic": fixed,
         "unrepeatable": [label for label, solver in solvers.items() if not solver.repeatable],
     }
 
 
-def _name(experiment: Experiment, case: Case) -> str:
-    """The data's, unless that is in several roles."""
-    roles = {other.role for other in experiment.cases if other.dataset == case.dataset}
-    return case.dataset if len(roles) == 1 else case.role
+def _name(phases: Phases, bound: BoundProblem) -> str:
+    """The name of the data, or of its role if that data is in several."""
+    roles = {other.role for other in phases.problems if other.dataset == bound.dataset}
+    return bound.dataset if len(roles) == 1 else bound.role
 
 
-def _write_solutions(experiment: Experiment, path: Path) -> None:
-    if not experiment.plan.config.save_solutions:
+def _write_solutions(phases: Phases, path: Path) -> None:
+    if not phases.plan.config.save_solutions:
         with suppress(OSError, zipfile.BadZipFile):
             with zipfile.ZipFile(path) as archive:
                 stale = archive.comment == _OURS
@@ -141,19 +117,22 @@ def _write_solutions(experiment: Experiment, path: Path) -> None:
     # np.savez would need them all in memory at once.
     with writing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.comment = _OURS
-        for parts, x in _solutions(experiment):
-            # Harmless even if someone unpacks it.
+        for parts, x in _solutions(phases):
+            # The name is harmless even if someone unpacks the archive.
             name = "/".join(map(str, parts)).replace("..", "__").lstrip("/")
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, x.toarray()[0] if x.shape[0] == 1 else x.toarray())
 
 
-def _solutions(experiment: Experiment) -> Iterator[tuple[tuple, Any]]:
-    for case in experiment.cases:
-        for instance in case.instances:
-            if optima := experiment.optima.get(case.objective(instance)):
-                last = f"optimum-{instance}" if case.per_trial else "optimum"
-                yield (_name(experiment, case), case.task.name, last), optima.x
-    for case, method, number, job, record in experiment.trials:
-        if record.status != "failed" and (x := experiment.work.store.solution(job)) is not None:
-            yield (_name(experiment, case), case.task.name, method.label, number), x
+def _solutions(phases: Phases) -> Iterator[tuple[tuple, Any]]:
+    for bound in phases.problems:
+        for instance in bound.instances:
+            if optima := phases.optima.get(bound.objective(instance)):
+                last = f"optimum-{instance}" if bound.per_trial else "optimum"
+                yield (_name(phases, bound), bound.task.name, last), optima.x
+    for bound, method, number, job, record, _ in phases.trials:
+        if (
+            record.status is not Status.FAILED
+            and (x := phases.cache.store.solution(job)) is not None
+        ):
+            yield (_name(phases, bound), bound.task.name, method.label, number), x

@@ -1,25 +1,29 @@
 """A result folder while a run has it: its lock, and the finished pieces that a run resumes from."""
 
+import errno
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 from scipy import sparse
 
-from ..plots import ResultsError, read
-from ..schema.files import PARTIAL, writing
-from .console import notice
+from ..schema import NewerFormat, ResultsError
+from ..schema.files import PARTIAL, UNFINISHED, writing
+from ..schema.reading import check_results
+from ..schema.tables import metadata_of, read_table, write_table
+from .console import notice, warn
 from .errors import ConfigError
 from .files import DAMAGED
 from .jobs.facts import FactJob
-from .jobs.trials import Record, TrialJob
+from .jobs.records import Record
+from .jobs.trials import TrialJob
 
 _KEY = "[0-9a-f]" * 32
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 class Store:
@@ -28,6 +32,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._pieces = folder / "trials"
+        self._found_as: dict[str, str] = {}
 
     def check(self) -> None:
         """Refuse a folder whose results are not ours to replace."""
@@ -35,14 +40,15 @@ class Store:
             raise ConfigError(f"{file} is a file, so the results cannot go to {self.folder}")
         try:
             if (self.folder / "curves.parquet").exists():
-                read(self.folder)
+                check_results(self.folder / "curves.parquet")
         except ResultsError as error:
             # A damaged file of ours is made again from its pieces.
-            if "format version" in str(error) or not any(self._pieces.glob(f"{_KEY}.*")):
+            if isinstance(error, NewerFormat) or not any(self._pieces.glob(f"{_KEY}*")):
                 raise ConfigError(f"{error}. It is left alone; choose another --out") from None
 
     @contextmanager
     def locked(self) -> Iterator[None]:
+        """Wait until no other run has the folder, and keep others out meanwhile."""
         self._pieces.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self._pieces / ".lock")
         try:
@@ -50,37 +56,66 @@ class Store:
         except Timeout:
             notice(f"Waiting for another run to finish with {self.folder}")
             lock.acquire()
+        except (NotImplementedError, OSError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            warn(f"the file system of {self.folder} has no locks; run one command at a time in it")
         try:
-            for folder in (self.folder, self._pieces, self.folder / "tables"):
+            for folder in (self.folder, self._pieces, self.folder / "tables") * lock.is_locked:
                 for leftover in folder.glob(f".{_KEY}{PARTIAL}"):
                     leftover.unlink()
             yield
         finally:
             lock.release()
 
+    def mark_unfinished(self) -> None:
+        """From now on, whoever reads the results is told that they are not this run's."""
+        with suppress(FileNotFoundError):  # the folder has never held results
+            (self.folder / UNFINISHED).touch()
+
+    def mark_finished(self) -> None:
+        (self.folder / UNFINISHED).unlink(missing_ok=True)
+
     def trial(self, job: TrialJob) -> Record | None:
-        """Without its x, since those of all trials together may not fit in memory."""
-        if "x" in job.extras and self.solution(job) is None:
-            return None
-        for key in job.equivalent_keys():
-            with suppress(*DAMAGED), (self._pieces / f"{key}.parquet").open("rb") as file:
-                table = pq.ParquetFile(file, page_checksum_verification=True).read()
-                return Record(table.to_pandas(), json.loads(table.schema.metadata[b"about"]))
+        """The trial without its x, since those of all trials together may not fit in memory."""
+        for key in sorted(self._index.get(job.identity, ()), key=lambda key: key != job.key):
+            with suppress(*DAMAGED):
+                table = read_table(self._pieces / f"{key}.parquet")
+                stored = metadata_of(table)
+                if not (
+                    job.logged.items() <= stored["logged"].items() and _is_current(job, stored)
+                ):
+                    continue
+                self._found_as[job.key] = key
+                if "x" not in job.extras or self.solution(job) is not None:
+                    points = {name: table[name].to_numpy() for name in table.column_names}
+                    return Record(points, stored["about"])
         return None
 
     def solution(self, job: TrialJob) -> sparse.csr_array | None:
-        for key in job.equivalent_keys():
-            with suppress(*DAMAGED), (self._pieces / f"{key}.npz").open("rb") as file:
-                return sparse.load_npz(file)
+        """The final x of a trial that this run has recalled or saved."""
+        with (
+            suppress(*DAMAGED),
+            (self._pieces / f"{self._found_as[job.key]}.npz").open("rb") as file,
+        ):
+            return sparse.load_npz(file)
         return None
 
     def save_trial(self, job: TrialJob, record: Record) -> None:
-        key = job.key
+        key = self._found_as[job.key] = job.key
         if record.x is not None:
             with writing(self._pieces / f"{key}.npz") as file:
                 sparse.save_npz(file, record.x)
-        table = pa.Table.from_pandas(record.points)
-        write_table(self._pieces / f"{key}.parquet", table, about=record.about, trial=job.identity)
+        about = {"about": record.about, "logged": job.logged, "ran": record.ran}
+        write_table(self._pieces / f"{key}.parquet", pa.table(record.points), **about)
+
+    @cached_property
+    def _index(self) -> dict[str, list[str]]:
+        """The keys of the trials that were stored when the run began, by their identity."""
+        index: dict[str, list[str]] = {}
+        for file in self._pieces.glob("*-*.parquet"):
+            index.setdefault(file.stem.partition("-")[0], []).append(file.stem)
+        return index
 
     def fact(self, job: FactJob) -> float | None:
         with suppress(*DAMAGED):
@@ -92,8 +127,7 @@ class Store:
             file.write(json.dumps({"fact": job.name, "value": value}).encode())
 
 
-def write_table(path: Path, table: pa.Table, **metadata: Any) -> None:
-    """Each value of the metadata is stored as JSON."""
-    table = table.replace_schema_metadata({k: json.dumps(v) for k, v in metadata.items()})
-    with writing(path) as file:
-        pq.write_table(table, file, compression="zstd", write_page_checksum=True)
+def _is_current(job: TrialJob, stored: dict) -> bool:
+    """Whether the files that its code ran without naming them are as they were then."""
+    codes = {origin.digest: origin.code for origin in job.origins if origin.code}
+    return all(codes[key].is_unchanged(ran) for key, ran in stored["ran"].items() if key in codes)

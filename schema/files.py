@@ -7,10 +7,6 @@ from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
 
-from .versions import RESULTS_VERSION
-
-FORMAT_VERSION = RESULTS_VERSION
-
 PARTIAL = ".adsg-partial"
 """The suffix of a file while it is being written."""
 

@@ -67,6 +67,11 @@ def read(folder: str | Path) -> Stored:
     )
 
 
+def check_results(file: Path) -> None:
+    """Raise a ResultsError unless the file is a curves.parquet that this release can read."""
+    _checked(metadata_of(_open(file)), file)
+
+
 def _locate(path: Path) -> Path:
     if path.suffix.lower() in (".yaml", ".yml") and not path.is_dir():
         raise ResultsError(

@@ -58,14 +58,14 @@ def test_the_first_figure_is_the_published_one(file):
 @each(PAPERS)
 def test_the_quick_profile_has_every_panel_and_needs_no_network(file):
     def panels(plan):
-        tasks = ((data.casting.role, task) for data in plan.data for task in data.tasks)
+        tasks = ((data.assignment.role, task) for data in plan.data for task in data.tasks)
         return {(role, task.name) for role, task in tasks if not task.reading.suffix}
 
     quick = plan_of(file, "quick")
     assert panels(quick) == panels(plan_of(file, "paper"))
     for data in quick.data:
-        assert (describe(data.casting.source).download_bytes or 0) < SMALL_DOWNLOAD
-        assert describe((data.fallback or data).casting.source).download_bytes == 0
+        assert (describe(data.assignment.source).download_bytes or 0) < SMALL_DOWNLOAD
+        assert describe((data.fallback or data).assignment.source).download_bytes == 0
 
 
 @each(PAPERS)
@@ -79,4 +79,4 @@ def test_methods_that_meet_have_different_colours(file):
 def test_the_paper_profile_never_settles_for_other_data(file):
     for data in plan_of(file, "paper").data:
         assert not data.fallback
-        assert "stand-in" not in describe(data.casting.source).kind
+        assert "stand-in" not in describe(data.assignment.source).kind

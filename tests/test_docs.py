@@ -21,8 +21,8 @@ import yaml
 from adsg_bench.datasets import names
 from adsg_bench.runner.config import model
 from adsg_bench.runner.config.options import Options
-from adsg_bench.runner.output import CURVES
 from adsg_bench.runner.shipped import shipped_configs
+from adsg_bench.schema.columns import CURVES
 
 from .runner.studies import Study
 

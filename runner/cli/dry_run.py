@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from ...datasets import Description
-from ..config.model import Budget
+from ..config.budget import Budget
 from ..config.options import Options
 from ..config.plan import Data, Plan
 from ..console import plural, show_table, size
@@ -46,7 +46,9 @@ def show(plans: Sequence[Plan], options: Options) -> None:
 
 def _name(data: Data, known: Description) -> str:
     return (
-        known.name if known.name == data.casting.role else f"{known.name} for {data.casting.role}"
+        known.name
+        if known.name == data.assignment.role
+        else f"{known.name} for {data.assignment.role}"
     )
 
 
@@ -78,7 +80,7 @@ def _runs(data: Data, known: Description) -> Iterator[tuple[int, float]]:
 
 
 def _certifying(plan: Plan, data: Data, known: Description) -> float:
-    instances = data.trials if data.casting.source.per_trial else 1
+    instances = data.trials if data.assignment.source.per_trial else 1
     passes = _PASSES_TO_CERTIFY if plan.config.solvers else 1
     return instances * len(data.tasks) * passes * _pass(known)
 

@@ -5,18 +5,19 @@ import shutil
 import textwrap
 from typing import Any
 
+from ...plugins import PluginError
 from ...solvers import Solver
-from ..config.origins import named_solver, solver_names
+from ..config.origins import SOLVER
 from ..console import show_table, warn
 from ..errors import ConfigError
 
 
 def show_all() -> None:
     rows = []
-    for name in solver_names():
+    for name in SOLVER.names():
         try:
-            solver = named_solver(name)
-        except ConfigError as error:  # one broken package must not hide the rest
+            solver = SOLVER.named(name).load()
+        except (ConfigError, PluginError) as error:  # one broken package must not hide the rest
             warn(str(error))
         else:
             rows.append([name, ", ".join(solver.losses), solver.paper])
@@ -25,7 +26,7 @@ def show_all() -> None:
 
 
 def show_one(name: str) -> None:
-    solver = named_solver(name)
+    solver = SOLVER.named(name).load()
     print(f"{solver.name or name}: {solver.paper}".removesuffix(": "))
     _paragraph(" ".join((vars(solver).get("__doc__") or "").split()), "")
     print(f"Losses: {', '.join(solver.losses)}")

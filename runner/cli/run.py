@@ -8,6 +8,7 @@ import typer
 from ..shipped import shipped_configs
 
 FAILED, INTERRUPTED = 1, 130
+_INTERRUPTED = "Interrupted. Finished trials are kept and can be plotted; the same command goes on."
 
 
 def _flag(name: str, text: str, value: str | None = None) -> Any:
@@ -58,7 +59,7 @@ def run(
 ) -> None:
     """Run what is not yet done, then write results and figures.
 
-    A flag beats the file. --dataset, --only, --solver and --reading can be repeated. After an
+    A flag overrides the file. --dataset, --only, --solver and --reading can be repeated. After an
     interruption, the same command goes on where it stopped.
 
     \b
@@ -70,7 +71,7 @@ def run(
     try:
         failed = _run(configs, flags, dry_run)
     except KeyboardInterrupt:
-        typer.echo("Interrupted. Finished trials are kept; the same command goes on.", err=True)
+        typer.echo(_INTERRUPTED, err=True)
         raise typer.Exit(INTERRUPTED) from None
     if failed:
         raise typer.Exit(FAILED)
@@ -88,13 +89,13 @@ def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
         show(plans, options)
         return False
 
-    from ..session import carry_out
+    from ..execution import carry_out
     from . import summary
 
     failed = False
     for outcome in carry_out(plans, options, several=len(configs) > 1):
-        summary.show(outcome.experiment, outcome.curves)
-        summary.show_files(outcome.experiment.work.store.folder, outcome.drawn)
+        summary.show(outcome.folder)
+        summary.show_files(outcome.folder, outcome.drawn)
         outcome.conclude()
-        failed |= bool(outcome.experiment.work.errors)
+        failed |= bool(outcome.phases.cache.errors)
     return failed

@@ -26,6 +26,13 @@ _DECIMAL_COMMA = re.compile(r"[0-9]+([eE][-+]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
+class Opaque:
+    """A value of a Python program that is to reach its field as it is."""
+
+    held: Any
+
+
+@dataclass(frozen=True)
 class Node:
     """A scalar, a list of nodes or a dict of nodes."""
 
@@ -39,7 +46,9 @@ class Node:
         """The tree of plain Python data."""
         if isinstance(data, Mapping):
             return cls({str(k): cls.of(v, f"{place}[{k!r}]") for k, v in data.items()}, place)
-        if hasattr(data, "tolist"):  # NumPy arrays and scalars
+        if getattr(data, "ndim", 0) == 2 and min(data.shape) > 2:
+            return cls(data, place)  # no key takes a matrix, so a message will name it
+        if hasattr(data, "tolist") and not isinstance(data, type):  # NumPy arrays and scalars
             data = data.tolist()
         if isinstance(data, list | tuple | range):
             return cls([cls.of(item, f"{place}[{i}]") for i, item in enumerate(data)], place)
@@ -61,7 +70,7 @@ class Node:
             return {key: child.plain() for key, child in self.value.items()}
         if isinstance(self.value, list):
             return [child.plain() for child in self.value]
-        return self.value
+        return self.value.held if isinstance(self.value, Opaque) else self.value
 
     def error(self, cause: str) -> ConfigError:
         return ConfigError(f"{self.place}: {cause}")

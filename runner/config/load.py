@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import ConfigError, nearest
 from ..shipped import shipped_configs
 from .document import Node, read_document
+from .in_memory import with_files
 from .model import Config, Profile
 from .options import Options
 from .plan import Plan
@@ -16,8 +17,8 @@ from .planner import Planner
 from .published import read_published
 from .readings import under_profile
 from .references import check_references
-from .roles import cast, replacements
-from .validation import spell, validate
+from .roles import assign, replacements
+from .validation import match_case, validate
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -33,7 +34,7 @@ def load_plans(configs: Sequence[ConfigLike], options: Options) -> list[Plan]:
         ("--reading", options.reading, [name for plan in plans for name in plan.known.readings]),
     ]:
         for name in wanted:
-            if spell(name, known) not in known:
+            if match_case(name, known) not in known:
                 raise ConfigError(f"{flag}: the config has no {name!r}; {nearest(name, known)}")
     if not (plans := [plan for plan in plans if plan.data]):
         raise ConfigError("--only, --solver and --reading leave nothing to run")
@@ -49,7 +50,7 @@ def locate(config: str | os.PathLike[str]) -> Path:
     if path.exists() and not path.is_dir():
         return path
     shipped = shipped_configs()
-    name = spell(path.name.lower().removesuffix(".yaml"), shipped)
+    name = match_case(path.name.lower().removesuffix(".yaml"), shipped)
     if name in shipped and path.parent.as_posix() in (".", "configs"):
         return shipped[name]
     if path.is_dir():
@@ -61,7 +62,7 @@ def locate(config: str | os.PathLike[str]) -> Path:
 
 def _load(source: ConfigLike, options: Options) -> Plan:
     if isinstance(source, Mapping):
-        document, folder, name = Node.of(source, "config"), Path(), "experiment"
+        document, folder, name = Node.of(with_files(source), "config"), Path(), "experiment"
     else:
         path = locate(source)
         document, folder, name = read_document(path), path.parent, path.stem
@@ -78,7 +79,7 @@ def _load(source: ConfigLike, options: Options) -> Plan:
     known = as_written.names() | planner.names()
     check_references(config, profile, known)
     return replace(
-        planner.plan(cast(config, profile, folder, options), known),
+        planner.plan(assign(config, profile, folder, options), known),
         published=read_published(config.published, folder, known) if config.published else [],
         full_budgets=as_written.budgets() if profile.given() else {},
     )
@@ -86,10 +87,12 @@ def _load(source: ConfigLike, options: Options) -> Plan:
 
 def _profile(config: Config, name: str | None) -> Profile:
     choices = {"paper": Profile(), "quick": Profile()}
-    choices = {k: v for k, v in choices.items() if spell(k, config.profiles) not in config.profiles}
+    choices = {
+        k: v for k, v in choices.items() if match_case(k, config.profiles) not in config.profiles
+    }
     choices |= config.profiles
     if name is None:
         return Profile()
-    if (name := spell(name, choices)) not in choices:
+    if (name := match_case(name, choices)) not in choices:
         raise config.node.at("profiles").error(f"no profile {name!r}; {nearest(name, choices)}")
     return choices[name]

@@ -5,36 +5,24 @@ from dataclasses import dataclass
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, get_args, get_origin
 
-from ...solvers import SOLVERS, Solver
+from ...plugins import Origin
+from ...problems import Formulation
+from ...solvers import ALIASES, SOLVERS, Solver
 from ...solvers.parameters import Scaled
-from ..errors import ConfigError, nearest
+from ..errors import ConfigError, brief
+from ..jobs.specs import Spec
 from .document import Node
-from .model import SolverEntry, Sweep
-from .origins import algorithm_name, named_solver
-from .solver_file import SolverFile
-from .validation import spell, validate
+from .entries import SolverEntry
+from .model import Sweep
+from .origins import SOLVER, algorithm_name
+from .parts import checked_spec, written_parameters
+from .validation import advice, match_case, validate
 
 MAX_CANDIDATES = 10_000
 _STEPS = {"step", "step_scale"}
 _NOT_PARAMETERS = ("name", "label", "file", "class")
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """A solver in a form that any worker can build."""
-
-    origin: type[Solver] | SolverFile
-    params: dict[str, Any]
-
-    def build(self) -> Solver:
-        origin = self.origin
-        return (origin.load() if isinstance(origin, SolverFile) else origin)(**self.params)
-
-    def without(self, parameter: str) -> "Recipe":
-        """With the default in its place."""
-        return Recipe(self.origin, {k: v for k, v in self.params.items() if k != parameter})
 
 
 @dataclass(frozen=True)
@@ -45,7 +33,7 @@ class Method:
     entry_label: str
     """The label without the values of a grid."""
     algorithm: str
-    candidates: list[Recipe]
+    candidates: list[Spec]
     tuned: list[str]
     """The parameters in which the candidates differ."""
     node: Node
@@ -74,27 +62,25 @@ class Template:
 
     label: str
     algorithm: str
-    origin: type[Solver] | SolverFile
-    solver: type[Solver]
+    origin: Origin
+    parameters: dict[str, Node]
     node: Node
 
     @classmethod
     def of(cls, entry: SolverEntry, folder: Path) -> "Template":
-        origin: type[Solver] | SolverFile
-        try:
-            if entry.file:
-                origin = SolverFile.read(folder / entry.file.expanduser(), entry.class_name)
-                solver = origin.load()
-            else:
-                origin = solver = named_solver(entry.name or "")
-        except ConfigError as error:
-            raise entry.node.at("file" if entry.file else "name").error(str(error)) from None
-        algorithm = algorithm_name(solver, entry.name)
-        return cls(entry.label or algorithm, algorithm, origin, solver, entry.node)
+        origin = SOLVER.find(entry, folder)
+        algorithm = algorithm_name(origin.load(), entry.name)
+        alias = entry.name.lower() if entry.name and entry.name.lower() in ALIASES else None
+        label = entry.label or (alias if origin.built_in else None) or algorithm
+        return cls(label, algorithm, origin, written_parameters(entry), entry.node)
+
+    @property
+    def solver(self) -> type[Solver]:
+        return self.origin.load()
 
     def axes(self, overrides: Sequence[Node], stride: int) -> Axes:
-        """`overrides` are mappings of parameters, each beating those before it."""
-        written = self._parameters(self.node, skip=_NOT_PARAMETERS)
+        """`overrides` are mappings of parameters, each overriding those before it."""
+        written = self._parameters(Node(self.parameters, self.node.place), _NOT_PARAMETERS)
         for override in overrides:
             changes = self._parameters(override)
             # These are two ways to give one setting, so the later layer's replaces the other.
@@ -112,7 +98,7 @@ class Template:
     def own_part(self, shared: Node) -> Node:
         """Those of the parameters meant for several solvers that this one has."""
         known = self.solver.model_fields
-        own = {key: node for key, node in shared.value.items() if spell(key, known) in known}
+        own = {key: node for key, node in shared.value.items() if match_case(key, known) in known}
         return Node(own, shared.place)
 
     def methods(self, axes: Axes) -> Iterator[Method]:
@@ -123,7 +109,7 @@ class Template:
                 label=" ".join([self.label, *values]),
                 entry_label=self.label,
                 algorithm=self.algorithm,
-                candidates=[self._recipe(written | point | each) for each in _combinations(tune)],
+                candidates=[self._spec(written | point | each) for each in _combinations(tune)],
                 tuned=list(tune),
                 node=self.node,
             )
@@ -132,34 +118,38 @@ class Template:
         parameters: dict[str, Node] = {}
         known = [*self.solver.model_fields, *skip]
         for written, child in node.value.items() if isinstance(node.value, dict) else ():
-            key = spell(written, known)
+            key = match_case(written, known)
             if key not in known:
-                hint = "put a space after the colon" if ":" in key else nearest(key, known)
-                raise child.error(f"unknown key {key!r} for {self.algorithm}; {hint}")
+                hint = advice(key, known)
+                raise child.error(f"unknown key {brief(key)} for {self.algorithm}; {hint}")
             if key in parameters:
                 raise child.error(f"the key {key!r} is repeated, as {written!r}")
             if key not in skip:
                 parameters[key] = child
         return parameters
 
-    def _recipe(self, parameters: dict[str, Node]) -> Recipe:
+    def _spec(self, parameters: dict[str, Node]) -> Spec:
         try:
-            solver = validate(self.solver, Node(parameters, self.node.place), self.label)
+            return checked_spec(self.origin, Node(parameters, self.node.place), self.label)
         except ConfigError as error:
             lists = [key for key, node in parameters.items() if isinstance(node.value, list)]
-            if any(f": {key} should" in str(error) for key in lists):
+            if any(not _takes_a_list(self.solver, key) for key in lists):
                 raise ConfigError(f"{error}; write {{tune: [...]}} or {{grid: [...]}}") from None
             raise
-        return Recipe(self.origin, solver.model_dump(mode="json", exclude_unset=True))
 
 
-def refusal(solver: Solver, label: str, loss: str, l1: float, l2: float) -> str | None:
+def refusal(solver: Solver, label: str, asked: Formulation) -> str | None:
     """Why a solver cannot take this problem, and which can."""
-    if (reason := solver.refusal(loss, l1, l2)) is None:
+    if (reason := solver.refusal_of(asked)) is None:
         return None
-    able = [name for name, other in SOLVERS.items() if other().refusal(loss, l1, l2) is None]
+    able = [name for name, other in SOLVERS.items() if other().refusal_of(asked) is None]
     others = f"Methods that can: {', '.join(able)}" if able else "No built-in method can"
     return f"{label} cannot solve this problem: {reason.rstrip('.')}. {others}"
+
+
+def _takes_a_list(solver: type[Solver], key: str) -> bool:
+    annotation = solver.model_fields[key].annotation
+    return any(get_origin(each) in (list, tuple) for each in (annotation, *get_args(annotation)))
 
 
 def _values(node: Node) -> list[Node]:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    ConfigDict,
     Field,
     NonNegativeFloat,
     NonNegativeInt,
@@ -19,57 +18,41 @@ from pydantic import (
 
 from ...datasets import Source
 from ...plots.spec import Claim, Figure, Table
-from ...problems import LOSSES
-from ..errors import nearest
-from .validation import Section, spell
-from .weights import Fraction, LambdaPath, PerSample
+from ..errors import brief
+from .budget import Budget
+from .entries import LossEntry, MeasureEntry, Name, PenaltyEntry, SolverEntry
+from .starts import StartEntry
+from .validation import Section
+from .weights import Fraction, LambdaPath, OfSmoothness, PerSample, from_text
 
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+_Weight = NonNegativeFloat | PerSample | OfSmoothness
 Overrides = dict[str, dict[str, Any] | None]
 NotEmpty = Field(min_length=1)
 
 
-class Budget(Section):
-    """When a trial stops: at the first of these to be met. On a path, for each λ."""
-
-    passes: PositiveFloat | None = None
-    """Passes over the data."""
-    seconds: PositiveFloat | None = None
-    """Seconds in the solver."""
-    tol: PositiveFloat | None = None
-    """The relative suboptimality to reach."""
-    kkt: PositiveFloat | None = None
-    """The KKT residual to reach."""
-    gap: PositiveFloat | None = None
-    """The duality gap to reach."""
-
-    def needs(self) -> set[str]:
-        """The optional columns that the rules read."""
-        return {name for name in ("gap", "kkt") if getattr(self, name)}
-
-
 class ProblemEntry(Section):
-    """F(x) = mean loss + l1·‖x‖₁ + (l2/2)·‖x‖²."""
+    """F(x) = mean loss + l1·P(x) + (l2/2)·‖x‖²."""
 
     name: Name | None = None
     """What results, figures and claims call it. Default: the loss and the penalty."""
-    loss: str = Field("logistic", json_schema_extra={"enum": list(LOSSES)})
+    loss: LossEntry = LossEntry(name="logistic")
     """The loss of one sample."""
-    l1: Annotated[list[NonNegativeFloat | Fraction | PerSample | LambdaPath], NotEmpty] = [0.0]
-    """The weight of ‖x‖₁. Several values make several problems."""
-    l2: Annotated[list[NonNegativeFloat | PerSample], NotEmpty] = [0.0]
+    l1: Annotated[list[_Weight | Fraction | LambdaPath], NotEmpty] = [0.0]
+    """The weight of the penalty P. Several values make several problems."""
+    l2: Annotated[list[_Weight], NotEmpty] = [0.0]
     """The weight of ‖x‖²/2. Several values make several problems."""
+    penalty: PenaltyEntry = PenaltyEntry(name="l1")
+    """P. Default: ‖x‖₁."""
+    intercept: bool = False
+    """Give x a last entry that is added to every margin and is free of all penalties."""
+    start: float | Annotated[list[float], NotEmpty] | StartEntry = 0.0
+    """Where every solver starts: a number for all coordinates, a vector, a draw or a file."""
     budget: Budget = Budget()
-    """Beats the data set's and the config's, key by key."""
+    """Overrides the budget of the data set and of the config, key by key."""
     solvers: Overrides = {}
     """By label: parameters for this problem, or null to leave the solver out."""
 
-    @field_validator("loss")
-    @classmethod
-    def _known(cls, loss: str) -> str:
-        if (name := spell(loss, LOSSES)) not in LOSSES:
-            raise ValueError(f"unknown loss {loss!r}; {nearest(loss, LOSSES)}")
-        return name
+    _over_n = field_validator("l1", "l2", mode="before")(from_text)
 
 
 class DataEntry(Section, Source):
@@ -79,14 +62,14 @@ class DataEntry(Section, Source):
     """What figures and claims call it, whichever data fills the role. Default: its name."""
     stand_in: bool = False
     """Say on every result that this is not the data that the role names."""
-    positive: Annotated[list[float], NotEmpty] | None = None
+    positive: Annotated[list[bool | float | str], NotEmpty] | None = None
     """The label values that count as +1. Default: the larger of two."""
     problem: ProblemEntry | Annotated[list[ProblemEntry], NotEmpty] | None = None
     """A mapping changes each of the config's problems, key by key; a list replaces them."""
     budget: Budget = Budget()
-    """Beats the config's, key by key."""
+    """Overrides the budget of the config, key by key."""
     trials: PositiveInt | None = None
-    """Beats the config's."""
+    """Overrides the number of trials of the config."""
     solvers: Overrides = {}
     """By label: parameters for this data, or null to leave the solver out."""
     fallback: "DataEntry | None" = None
@@ -97,6 +80,8 @@ class DataEntry(Section, Source):
     def _from_text(cls, entry: Any) -> Any:
         if isinstance(entry, dict | cls):
             return entry
+        if not isinstance(entry, str | int | float):
+            raise ValueError(f"a data set is a name, a file or a mapping, not {brief(entry)}")
         return Source.parse(str(entry)).model_dump(exclude_defaults=True)
 
 
@@ -115,34 +100,6 @@ class Sweep(Section):
         return self
 
 
-class SolverEntry(Section):
-    """A method. Its parameters go beside these keys."""
-
-    model_config = ConfigDict(extra="allow")
-
-    name: Name | None = None
-    """One of `adsg-bench solvers`."""
-    label: Name | None = None
-    """What results, figures and claims call it. Default: the name."""
-    file: Path | None = None
-    """A Python file with a method of your own. It is run."""
-    class_name: Name | None = Field(None, alias="class")
-    """The class in that file. Default: its only solver."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_text(cls, entry: Any) -> Any:
-        return {"name": entry} if isinstance(entry, str) else entry
-
-    @model_validator(mode="after")
-    def _one_origin(self) -> Self:
-        if (self.name is None) == (self.file is None) or (self.name and self.class_name):
-            raise ValueError(
-                "write a solver as {name: svrg, batch: 8} or {file: my.py, class: Mine}"
-            )
-        return self
-
-
 class Tuning(Section):
     """How the values under `tune` are tried. The same for every method."""
 
@@ -151,7 +108,7 @@ class Tuning(Section):
     stride: PositiveInt = 1
     """Try only every so many values of each list, from the first: a coarser grid for all."""
     budget: Budget = Budget()
-    """Beats the budget of the reported trials, key by key."""
+    """Overrides the budget of the reported trials, key by key."""
 
 
 class Scope(Section):
@@ -206,7 +163,7 @@ class Settings(Section):
     title: str | None = None
     """The heading in the report."""
     dataset: list[DataEntry] = []
-    """The data: a name, a LIBSVM file, a mapping, or a list of these."""
+    """The data: a name, a file, a mapping, or a list of these."""
     problem: list[ProblemEntry] = []
     """The objective, or a list of them."""
     budget: Budget = Budget()
@@ -225,8 +182,8 @@ class Settings(Section):
     """How the values under `tune` are tried."""
     reference: Reference = Reference()
     """The search for F*."""
-    log: list[Literal["gap", "kkt"]] = []
-    """Columns to fill beyond those that the budget and the figures need."""
+    log: list[MeasureEntry] = []
+    """Measures to log, beyond those that the budget and the figures need."""
     facts: list[str] = []
     """Figures about the data and the optimum, for tables/facts.parquet."""
     save_solutions: bool = False

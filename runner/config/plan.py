@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from ...plots.spec import listed
+from ...problems import Formulation
+from ..jobs.objective import Terms
+from ..jobs.specs import MeasureSpec
+from ..jobs.start import Start
+from .budget import Budget
 from .document import Node
 from .methods import Method
-from .model import Budget, Config
+from .model import Config
 from .options import Options
 from .readings import Variation
 from .references import Names
-from .roles import Casting
+from .roles import Assignment
 from .weights import Weight
 
 
@@ -20,7 +26,8 @@ class Task:
     """One objective, with the methods that are to minimise it."""
 
     name: str
-    loss: str
+    terms: Terms
+    start: Start
     l1: Weight
     l2: Weight
     budget: Budget
@@ -33,17 +40,22 @@ class Task:
     shared_name: str
     """The problem's name without the reading's, which is the same in all readings."""
 
+    def formulation(self, l1: float, l2: float) -> Formulation:
+        """What a solver is asked to accept, with the weights that the data gives."""
+        loss, penalty = self.terms.loss.sample, self.terms.penalty.sample
+        return Formulation(loss, l1, l2, penalty, self.terms.intercept, not self.start.is_zero)
+
 
 @dataclass(frozen=True)
 class Data:
-    casting: Casting
+    assignment: Assignment
     trials: int
     tasks: list[Task]
     fallback: "Data | None"
 
     @property
     def node(self) -> Node:
-        return self.casting.entries[-1].node
+        return self.assignment.entries[-1].node
 
 
 @dataclass(frozen=True)
@@ -53,6 +65,9 @@ class Plan:
     options: Options
     data: list[Data]
     known: Names
+    log: frozenset[str] = frozenset()
+    """Which of the columns `gap` and `kkt` are to be filled."""
+    measures: tuple[MeasureSpec, ...] = ()
     published: list[dict[str, Any]] = field(default_factory=list)
     """The reference curves, as `read_published` gives them."""
     full_budgets: dict[tuple[str, str], Budget] = field(default_factory=dict)
@@ -62,9 +77,11 @@ class Plan:
     def _shown(self) -> list[Any]:
         return [*self.config.figures, *self.config.tables, *self.config.claims]
 
-    @property
-    def log(self) -> set[str]:
-        return set(self.config.log).union(*(item.needs() for item in self._shown))
+    def folder(self, several: bool) -> Path:
+        """Where its results go, if it is run alone or as one of `several` configs."""
+        if (out := self.options.out) and not several:
+            return out.expanduser()
+        return (out or Path("results")).expanduser() / self.name
 
     @property
     def timed(self) -> bool:

@@ -6,20 +6,25 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ...plugins import active
+from ..jobs.objective import Terms
+from .budget import Budget, bounded
 from .document import Node
+from .entries import LossEntry
 from .methods import Axes, Method, Template, refusal
-from .model import Budget, Config, DataEntry, ProblemEntry
+from .model import Config, DataEntry, ProblemEntry
 from .options import Options
+from .origins import LOSS, PENALTY
+from .parts import log_of, part_spec
 from .plan import Data, Plan, Task
 from .readings import Variation, variations
 from .references import Names
-from .roles import Casting
-from .validation import spell
+from .roles import Assignment
+from .starts import start_of
+from .validation import match_case
 from .weights import Weight, describe, is_positive
 
 MAX_TRIALS = 100_000
-DEFAULT_PASSES = 50
-PASSES_TO_CONVERGE = 10_000
 
 
 class Planner:
@@ -31,15 +36,23 @@ class Planner:
         for reading in self.readings:
             reading.check(self.templates)
 
-    def plan(self, castings: Sequence[Casting], known: Names) -> Plan:
+    def plan(self, assignments: Sequence[Assignment], known: Names) -> Plan:
         config = self.config
-        plan = Plan(config.name or "", config, self.options, [], known)
+        log, measures = log_of(config.log, self._shown(), self.folder)
+        plan = Plan(config.name or "", config, self.options, [], known, log, measures)
         if not config.solvers and not plan.facts:
             raise config.node.error("the config needs the key 'solvers'")
-        for data in (self._data(casting, check=True) for casting in castings):
+        for data in (self._data(assignment, check=True) for assignment in assignments):
             if data.tasks:
                 plan.data.append(data)
         return plan
+
+    def _shown(self) -> Iterator[tuple[str, Node]]:
+        """The `y` of each figure, table and claim, with where it is written."""
+        for key in ("figures", "tables", "claims"):
+            for index, item in enumerate(getattr(self.config, key)):
+                node = self.config.node.at(key, index, "y")
+                yield from ((name, node) for name in sorted(item.needs()))
 
     def names(self) -> Names:
         """All that the config defines, whatever the flags leave out."""
@@ -55,35 +68,37 @@ class Planner:
 
     def budgets(self) -> dict[tuple[str, str], Budget]:
         """The budget of each role and problem, whatever the flags say."""
-        tasks = ((data.casting.role, task) for data in self._all_data for task in data.tasks)
+        tasks = ((data.assignment.role, task) for data in self._all_data for task in data.tasks)
         return {(role, task.name): task.budget for role, task in tasks}
 
     @cached_property
     def _all_data(self) -> list[Data]:
         planner = Planner(self.config, self.folder, Options())
         entries = self.config.dataset or [DataEntry.model_validate("digits-sparse")]
-        return [planner._data(Casting.of(entry, self.folder), check=False) for entry in entries]
+        return [planner._data(Assignment.of(entry, self.folder), check=False) for entry in entries]
 
-    def _data(self, casting: Casting, check: bool) -> Data:
-        entries = casting.entries
+    def _data(self, assignment: Assignment, check: bool) -> Data:
+        entries = assignment.entries
         own_trials = [entry.trials for entry in entries if entry.trials]
         trials = self.options.trials or [self.config.trials, *own_trials][-1]
         tasks = [
             task
             for layers in self._problems(entries, check)
             for reading in self.readings
-            if reading.is_among(self.options.reading) and reading.covers_data(casting)
+            if reading.is_among(self.options.reading) and reading.covers_data(assignment)
             for task in self._tasks(entries, layers, reading, trials)
         ]
         _refuse_repeats("problem", "name", [(task.name, task.node) for task in tasks])
         for task in tasks if check else ():
             _check_fit(task)
         fallback = entries[-1].fallback
-        understudy = casting.understudy(fallback, self.folder) if fallback else None
-        return Data(casting, trials, tasks, self._data(understudy, check) if understudy else None)
+        replacement = assignment.replaced_by(fallback, self.folder) if fallback else None
+        return Data(
+            assignment, trials, tasks, self._data(replacement, check) if replacement else None
+        )
 
     def _problems(self, entries: Sequence[DataEntry], check: bool) -> list[list[ProblemEntry]]:
-        """Each problem as its layers, each beating those before it."""
+        """Each problem as its layers, each overriding those before it."""
         problems = [[problem] for problem in self.config.problem]
         for entry in entries:
             if isinstance(entry.problem, list):
@@ -93,7 +108,7 @@ class Planner:
         if not problems and self.templates and check:
             raise self.config.node.error("the config needs the key 'problem'")
         # Facts about the data alone need no loss, and this one takes any labels.
-        return problems or [[ProblemEntry(loss="squared")]]
+        return problems or [[ProblemEntry(loss=LossEntry(name="squared"))]]
 
     def _tasks(
         self,
@@ -104,7 +119,8 @@ class Planner:
     ) -> Iterator[Task]:
         shared = ProblemEntry(**_merged(layers))
         problem = ProblemEntry(**_merged([*layers, *reading.problems]))
-        named = ((_name(shared, *pair), pair) for pair in product(shared.l1, shared.l2))
+        terms, its_own = self._terms(problem), self._terms(shared)
+        named = ((_name(shared, its_own, *pair), pair) for pair in product(shared.l1, shared.l2))
         if not (weights := [(name, pair) for name, pair in named if reading.covers_problem(name)]):
             return
         sections: list[DataEntry | ProblemEntry] = [*entries, *layers]
@@ -122,8 +138,9 @@ class Planner:
         for shared_name, pair in weights:
             l1, l2 = reading.weights(*pair)
             yield Task(
-                name=_name(problem, l1, l2) + reading.suffix,
-                loss=problem.loss,
+                name=_name(problem, terms, l1, l2) + reading.suffix,
+                terms=terms,
+                start=start_of(problem.start, self.folder),
                 l1=l1,
                 l2=l2,
                 budget=budget,
@@ -135,6 +152,10 @@ class Planner:
                 shared_name=shared_name,
             )
 
+    def _terms(self, problem: ProblemEntry) -> Terms:
+        loss = part_spec(LOSS, problem.loss, self.folder)
+        return Terms(loss, part_spec(PENALTY, problem.penalty, self.folder), problem.intercept)
+
     def _axes(
         self, sections: Sequence[DataEntry | ProblemEntry], reading: Variation
     ) -> Iterator[tuple[Template, Axes]]:
@@ -142,7 +163,7 @@ class Planner:
             overrides = [
                 section.node.at("solvers", label)
                 for section in sections
-                if (label := spell(template.label, section.solvers)) in section.solvers
+                if (label := match_case(template.label, section.solvers)) in section.solvers
             ]
             # A reading's parameters do not bring back a solver that a problem leaves out.
             varied = reading.overrides(template)
@@ -177,22 +198,18 @@ def _merged(sections: Sequence[Budget | ProblemEntry]) -> dict[str, Any]:
     return {key: value for section in sections for key, value in section.given().items()}
 
 
-def bounded(limits: dict[str, Any]) -> Budget:
-    """A method that stalls short of a tolerance must still stop."""
-    limits = {key: value for key, value in limits.items() if value is not None}
-    if not {"passes", "seconds"} & set(limits):
-        limits["passes"] = PASSES_TO_CONVERGE if limits else DEFAULT_PASSES
-    return Budget(**limits)
-
-
-def _name(problem: ProblemEntry, l1: Weight, l2: Weight) -> str:
+def _name(problem: ProblemEntry, terms: Terms, l1: Weight, l2: Weight) -> str:
     weights: list[tuple[str, Weight, list]] = [("l1", l1, problem.l1), ("l2", l2, problem.l2)]
     shown = [
         f"{key}={describe(weight)}"
         for key, weight, grid in weights
         if len(grid) > 1 or (problem.name is None and is_positive(weight))
     ]
-    return " ".join([problem.name or problem.loss, *shown])
+    if problem.name:
+        return " ".join([problem.name, *shown])
+    penalty = terms.penalty.sample
+    others = [penalty.label] * (not penalty.plain) + ["intercept"] * terms.intercept
+    return " ".join([terms.loss.sample.label, *shown, *others])
 
 
 def _refuse_repeats(kind: str, key: str, items: list[tuple[str, Node]]) -> None:
@@ -204,9 +221,14 @@ def _refuse_repeats(kind: str, key: str, items: list[tuple[str, Node]]) -> None:
 
 
 def _check_fit(task: Task) -> None:
-    # Before the data is read, only whether a weight is zero is known.
-    l1, l2 = (w if isinstance(w, float) else 1.0 for w in (task.l1, task.l2))
+    """Refuse what can be refused before the data is read, and so before any download."""
+    known = isinstance(task.l1, float) and isinstance(task.l2, float)
+    l1, l2 = (weight if isinstance(weight, float) else 1.0 for weight in (task.l1, task.l2))
+    asked = task.formulation(l1, l2)
     for method in task.methods:
-        for recipe in method.candidates:
-            if reason := refusal(recipe.build(), method.label, task.loss, l1, l2):
-                raise method.node.error(reason)
+        for spec in method.candidates:
+            # Our own methods ask only whether a weight is 0. A user's waits for the real value.
+            if known or spec.origin.built_in:
+                with active(spec.origin):
+                    if reason := refusal(spec.sample, method.label, asked):
+                        raise method.node.error(reason)

@@ -10,7 +10,7 @@ from ..errors import ConfigError
 from .document import read_text
 from .model import Published
 from .references import Names
-from .validation import spell
+from .validation import match_case
 
 MEASURES = ("relative_suboptimality", "suboptimality", "gap", "relative_gap", "kkt")
 """What a file can hold. These are errors, so that a distance in decades has a meaning."""
@@ -93,7 +93,7 @@ def _check_names(path: Path, curves: list[dict[str, Any]], known: Names) -> None
     """A file may cover more than the config does, but one that covers none of it is a mistake."""
     for key, names in ("data", known.roles), ("problem", known.problems), ("solver", known.solvers):
         listed = list(dict.fromkeys(curve[key] for curve in curves))
-        if names and not any(not name or spell(name, names) in names for name in listed):
+        if names and not any(not name or match_case(name, names) in names for name in listed):
             raise ConfigError(
                 f"{path}: its column {key} has {', '.join(listed[:5])}, "
                 f"but the config has {', '.join(list(dict.fromkeys(names))[:5])}"

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ..errors import nearest
+from .budget import Budget
 from .document import Node
 from .methods import Template
-from .model import Budget, ProblemEntry, Reading, Scope
-from .roles import Casting
-from .validation import spell
+from .model import ProblemEntry, Reading, Scope
+from .roles import Assignment
+from .validation import match_case
 from .weights import Weight
 
 Readings = Mapping[str, Reading | None]
@@ -38,8 +39,8 @@ class Variation:
         """Whether --reading keeps it. A config without readings is always kept."""
         return not self.name or _matches(names, self.name)
 
-    def covers_data(self, casting: Casting) -> bool:
-        return _matches(self.only.data, casting.role, casting.entries[0].label)
+    def covers_data(self, assignment: Assignment) -> bool:
+        return _matches(self.only.data, assignment.role, assignment.entries[0].label)
 
     def covers_problem(self, name: str) -> bool:
         return _matches(self.only.problem, name)
@@ -55,7 +56,7 @@ class Variation:
         for layer in self.layers:
             if layer.all_solvers and (not found or found[-1].value is not None):
                 found.append(template.own_part(layer.node.at("all_solvers")))
-            if (label := spell(template.label, layer.solvers)) in layer.solvers:
+            if (label := match_case(template.label, layer.solvers)) in layer.solvers:
                 found.append(layer.node.at("solvers", label))
         return found
 
@@ -64,7 +65,7 @@ class Variation:
         known = list(dict.fromkeys(key for each in templates for key in each.solver.model_fields))
         for layer in self.layers:
             for key in layer.all_solvers:
-                if spell(key, known) not in known:
+                if match_case(key, known) not in known:
                     cause = f"no solver has the parameter {key!r}; {nearest(key, known)}"
                     raise layer.node.at("all_solvers", key).error(cause)
         for problem in self.problems:
@@ -80,10 +81,10 @@ def variations(readings: Readings) -> list[Variation]:
     found: dict[str, Variation] = {}
     for name, written in readings.items():
         reading, base = written or Reading(), Variation()
-        if spell(name, found) in found:
+        if match_case(name, found) in found:
             raise reading.node.error(f"two readings are called {name!r}")
         if reading.extends:
-            if (parent := spell(reading.extends, found)) not in found:
+            if (parent := match_case(reading.extends, found)) not in found:
                 cause = f"no earlier reading is called {parent!r}; {nearest(parent, found)}"
                 raise reading.node.at("extends").error(cause)
             base = found[parent]
@@ -102,7 +103,7 @@ def under_profile(readings: Readings, changes: Readings) -> dict[str, Reading | 
     """A profile changes a reading key by key, leaves it out with null, or adds a new one."""
     merged = dict(readings)
     for written, change in changes.items():
-        name = spell(written, merged)
+        name = match_case(written, merged)
         if change is None:
             merged.pop(name, None)
         elif old := merged.get(name):
@@ -115,4 +116,4 @@ def under_profile(readings: Readings, changes: Readings) -> dict[str, Reading | 
 
 
 def _matches(wanted: Sequence[str], *names: str) -> bool:
-    return not wanted or any(spell(name, wanted) in wanted for name in names)
+    return not wanted or any(match_case(name, wanted) in wanted for name in names)

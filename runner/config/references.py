@@ -7,7 +7,7 @@ from ...solvers.facts import NAMES, is_fact
 from ..errors import nearest
 from .document import Node
 from .model import Config, DataEntry, ProblemEntry, Profile
-from .validation import spell
+from .validation import match_case
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def _overriders(sections: Iterable[DataEntry | ProblemEntry]) -> Iterator[DataEn
 
 def _check(node: Node, kind: str, names: Iterable[str], known: tuple[str, ...]) -> None:
     for name in sorted(names):
-        if spell(name, known) not in known:
+        if match_case(name, known) not in known:
             cause = f"the config has no {kind} {name!r}; {nearest(name, known)}"
             raise (_mention(node, name) or node).error(cause)
 

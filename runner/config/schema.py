@@ -3,8 +3,11 @@
 import json
 from typing import Any
 
+from ...schema import MEASURES
 from ...solvers import SOLVERS
 from .model import Config, Sweep
+from .origins import LOSS, MEASURE, PENALTY
+from .weights import OVER_N
 
 Schema = dict[str, Any]
 
@@ -17,9 +20,20 @@ def schema_text() -> str:
     parts = schema["$defs"]
     parts["Sweep"] = Sweep.model_json_schema()
     parts["SolverEntry"] = _solver_entry(parts["SolverEntry"])
+    for key, kind in ("LossEntry", LOSS), ("PenaltyEntry", PENALTY), ("MeasureEntry", MEASURE):
+        parts[key] = _named_or(parts[key], [*kind.names(), *(MEASURES if kind is MEASURE else ())])
+    for key in ("l1", "l2"):
+        weights = parts["ProblemEntry"]["properties"][key]["items"]["anyOf"]
+        weights.append({"type": "string", "pattern": OVER_N})
     parts["DataEntry"] = {"anyOf": [{"type": "string"}, parts["DataEntry"]]}
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return json.dumps(dialect | _lenient(schema), indent=1) + "\n"
+
+
+def _named_or(entry: Schema, names: list[str]) -> Schema:
+    file = {"type": "string", "pattern": r"\.py(:\w+)?$"}
+    entry["properties"]["name"] |= {"examples": names}
+    return {"anyOf": [{"enum": names}, file, entry]}
 
 
 def _solver_entry(entry: Schema) -> Schema:

@@ -6,16 +6,28 @@ On the way, keys and names are matched in any letter case, and one item stands f
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
-from ..errors import ConfigError, nearest
-from .document import Node
+from ..errors import ConfigError, brief, nearest
+from .document import Node, Opaque
 
 Model = TypeVar("Model", bound=BaseModel)
+
+_OTHER_WORDS = {
+    "stepsize steplength lr learningrate eta gamma alpha": ("step", "step_scale"),
+    "batchsize minibatch": ("batch",),
+    "epochs maxiter maxepochs iterations": ("passes",),
+    "time timeout maxtime": ("seconds",),
+    "lambda lam reg alpha": ("l1", "l2"),
+    "fitintercept bias": ("intercept",),
+    "x0 init": ("start",),
+    "metrics measures": ("log",),
+}
+"""What other programs call our keys. The nearest spelling would often be another key."""
 
 
 class Section(BaseModel):
@@ -50,7 +62,7 @@ def _keys(model: type[BaseModel]) -> dict[str, Any]:
     return {field.alias or name: field.annotation for name, field in model.model_fields.items()}
 
 
-def spell(word: str, choices: Any) -> str:
+def match_case(word: str, choices: Any) -> str:
     """The choice that differs from the word in letter case at most; failing that, the word."""
     if word in choices:
         return word
@@ -61,14 +73,26 @@ def _fields(model: type[BaseModel], node: Node) -> dict[str, Any]:
     annotations = _keys(model)
     data: dict[str, Any] = {}
     for written, child in node.value.items():
-        key = spell(written, annotations)
+        key = match_case(written, annotations)
         if key in data:
             raise child.error(f"the key {key!r} is repeated, as {written!r}")
         if key not in annotations and model.model_config.get("extra") != "allow":
-            hint = "put a space after the colon" if ":" in key else nearest(key, annotations)
-            raise child.error(f"unknown key {written!r}; {hint}")
+            hint = advice(key, annotations)
+            raise child.error(f"unknown key {brief(written)}; {hint}")
         data[key] = _convert(annotations.get(key, Any), child, key)
     return data
+
+
+def advice(key: str, known: Iterable[str]) -> str:
+    """What to write in the place of an unknown key."""
+    if ":" in key:
+        return "put a space after the colon"
+    known = [each for each in known if not each.startswith("<")]
+    plain = re.sub(r"[-_ ]", "", key.lower())
+    for words, meant in _OTHER_WORDS.items():
+        if plain in words.split() and (there := [each for each in meant if each in known]):
+            return f"did you mean {' or '.join(map(repr, there))}?"
+    return nearest(key, known)
 
 
 def _branches(annotation: Any) -> Iterator[Any]:
@@ -83,7 +107,7 @@ def _branches(annotation: Any) -> Iterator[Any]:
 
 def _convert(annotation: Any, node: Node, key: str) -> Any:
     branches = list(_branches(annotation))
-    if node.value is None or Any in branches:
+    if node.value is None or Any in branches or isinstance(node.value, Opaque):
         return node.plain()
     models = [b for b in branches if isinstance(b, type) and issubclass(b, BaseModel)]
     lists = [b for b in branches if get_origin(b) is list or get_args(b)[1:] == (...,)]
@@ -117,10 +141,12 @@ def _scalar(branches: list[Any], node: Node, key: str) -> Any:
     choices = [c for b in branches if get_origin(b) is Literal for c in get_args(b)]
     words = [choice for choice in choices if isinstance(choice, str)]
     if isinstance(value, str):
-        return spell(value, words)
+        return match_case(value, words)
+    if not isinstance(value, int | float):
+        return value
     if str in branches and not {int, float, bool} & set(branches):
         return node.text or str(value)
-    if isinstance(value, bool) and bool not in branches and not any(c is value for c in choices):
+    if isinstance(value, bool) and bool not in branches and not choices:
         raise node.error(f"{key} cannot be {str(value).lower()}")
     if isinstance(value, float) and not math.isfinite(value):
         raise node.error(f"{key} must be finite, not {node.text or value}")
@@ -133,7 +159,7 @@ def _explain(error: ValidationError, model: type[BaseModel], node: Node, key: st
     if first["type"] == "model_type" and first["loc"] and first["input"] is None:
         return node.at(*first["loc"]).error(f"{first['loc'][0]} has an empty value")
     if first["type"] == "model_type" and not first["loc"]:
-        some = ", ".join(list(_keys(model))[:6])
+        some = ", ".join([each for each in _keys(model) if not each.startswith("<")][:6])
         return node.error(f"{key} must be a mapping, with keys such as {some}")
     if first["type"] == "missing" and len(first["loc"]) == 1:
         return node.error(f"{key} needs the key {first['loc'][0]!r}")
@@ -149,7 +175,7 @@ def _explain(error: ValidationError, model: type[BaseModel], node: Node, key: st
     if culprit.value is None:
         cause += ", but has no value"
     elif not isinstance(culprit.value, dict | list):
-        cause += f", not {culprit.value!r}"
+        cause += f", not {brief(culprit.plain())}"
         if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", str(culprit.value)):
             cause += "; write numbers as 0.5 and 1000, without a comma"
     return culprit.error(cause)

@@ -1,11 +1,13 @@
 """The ways to write l1 and l2, and their values on given data."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, PositiveFloat
 
 from ...problems import Problem, ProblemError
+from ..errors import brief
 from .validation import Section
 
 MAX_PATH = 1000
@@ -21,6 +23,11 @@ class PerSample(Section):
     """This over the number of rows."""
 
 
+class OfSmoothness(Section):
+    of_smoothness: PositiveFloat
+    """This times L, the largest smoothness constant of one sample's loss."""
+
+
 class LambdaPath(Section):
     path: Annotated[int, Field(ge=2, le=MAX_PATH)]
     """The number of values, falling geometrically from λ_max. Each starts where the last ended."""
@@ -28,7 +35,23 @@ class LambdaPath(Section):
     """The last value."""
 
 
-Weight = float | Fraction | PerSample | LambdaPath
+Weight = float | Fraction | PerSample | OfSmoothness | LambdaPath
+
+OVER_N = r"^\s*([0-9.]+([eE][-+]?[0-9]+)?)\s*/\s*[nN]\s*$"
+
+
+def from_text(written: Any) -> Any:
+    """A weight, or a list of them, with `1/n` as {per_sample: 1}."""
+    if isinstance(written, list):
+        return list(map(from_text, written))
+    if isinstance(written, str) and (found := re.match(OVER_N, written)):
+        return PerSample(per_sample=float(found[1]))
+    if isinstance(written, str) and re.search(r"[/*]", written):
+        raise ValueError(
+            f"a weight is a number, c/n, {{fraction: c}} of λ_max, or {{of_smoothness: c}} of L, "
+            f"not {brief(written)}"
+        )
+    return written
 
 
 def is_positive(weight: Weight) -> bool:
@@ -41,6 +64,8 @@ def describe(weight: Weight) -> str:
             return f"{describe(weight.fraction)}*lambda_max"
         case PerSample():
             return f"{describe(weight.per_sample)}/n"
+        case OfSmoothness():
+            return f"{describe(weight.of_smoothness)}*L"
         case LambdaPath():
             return f"path to {describe(weight.to)}"
     return f"{weight:.12g}"
@@ -53,6 +78,10 @@ def values(weight: Weight, problem: Problem) -> list[float]:
             return [weight.fraction * problem.lambda_max]
         case PerSample():
             return [weight.per_sample / problem.n]
+        case OfSmoothness():
+            if not problem.loss.smooth:
+                raise ProblemError(f"of_smoothness needs a smooth loss, and {problem.loss} is not")
+            return [weight.of_smoothness * problem.sample_smoothness()]
         case LambdaPath():
             first, (last,) = problem.lambda_max, values(weight.to, problem)
             if not 0 < last < first:

@@ -1,55 +1,27 @@
-"""Jobs, and the data and objectives that they name by reference, so that a job is small to send."""
+"""What all jobs have in common, and what a running job tells whoever waits for it."""
 
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
-from ...datasets import DataError, Dataset, Source, load
-from ...problems import Problem
-from ..files import digest
+from ...datasets import Dataset
+from ...plugins import Origin
+from .objective import Objective
+
+OFF_THE_CLOCK = 600.0
+"""The seconds that a watched job may spend on compiling or on one logged point."""
 
 
-@dataclass(frozen=True)
-class Handle:
-    """A data set that has been loaded once, and so is in this machine's cache."""
+class Observer:
+    """Hears from a job while it runs. This one ignores all that it hears."""
 
-    source: Source = field(compare=False)
-    instance: int = field(compare=False)
-    checksum: str
+    def expect(self, seconds: float) -> None:
+        """The job will speak again within so many seconds, unless it hangs."""
 
-    def open(self) -> Dataset:
-        return _open(self)
+    def keep(self, piece: Any) -> None:
+        """This is part of the result, should the job have to be ended."""
 
-
-@lru_cache(maxsize=1)
-def _open(handle: Handle) -> Dataset:
-    dataset = load(handle.source, handle.instance, offline=True)
-    if dataset.checksum != handle.checksum:
-        raise DataError(f"{handle.source.label} changed while the run was under way")
-    return dataset
-
-
-@dataclass(frozen=True)
-class Objective:
-    """One F on one instance of the data, or a path of them."""
-
-    data: Handle
-    loss: str
-    positive: tuple[float, ...] | None
-    l1: tuple[float, ...]
-    l2: float
-
-    @property
-    def key(self) -> str:
-        return digest(self.data.checksum, self.loss, self.positive, self.l1, self.l2)
-
-    def problems(self, dataset: Dataset) -> list[Problem]:
-        base = _held(self, dataset).problem
-        return [base.with_penalty(l1, self.l2) for l1 in self.l1]
-
-    def warmed(self, dataset: Dataset) -> set[str]:
-        """The solvers that have taken a step on these very problems in this process."""
-        return _held(self, dataset).warmed
+    def progress(self, share: float) -> None:
+        """So much of the job is done."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +29,7 @@ class Job:
     """Work that any worker can do, given the objective's data."""
 
     title: str
-    """What it is called if it fails."""
+    """What a message calls it."""
     objective: Objective
 
     @property
@@ -69,29 +41,19 @@ class Job:
     def cores(self) -> int:
         return 1
 
-    def run(self, dataset: Dataset) -> Any:
+    @property
+    def origins(self) -> list[Origin]:
+        """The code that it runs, of which some may be a user's."""
+        return self.objective.origins
+
+    @property
+    def watched(self) -> bool:
+        """Whether it must run in a process of its own, which is ended if the job hangs."""
+        return False
+
+    def run(self, dataset: Dataset, observer: Observer) -> Any:
         raise NotImplementedError
 
-
-@dataclass
-class _Held:
-    problem: Problem
-    warmed: set[str] = field(default_factory=set)
-
-
-_HELD: dict[tuple, _Held] = {}
-
-
-def _held(objective: Objective, dataset: Dataset) -> _Held:
-    """A worker keeps its last problem, with the layouts that solvers have had built for it."""
-    key = objective.data, objective.loss, objective.positive
-    if key not in _HELD:
-        _HELD.clear()
-        problem = Problem(dataset.A, dataset.y, objective.loss, positive=objective.positive)
-        _HELD[key] = _Held(problem)
-    return _HELD[key]
-
-
-def release() -> None:
-    _HELD.clear()
-    _open.cache_clear()
+    def ended(self, pieces: list[Any]) -> Any:
+        """The result of a watched job that had to be ended, from the pieces that it had kept."""
+        raise NotImplementedError

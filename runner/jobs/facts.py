@@ -5,10 +5,10 @@ from functools import cache
 
 from ...datasets import Dataset
 from ...native.hashes import fingerprint
-from ...schema.files import FORMAT_VERSION
+from ...schema.versions import TRIALS_VERSION
 from ...solvers import facts
 from ..files import digest
-from .base import Job
+from .base import Job, Observer
 from .optima import Optima
 
 
@@ -20,9 +20,16 @@ class FactJob(Job):
     @property
     def key(self) -> str:
         levels = self.optima and self.optima.levels
-        return digest(FORMAT_VERSION, self.objective.key, self.name, levels, _code())
+        return digest(
+            TRIALS_VERSION,
+            self.objective.key,
+            self.objective.terms.digest,
+            self.name,
+            levels,
+            _code(),
+        )
 
-    def run(self, dataset: Dataset) -> float:
+    def run(self, dataset: Dataset, observer: Observer) -> float:
         """On a path, the fact is about the last λ."""
         problem = self.objective.problems(dataset)[-1]
         return facts.measure(self.name, problem, self.optima.solution() if self.optima else None)

@@ -1,5 +1,6 @@
 """F* with its certificate: found by a job, and kept in the cache for every later run."""
 
+import hashlib
 import json
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,20 +14,34 @@ from scipy import sparse
 from ...datasets import Dataset, cache_dir
 from ...native.hashes import fingerprint
 from ...problems import reference
-from ...schema.files import FORMAT_VERSION, writing
+from ...schema.files import writing
+from ...schema.versions import OPTIMA_VERSION
 from ..console import warn
-from ..files import DAMAGED
-from .base import Job, Objective
+from ..files import DAMAGED, digest
+from .base import Job, Observer
+from .objective import Objective
 
 
 class Levels(NamedTuple):
     """What curves are measured from. Each list has an entry for each λ of an objective."""
 
     at_zero: float
-    """F(0)."""
+    """F(0), or F at the nearest point to 0 within the bounds."""
     optimum: list[float]
     gap: list[float]
     certified: bool
+    ending: str = ""
+    """Why the search ended, as a value of `reference.Ending`. Older files do not say."""
+
+    @property
+    def lower(self) -> list[float]:
+        """The least that F* can be."""
+        return [value - gap for value, gap in zip(self.optimum, self.gap, strict=True)]
+
+    def columns(self, index: int) -> dict[str, float]:
+        """The columns of the results that describe F* at one λ."""
+        optimum, gap = self.optimum[index], self.gap[index]
+        return {"optimum": optimum, "optimum_gap": gap, "certified": self.certified}
 
 
 class Optima(NamedTuple):
@@ -41,9 +56,14 @@ class Optima(NamedTuple):
     def solution(self, index: int = -1) -> np.ndarray:
         return self.x[[index]].toarray()[0]
 
-    def settles(self, seconds: float | None) -> bool:
-        """Whether a new search would be pointless."""
-        return self.code == _code() and (self.levels.certified or seconds == self.seconds)
+    def checksum(self) -> str:
+        """A hash of x*."""
+        arrays = self.x.data, self.x.indices.astype(np.int64)
+        return hashlib.sha256(b"".join(map(np.ndarray.tobytes, arrays))).hexdigest()
+
+    def without_solution(self) -> "Optima":
+        """The levels alone, for a job that need not carry x*."""
+        return self._replace(x=sparse.csr_array((1, 1)))
 
 
 @dataclass(frozen=True)
@@ -56,21 +76,36 @@ class OptimumJob(Job):
     def key(self) -> str:
         return self.objective.key
 
-    def run(self, dataset: Dataset) -> Optima:
+    @property
+    def settled(self) -> Optima | None:
+        """What the earlier search found, if a new one would be pointless."""
+        if (earlier := self.earlier) and earlier.code == self._code:
+            return earlier if earlier.levels.certified or earlier.seconds == self.seconds else None
+        return None
+
+    @property
+    def _code(self) -> str:
+        return digest(_search_code(), self.objective.terms.digest)
+
+    def run(self, dataset: Dataset, observer: Observer) -> Optima:
         problems = self.objective.problems(dataset)
-        at_zero = problems[0].objective(problems[0].zeros())
-        found, rows, x = [], [], None
+        at_zero = problems[0].objective(problems[0].origin())
+        found, rows, x, ending = [], [], None, reference.Ending.CERTIFIED
         for index, problem in enumerate(problems):
             start = self.earlier.solution(index) if self.earlier else x
-            x, value, gap, certified = reference.certify(problem, self.seconds, start)
+            optimum = reference.certify(problem, self.seconds, start)
+            x, value, gap = optimum.x, optimum.value, optimum.gap
             # A gain on F(0) that is only rounding would make every relative error noise.
-            if 0 < at_zero - value <= 4 * np.spacing(at_zero):
-                x, value, gap = problem.zeros(), at_zero, gap + (at_zero - value)
-            found.append((float(value), float(gap), certified))
+            initial = problem.objective(problem.origin())
+            if 0 < initial - value <= 4 * abs(np.spacing(initial)):
+                x, value, gap = problem.origin(), initial, gap + (initial - value)
+            ending = ending if optimum.certified else optimum.ending
+            found.append((float(value), float(gap), bool(optimum.certified)))
+            observer.progress((index + 1) / len(problems))
             rows.append(sparse.csr_array(x[None]))
         values, gaps, proofs = map(list, zip(*found, strict=True))
-        levels = Levels(at_zero, values, gaps, all(proofs))
-        return Optima(levels, sparse.vstack(rows, format="csr"), _code(), self.seconds)
+        levels = Levels(at_zero, values, gaps, all(proofs), str(ending))
+        return Optima(levels, sparse.vstack(rows, format="csr"), self._code, self.seconds)
 
 
 def recall(objective: Objective) -> Optima | None:
@@ -95,9 +130,9 @@ def remember(objective: Objective, optima: Optima) -> None:
 
 
 def _file(objective: Objective) -> Path:
-    return cache_dir() / f"optima-v{FORMAT_VERSION}" / f"{objective.key}.npz"
+    return cache_dir() / f"optima-v{OPTIMA_VERSION}" / f"{objective.key}.npz"
 
 
 @cache
-def _code() -> str:
+def _search_code() -> str:
     return fingerprint(reference.__file__)

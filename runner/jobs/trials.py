@@ -1,130 +1,188 @@
 """A trial: one method on one objective with one random stream, and the key that it is kept by."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import combinations
-from typing import Any, NamedTuple
+import math
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
 from ...datasets import Dataset
+from ...plugins import Origin
 from ...problems import Problem
-from ...schema.files import FORMAT_VERSION
+from ...problems.measures import Setting
+from ...schema import Status
+from ...schema.versions import TRIALS_VERSION
 from ...solvers import Solver
-from ..config.methods import Recipe
-from ..config.model import Budget
-from ..config.origins import source_digest
+from ..config.budget import Budget
 from ..files import digest
-from .base import Job
-from .clock import limited_to
-from .descent import Descent, Point, warm_up
-from .optima import Levels
+from .base import OFF_THE_CLOCK, Job, Observer
+from .clock import Clock, limited_to
+from .optima import Optima
+from .records import Journal, Record
+from .solver_code import is_compiled, solver_digest
+from .specs import MeasureSpec, Spec, parameters, sealed
+from .start import Start
+from .steps import checked_steps, explained
+from .trial_loop import Point, TrialLoop
 
-EXTRAS = ("gap", "kkt", "x")
-"""What a trial keeps only on request."""
-
-
-class Record(NamedTuple):
-    """What a trial leaves."""
-
-    points: pd.DataFrame
-    """The fields of `Point`, and `path_index`."""
-    about: dict[str, Any]
-    """The columns that are the same for every point."""
-    x: sparse.csr_array | None = None
-    """The final point for each λ, if it was asked for."""
-
-    @property
-    def status(self) -> str:
-        return self.about["status"]
+GRACE = 5.0
+"""An epoch may take twice the budget's seconds, and these, and one for each million nonzeros."""
 
 
 @dataclass(frozen=True)
 class TrialJob(Job):
-    levels: Levels
-    recipe: Recipe
+    optima: Optima | None
+    """None for `solve`, which knows no F*."""
+    solver: Spec
     budget: Budget
     seed: int
     number: int
     extras: frozenset[str]
+    """Which of `gap`, `kkt` and the final `x` to keep."""
+    measures: tuple[MeasureSpec, ...] = ()
+    start: Start = field(default_factory=Start)
+    grace: float = field(default_factory=lambda: GRACE)
 
     @property
     def cores(self) -> int:
-        return self.recipe.build().cores
+        return self.solver.sample.cores
+
+    @property
+    def origins(self) -> list[Origin]:
+        return [*super().origins, *(each.spec.origin for each in self.measures), self.solver.origin]
+
+    @property
+    def watched(self) -> bool:
+        return bool(self.budget.seconds)
 
     @cached_property
-    def identity(self) -> dict[str, Any]:
-        """All that the curve depends on, and so neither labels nor the other solvers."""
-        return {
-            "format_version": FORMAT_VERSION,
-            "objective": self.objective.key,
-            "code": source_digest(self.recipe.origin),
-            "params": self.recipe.build().model_dump(mode="json"),
-            "budget": self.budget.model_dump(),
-            "optimum": self.budget.tol and [f"{value:.9e}" for value in self.levels.optimum],
-            "seed": self.seed,
-            "trial": self.number,
-        }
+    def identity(self) -> str:
+        """A hash of all that the iterates depend on, and so of neither labels nor other solvers."""
+        levels = self.optima.levels if self.optima and self.budget.tol else None
+        bounds = levels and [f"{value:.9e}" for value in (*levels.optimum, *levels.lower)]
+        problem = self.objective.key, self.objective.terms.digest, self.start.digest
+        run = solver_digest(self.solver), self.budget.model_dump(), bounds, self.seed, self.number
+        return digest(TRIALS_VERSION, problem, run)
+
+    @cached_property
+    def logged(self) -> dict[str, str]:
+        """What it keeps on request, each with a hash. A trial that kept more does as well."""
+        logged = dict.fromkeys(sorted(self.extras), "")
+        for each in self.measures:
+            optimum = self.optima.checksum() if self.optima and each.info.from_optimum else ""
+            logged[f"measure {each.name}"] = digest(each.spec.digest, optimum)
+        return logged
 
     @cached_property
     def key(self) -> str:
-        return digest(self.identity, sorted(self.extras))
-
-    def equivalent_keys(self) -> Iterator[str]:
-        """Its own, then those of the same trial with more kept, which do as well."""
-        others = [extra for extra in EXTRAS if extra not in self.extras]
-        for size in range(len(others) + 1):
-            for more in combinations(others, size):
-                yield digest(self.identity, sorted([*self.extras, *more]))
+        return f"{self.identity}-{digest(self.logged)[:8]}"
 
     @property
     def turn(self) -> tuple:
         """Trials run in this order, which keeps those on one problem in memory together."""
-        return self.objective.data.instance, self.objective.loss, self.number
+        return self.objective.data.instance, self.objective.terms.digest, self.number
 
-    def run(self, dataset: Dataset) -> Record:
-        problems, asked = self.objective.problems(dataset), self.recipe.build()
-        self._warm_up(asked, problems[-1], self.objective.warmed(dataset))
-        # Again, for the libraries that only the warm-up has loaded.
-        with limited_to(self.cores):
-            return self._follow(asked, problems)
+    def run(self, dataset: Dataset, observer: Observer) -> Record:
+        journal, asked = Journal(), self.solver.build()
 
-    def _follow(self, asked: Solver, problems: list[Problem]) -> Record:
-        rng = random_stream(self.seed, self.number)
-        x = problems[0].zeros()
-        points: list[tuple] = []
-        statuses, ends, kernel = [], [], None
-        for index, problem in enumerate(problems):
-            solver = asked.resolve(problem)
-            descent = Descent(problem, self.budget, self.extras, self.levels.optimum[index])
-            statuses.append(descent.follow(solver, x, rng))
-            points += [(*point, index) for point in descent.points]
-            x, kernel = np.array(descent.step.x, dtype=float), descent.kernel or kernel
-            if "x" in self.extras:
-                ends.append(sparse.csr_array(x[None]))
-            if statuses[-1] == "diverged":
+        def note(entry: Journal) -> None:
+            journal.add(entry)
+            observer.keep(entry)
+
+        def on_point(index: int, point: Point, x: np.ndarray) -> None:
+            ends = {index: x.copy()} if "x" in self.extras else {}
+            note(Journal([point | {"path_index": index}], ends=ends))
+
+        settings = self._settings(dataset)
+        patience = 2 * (self.budget.seconds or math.inf) + self.grace + dataset.A.nnz / 1e6
+        rng, statuses = random_stream(self.seed, self.number), []
+        x = first = self.start.point(settings[0].problem, self.seed, self.number)
+        note(Journal(about=_about(asked)))
+        for index, setting in enumerate(settings):
+            problem = setting.problem
+            if self.optima and any(each.info.from_optimum for each in self.measures):
+                setting = setting._replace(optimum=self.optima.solution(index))
+            loop = TrialLoop(
+                problem,
+                self.budget,
+                problem.objective(first),
+                self.optima.levels.columns(index) if self.optima else None,
+                self.extras,
+                partial(self._measure, setting),
+                partial(on_point, index),
+                observer,
+                patience,
+            )
+            if not (status := loop.begin(x)) or index == len(settings) - 1:
+                # Importing a library and laying out the data come before the first step.
+                observer.expect(patience + 2 * self.grace)
+                with explained():
+                    solver = self.resolve(asked, own := self.copy_for_solver(problem))
+                note(Journal(about=_about(solver)))
+            if not status:
+                self._warm_up(solver, problem, x, self.objective.warmed(dataset))
+                note(Journal(ran=self._also_ran()))
+                # Again, for the libraries that only the warm-up has loaded.
+                with limited_to(self.cores):
+                    status = loop.follow(solver, own, rng)
+            observer.expect(OFF_THE_CLOCK)
+            note(Journal(about={"kernel": str(loop.kernel)} if loop.kernel else {}))
+            statuses.append(status)
+            x = loop.step.x.copy()
+            if status is Status.DIVERGED:
                 break
-        status = next(each for each in ("diverged", "budget", "converged") if each in statuses)
-        x_kept = sparse.vstack(ends, format="csr") if ends else None
-        return Record(_frame(points), _about(solver, status, kernel), x_kept)
+        journal.about["compiled"] = is_compiled(asked)
+        worst = next(s for s in (Status.DIVERGED, Status.BUDGET, Status.CONVERGED) if s in statuses)
+        journal.ran = self._also_ran()
+        return journal.record(worst)
+
+    def _also_ran(self) -> dict[str, dict[str, str]]:
+        return {each.digest: each.code.also_ran() for each in self.origins if each.code}
+
+    def resolve(self, asked: Solver, own: Problem) -> Solver:
+        """The solver with the values that it uses on this problem."""
+        return asked.resolve(own)
+
+    def copy_for_solver(self, problem: Problem) -> Problem:
+        """Nothing that the solver does to this reaches the measures or another trial."""
+        return problem.copy() if self.solver.origin.built_in else sealed(problem)
+
+    def ended(self, pieces: list[Journal]) -> Record:
+        journal = Journal(about=self.failure().about)
+        for piece in pieces:
+            journal.add(piece)
+        return journal.record(Status.TIMEOUT) if journal.points else self.failure()
 
     def failure(self) -> Record:
-        """The start alone, so that the trial is in the results."""
-        start = Point(0, 0.0, 0.0, self.levels.at_zero, np.nan, np.nan, 0)
-        return Record(_frame([(*start, 0)]), _about(self.recipe.build(), "failed", None))
+        """The start alone, so that the trial is in the results. It is known only if it is 0."""
+        value = self.optima.levels.at_zero if self.optima and self.start.is_zero else math.nan
+        start = {"epoch": 0, "passes": 0.0, "time": 0.0, "nnz": 0, "path_index": 0}
+        point = start | {"objective": value, "initial_objective": value}
+        about = _about(self.solver.sample) | {"compiled": is_compiled(self.solver.sample)}
+        return Journal([point], about).record(Status.FAILED)
 
-    def _warm_up(self, asked: Solver, problem: Problem, warmed: set[str]) -> None:
-        solver = asked.resolve(problem)
+    def _settings(self, dataset: Dataset) -> list[Setting]:
+        problems = self.objective.problems(dataset)
+        tested = any(each.needs_test for each in self.measures)
+        tests = self.objective.test_problems(dataset) if tested else [None] * len(problems)
+        return [Setting(*pair) for pair in zip(problems, tests, strict=True)]
+
+    def _measure(self, setting: Setting, x: np.ndarray) -> Point:
+        return {each.name: each.value(x, setting) for each in self.measures}
+
+    def _warm_up(self, solver: Solver, problem: Problem, x: np.ndarray, warmed: set[str]) -> None:
+        """Take a step off the clock, so that what a process does only once is in no curve."""
         # A step size does not change which code runs.
-        params = solver.model_dump(mode="json")
-        shape = {key: value for key, value in params.items() if not isinstance(value, float)}
-        key = digest(self.identity["code"], shape, problem.l1 > 0, problem.l2 > 0)
+        shape = {k: v for k, v in parameters(solver).items() if not isinstance(v, float)}
+        key = digest(self.solver.origin.digest, shape, problem.l1 > 0, problem.l2 > 0)
         if key not in warmed:
-            warm_up(solver, problem)
+            own, rng = self.copy_for_solver(problem), np.random.default_rng(0)
+            steps = checked_steps(solver, own, x.copy(), rng, Clock())
+            with np.errstate(all="ignore"), closing(steps):
+                next(steps, None)
             warmed.add(key)
 
 
@@ -132,15 +190,7 @@ def random_stream(seed: int, trial: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(trial,)))
 
 
-def _frame(points: list[tuple]) -> pd.DataFrame:
-    return pd.DataFrame(points, columns=[*Point._fields, "path_index"])
-
-
-def _about(solver: Solver, status: str, kernel: str | None) -> dict[str, Any]:
-    params = solver.model_dump(mode="json")
-    return {
-        "params": json.dumps(params),
-        "kernel": str(kernel or params.get("kernel") or ""),
-        "threads": solver.cores,
-        "status": status,
-    }
+def _about(solver: Solver) -> dict[str, Any]:
+    params = parameters(solver)
+    kernel = str(params.get("kernel") or "")
+    return {"params": json.dumps(params), "kernel": kernel, "threads": solver.cores}

@@ -1,15 +1,20 @@
 """What every pool does: it gives each worker one job at a time, and sees who ran beside whom."""
 
+import os
+import pickle
+import textwrap
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from time import sleep
 from typing import Any, NamedTuple
 
 from ...datasets import Dataset
-from ..errors import own_traceback
-from ..jobs.base import Job
+from ...plugins import active, users_traceback
+from ..jobs.base import Job, Observer
 from ..jobs.clock import limited_to
 
 _SECONDS_BETWEEN_LOOKS = 0.5
@@ -19,6 +24,20 @@ class Failure(NamedTuple):
     """In place of the result of a job that raised, or whose worker died."""
 
     cause: str
+    """The traceback, or how the worker died."""
+    summary: str
+    """The same in one line."""
+    error: bytes = b""
+    """The exception, if it can be pickled."""
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        lines = [line.strip() for line in str(error).splitlines() if "://errors." not in line]
+        summary = textwrap.shorten(" ".join([f"{type(error).__name__}:", *lines]), 300)
+        pickled = b""
+        with suppress(Exception):
+            pickled = pickle.dumps(error)
+        return cls(users_traceback(error), summary.rstrip(":"), pickled)
 
 
 class Finished(NamedTuple):
@@ -30,17 +49,33 @@ class Finished(NamedTuple):
 
 
 class WorkerLost(Exception):
-    pass
+    """The worker died under a job."""
 
 
-def execute(job: Job, dataset: Dataset | None = None) -> Any:
-    """What a worker does. It opens the data itself unless it is sent some."""
+class NotStarted(Exception):
+    """The worker cannot start the job, which is to wait for another."""
+
+
+Progress = Callable[[Job, float | None], None]
+"""It is told that a job is running, and what share of it is done if that is known."""
+
+
+def execute(job: Job, dataset: Dataset | None = None, observer: Observer | None = None) -> Any:
+    """The job's result, or a Failure. The data is opened here unless it is given."""
     try:
-        dataset = dataset or job.objective.data.open()
-        with limited_to(job.cores):
-            return job.run(dataset)
+        return perform(job, dataset or job.objective.data.open(), observer or Observer())
     except (Exception, SystemExit) as error:
-        return Failure(own_traceback(error))
+        return Failure.of(error)
+
+
+def perform(job: Job, dataset: Dataset, observer: Observer) -> Any:
+    """Run the job with its threads and its helpers, and undo any change of the current folder."""
+    folder = Path.cwd()
+    try:
+        with active(*job.origins), limited_to(job.cores):
+            return job.run(dataset, observer)
+    finally:
+        os.chdir(folder)
 
 
 @dataclass
@@ -60,21 +95,24 @@ class Pool:
         """The host of each worker that is there now."""
         raise NotImplementedError
 
-    def start(self, job: Job, worker: str) -> Future:
+    def start(self, job: Job, worker: str, progress: Progress) -> Future:
         """The future of `execute(job)`. It raises WorkerLost if the worker dies."""
         raise NotImplementedError
 
     def close(self) -> None:
         """Stop whatever still runs."""
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[Finished]:
+    def run(self, jobs: Iterable[Job], progress: Progress) -> Iterator[Finished]:
+        """Run the jobs in about this order, and give each as it ends."""
         waiting = deque((job, 1) for job in jobs)
         running: dict[Future, _Running] = {}
         while waiting or running:
             workers = self.workers()
             while waiting and (worker := _free(workers, running.values(), waiting[0][0].cores)):
                 job, attempt = waiting.popleft()
-                running[self.start(job, worker)] = _Running(job, attempt, worker, workers[worker])
+                progress(job, None)
+                future = self.start(job, worker, progress)
+                running[future] = _Running(job, attempt, worker, workers[worker])
                 together = [each for each in running.values() if each.host == workers[worker]]
                 for each in together:
                     each.beside = max(each.beside, len(together) - 1)
@@ -84,11 +122,14 @@ class Pool:
                 ended = running.pop(future)
                 try:
                     result = future.result()
+                except NotStarted:
+                    waiting.appendleft((ended.job, ended.attempt))
+                    continue
                 except WorkerLost as loss:
                     if ended.attempt < self.attempts:
                         waiting.appendleft((ended.job, ended.attempt + 1))
                         continue
-                    result = Failure(str(loss))
+                    result = Failure(str(loss), str(loss))
                 yield Finished(ended.job, result, ended.host, ended.beside)
 
 

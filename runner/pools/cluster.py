@@ -1,17 +1,27 @@
 """Jobs on a Dask cluster. The data is sent from here, so workers need no shared disk."""
 
 import logging
+import pickle
 import socket
+import time
 from concurrent.futures import Future
+from contextlib import suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
-from ... import native, problems, solvers
-from ..console import notice
+import cloudpickle
+
+from ... import native, plugins, problems, solvers
+from ...datasets import Dataset
+from .. import jobs
+from ..console import notice, size
 from ..errors import ConfigError
-from ..jobs.base import Handle, Job
-from .base import Pool, WorkerLost, execute
+from ..jobs.base import Job
+from ..jobs.objective import Handle
+from .base import NotStarted, Pool, Progress, WorkerLost, execute
+from .worker import Worker
 
 try:
     import distributed
@@ -20,6 +30,8 @@ except ImportError:
     raise ConfigError("--scheduler needs Dask: pip install 'adsg-bench[cluster]'") from None
 
 _SECONDS_TO_CONNECT = 10
+_SECONDS_ALL_PAUSED = 20
+"""Dask resumes a worker once it has freed memory. One that has not by then is not going to."""
 
 
 class ClusterPool(Pool):
@@ -40,25 +52,33 @@ class ClusterPool(Pool):
         self._running: dict[Future, tuple[distributed.Future, str]] = {}
         self._sent: tuple[Handle, distributed.Future] | None = None
         self._waiting = False
+        self._stuck_since: float | None = None
 
     def workers(self) -> dict[str, str]:
         if self._client.status != "running":
             raise ConfigError(f"the Dask scheduler at {self._address} is gone")
-        present = self._client.nthreads()
+        present = self._present()
         if not present and not self._waiting:
             notice(f"Waiting for workers to join {self._address}")
         self._waiting = not present
         if new := [worker for worker in present if worker not in self._hosts]:
             self._greet(new)
-        # A job that is bound to a dead worker would wait for it for ever.
+        paused = [worker for worker, about in present.items() if about.get("status") == "paused"]
+        # A job that is bound to a dead or paused worker would wait for it for ever.
         for outcome, (future, worker) in list(self._running.items()):
             if worker not in present and self._claim(outcome):
                 future.cancel()
                 outcome.set_exception(WorkerLost(f"its worker {worker} died"))
-        return {worker: host for worker, host in self._hosts.items() if worker in present}
+            elif worker in paused and not self._has_begun(future, worker) and self._claim(outcome):
+                future.cancel()
+                outcome.set_exception(NotStarted())
+        self._refuse_if_stuck(present, paused)
+        able = present.keys() - set(paused)
+        return {worker: host for worker, host in self._hosts.items() if worker in able}
 
-    def start(self, job: Job, worker: str) -> Future:
+    def start(self, job: Job, worker: str, progress: Progress) -> Future:
         outcome: Future = Future()
+        pickled = cloudpickle.dumps(job)
 
         def finish(future: distributed.Future) -> None:
             if self._claim(outcome):
@@ -69,7 +89,7 @@ class ClusterPool(Pool):
 
         try:
             data = self._send(job.objective.data)
-            future = self._client.submit(execute, job, data, workers=[worker], pure=False)
+            future = self._client.submit(_execute, pickled, data, workers=[worker], pure=False)
         except (OSError, TimeoutError, distributed.CancelledError) as error:
             outcome.set_exception(WorkerLost(f"the data could not be sent: {error}"))
         else:
@@ -79,9 +99,37 @@ class ClusterPool(Pool):
 
     def close(self) -> None:
         self._running.clear()
+        if self._client.status == "running":
+            with suppress(Exception):
+                self._client.run(_close_helpers, wait=True, on_error="ignore")
         # Where the scheduler is gone, Dask logs the tracebacks of its attempts to reconnect.
         with silence_logging_cmgr(logging.CRITICAL):
             self._client.close()
+
+    def _present(self) -> dict[str, dict[str, Any]]:
+        try:
+            return self._client.scheduler_info(n_workers=-1)["workers"]
+        except TypeError:  # older versions of Dask always list every worker
+            return self._client.scheduler_info()["workers"]
+
+    def _has_begun(self, future: distributed.Future, worker: str) -> bool:
+        """A paused worker starts nothing, but it finishes what it has begun."""
+        answers = self._client.run(_has_begun, future.key, workers=[worker], on_error="return")
+        return future.done() or answers.get(worker) is not False
+
+    def _refuse_if_stuck(self, present: dict[str, dict[str, Any]], paused: list[str]) -> None:
+        if self._running or not present or len(paused) < len(present):
+            self._stuck_since = None
+            return
+        self._stuck_since = self._stuck_since or time.monotonic()
+        if time.monotonic() > self._stuck_since + _SECONDS_ALL_PAUSED:
+            about = present[paused[0]]
+            used, limit = about.get("metrics", {}).get("memory", 0), about.get("memory_limit") or 0
+            raise ConfigError(
+                f"Dask has paused every worker for lack of memory: {paused[0]} uses {size(used)} "
+                f"of its memory limit of {size(limit)}, and Dask pauses a worker at 80% of that. "
+                "Start the workers with a higher --memory-limit; finished trials are kept"
+            )
 
     def _claim(self, outcome: Future) -> bool:
         """True only once: Dask's thread and ours can both see that a job has ended."""
@@ -103,9 +151,36 @@ class ClusterPool(Pool):
             self._hosts[worker] = answer[0]
 
 
+_HELPERS: list[Worker] = []
+"""On a Dask worker, the idle processes in which it runs jobs that may have to be ended."""
+
+
+def _execute(pickled: bytes, dataset: Dataset) -> Any:
+    if not (job := pickle.loads(pickled)).watched:
+        return execute(job, dataset)
+    helper = _HELPERS.pop() if _HELPERS else Worker()
+    try:
+        return helper.call(job, dataset, pickled=pickled)
+    finally:
+        _HELPERS.append(helper)
+
+
+def _close_helpers() -> None:
+    while _HELPERS:
+        _HELPERS.pop().close()
+
+
+def _has_begun(key: str, dask_worker: Any) -> bool:
+    task = dask_worker.state.tasks.get(key)
+    return task is not None and task.state in ("executing", "long-running", "memory", "error")
+
+
 @cache
 def _code() -> str:
-    folders = (Path(package.__file__ or "").parent for package in (native, problems, solvers))
+    folders = (
+        Path(package.__file__ or "").parent
+        for package in (native, plugins, problems, solvers, jobs)
+    )
     texts = sorted(file.read_text("utf-8") for folder in folders for file in folder.rglob("*.py"))
     return sha256("".join(texts).encode()).hexdigest()
 

@@ -3,25 +3,49 @@
 import signal
 import socket
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 from numba.core import event
 
 from ..console import notice
-from ..jobs.base import Job
-from .base import Finished, Pool, execute
+from ..jobs.base import Job, Observer
+from .base import Failure, Finished, Pool, Progress, WorkerLost, execute
+from .worker import Worker
 
 
 class InlinePool(Pool):
-    def __init__(self) -> None:
-        self._explainer = _CompileNotice()
+    """A job that may have to be ended by force goes to a second process, while this one waits."""
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[Finished]:
+    def __init__(self) -> None:
+        self._explainer, self._worker = _CompileNotice(), Worker()
+
+    def run(self, jobs: Iterable[Job], progress: Progress) -> Iterator[Finished]:
         for job in jobs:
-            with _interruptible(), event.install_listener("numba:compile", self._explainer):
-                result = execute(job)
-            yield Finished(job, result, socket.gethostname(), beside=0)
+            progress(job, None)
+            yield Finished(job, self._result(job, partial(progress, job)), socket.gethostname(), 0)
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def _result(self, job: Job, progress: Callable[[float], None]) -> Any:
+        if job.watched:
+            try:
+                return self._worker.call(job, progress=progress)
+            except WorkerLost as loss:
+                return Failure(str(loss), str(loss))
+        with _interruptible(), event.install_listener("numba:compile", self._explainer):
+            return execute(job, observer=_Shown(progress))
+
+
+class _Shown(Observer):
+    def __init__(self, show: Callable[[float], None]) -> None:
+        self._show = show
+
+    def progress(self, share: float) -> None:
+        self._show(share)
 
 
 class _CompileNotice(event.Listener):

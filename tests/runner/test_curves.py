@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from adsg_bench.problems import Problem, reference
-from adsg_bench.runner.jobs import clock, descent
+from adsg_bench.runner.jobs import clock, trial_loop
 
 from .studies import RANDOM_WALK, assert_same, ends, small_data
 
@@ -98,7 +98,7 @@ def test_the_clock_counts_the_solver_alone(study, monkeypatch):
         """,
         top="from adsg_bench.runner.jobs.clock import now\nFIRST = [1000]",
     )
-    curves = study.run(solvers=[mine], budget={"seconds": 3})
+    curves = study.run(solvers=[mine], budget={"passes": 3})
     assert curves["time"].tolist() == [0, 1.5, 2.5, 3.5] * 2
 
 
@@ -154,7 +154,7 @@ def test_an_optimum_that_beats_the_start_by_rounding_is_the_start(unit, monkeypa
 def test_long_runs_are_thinned_but_end_on_the_budget(study):
     mine = study.solver("while True: yield Step(x, 1)")
     epochs = study.run(solvers=[mine], trials=1, budget={"passes": 5003})["epoch"].to_numpy()
-    every = descent.EVERY_EPOCH_UNTIL
+    every = trial_loop.EVERY_EPOCH_UNTIL
     assert epochs[: every + 1].tolist() == list(range(every + 1))
     assert (epochs[-1], len(epochs) < 800) == (5003, True)
 

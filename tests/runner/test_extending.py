@@ -2,13 +2,13 @@
 
 import pickle
 import shutil
+from dataclasses import replace
 
 import jsonschema
 import pytest
 import yaml
 
-from adsg_bench.runner.config.origins import source_digest
-from adsg_bench.runner.config.solver_file import SolverFile
+from adsg_bench.plugins import Code
 
 from .studies import RANDOM_WALK, ends
 
@@ -97,11 +97,11 @@ def test_a_file_that_cannot_be_loaded_is_bad_input(study, text, cause):
 def test_a_solver_travels_with_its_helpers(study):
     study.write("lab/helper.py", "PAPER = 'travelled'")
     study.solver(RANDOM_WALK, "lab/mine.py", top="from helper import PAPER")
-    file = SolverFile.read(study.folder / "lab" / "mine.py", None)
+    code = Code.of_file(study.folder / "lab" / "mine.py")
     moved = shutil.move(study.folder / "lab", study.folder / "moved")
-    solver = pickle.loads(pickle.dumps(file)).load()
-    assert solver.iterate.__globals__["PAPER"] == "travelled"
-    assert source_digest(file) == source_digest(SolverFile.read(moved / "mine.py", None))
+    with replace(pickle.loads(pickle.dumps(code)), token="elsewhere").active() as module:
+        assert module.PAPER == "travelled"
+    assert code.digest == Code.of_file(moved / "mine.py").digest
 
 
 def test_an_installed_package_offers_a_solver(study, monkeypatch):

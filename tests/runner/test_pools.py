@@ -70,13 +70,13 @@ def test_a_job_of_several_cores_runs_alone():
         def workers(self):
             return {"a": "host", "b": "host"}
 
-        def start(self, job, worker):
+        def start(self, job, worker, progress):
             future = Future()
             future.set_result(None)
             return future
 
     jobs = [SimpleNamespace(cores=cores) for cores in (1, 1, 2, 1, 4, 1, 1)]
-    beside = {id(done.job): done.beside for done in Instant().run(jobs)}
+    beside = {id(done.job): done.beside for done in Instant().run(jobs, lambda *_: None)}
     assert [beside[id(job)] for job in jobs] == [1, 1, 0, 0, 0, 1, 1]
 
 

@@ -14,7 +14,6 @@ import pyarrow.parquet as pq
 import pytest
 
 from adsg_bench.plots import read
-from adsg_bench.runner.config import origins
 
 from .studies import RANDOM_WALK, assert_same, ends, wait_until
 
@@ -68,7 +67,6 @@ def test_a_new_version_of_a_library_runs_it_again(study, monkeypatch):
     study.run(solvers=["liblinear", "svrg"], trials=1)
     before = study.kept()
     monkeypatch.setattr("sklearn.__version__", "99")
-    monkeypatch.setattr(origins, "_class_digest", origins._class_digest.__wrapped__)
     study.run()
     assert len(study.kept() - before) == 1
 

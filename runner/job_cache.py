@@ -6,10 +6,12 @@ from typing import Any, TypeVar
 
 from .console import notice, progress
 from .jobs import optima
-from .jobs.base import Job, Objective
+from .jobs.base import Job
 from .jobs.facts import FactJob
+from .jobs.objective import Objective
 from .jobs.optima import Optima, OptimumJob
-from .jobs.trials import Record, TrialJob
+from .jobs.records import Record
+from .jobs.trials import TrialJob
 from .pools import Failure, Finished, Pool
 from .store import Store
 
@@ -17,22 +19,30 @@ Place = TypeVar("Place", bound=Hashable)
 
 
 @dataclass
-class Work:
+class JobCache:
     """Each method takes jobs by their place in the experiment, and gives results by the same."""
 
     store: Store
-    pool: Pool
+    pool: Pool | None
+    """Without one, a job that is not done yet is left out of the results."""
     force: bool
+    after_trial: Callable[[], None] = lambda: None
+    """It is called whenever a new trial has been kept."""
     errors: list[str] = field(default_factory=list)
     """What went wrong, each in a line."""
+    _results: dict[str, Any] = field(default_factory=dict)
     _causes: set[str] = field(default_factory=set)
 
-    def optima(self, what: str, jobs: Iterable[OptimumJob]) -> dict[Objective, Optima]:
-        """Without those whose search failed."""
-        kept = {job: None if self.force else optima.recall(job.objective) for job in jobs}
+    def without_pool(self) -> "JobCache":
+        """A view of what is done so far."""
+        return replace(self, pool=None)
 
-        def settled(job: OptimumJob) -> Optima | None:
-            return job.earlier if job.earlier and job.earlier.settles(job.seconds) else None
+    def optima(self, what: str, jobs: Iterable[OptimumJob]) -> dict[Objective, Optima]:
+        """F* for each objective. One whose search failed is left out."""
+
+        def with_earlier(job: OptimumJob) -> OptimumJob:
+            unneeded = self.force or job.key in self._results
+            return job if unneeded else replace(job, earlier=optima.recall(job.objective))
 
         def keep(done: Finished) -> Optima | None:
             if isinstance(done.result, Failure):
@@ -40,8 +50,8 @@ class Work:
             optima.remember(done.job.objective, done.result)
             return done.result
 
-        wanted = {job.objective: replace(job, earlier=earlier) for job, earlier in kept.items()}
-        found = self._obtain(what, wanted, settled, keep)
+        wanted = {job.objective: with_earlier(job) for job in dict.fromkeys(jobs)}
+        found = self._obtain(what, wanted, lambda job: job.settled, keep)
         return {objective: each for objective, each in found.items() if each}
 
     def facts(self, what: str, jobs: Mapping[Place, FactJob]) -> dict[Place, float | None]:
@@ -75,19 +85,28 @@ class Work:
         recall: Callable[[Any], Any],
         keep: Callable[[Finished], Any],
     ) -> dict[Place, Any]:
-        distinct = {job.key: job for job in jobs.values()}
-        results = {key: None if self.force else recall(job) for key, job in distinct.items()}
-        if missing := [job for key, job in distinct.items() if results[key] is None]:
-            with progress(what, len(distinct), len(distinct) - len(missing)) as advance:
-                for done in self.pool.run(missing):
+        results, distinct = self._results, {job.key: job for job in jobs.values()}
+        for key, job in distinct.items():
+            if key not in results and not self.force and (found := recall(job)) is not None:
+                results[key] = found
+        missing = [job for key, job in distinct.items() if key not in results]
+        if missing and self.pool:
+            with progress(what, len(distinct), len(distinct) - len(missing)) as bar:
+
+                def show(job: Job, share: float | None) -> None:
+                    bar.within(job.key, job.title.rpartition(": ")[2], share)
+
+                for done in self.pool.run(missing, show):
                     if isinstance(done.result, Failure):
                         self._report(done.job, done.result)
                     results[done.job.key] = keep(done)
-                    advance()
-        return {place: results[job.key] for place, job in jobs.items()}
+                    bar(key=done.job.key)
+                    if isinstance(done.job, TrialJob):
+                        self.after_trial()
+        return {place: results[job.key] for place, job in jobs.items() if job.key in results}
 
     def _report(self, job: Job, failure: Failure) -> None:
-        self.errors.append(f"{job.title} failed: {failure.cause.splitlines()[-1]}")
+        self.errors.append(f"{job.title} failed: {failure.summary}")
         # A fault in a solver is the same in all its trials.
         if failure.cause not in self._causes:
             notice(f"{job.title} failed:\n{failure.cause}")

@@ -1,0 +1,32 @@
+"""The share of the training rows that are classified rightly."""
+
+import numpy as np
+
+from ..problem import Problem
+from .base import Measure, Setting
+
+
+class Accuracy(Measure):
+    """The share of training rows whose margin is on the side of their label."""
+
+    name = "accuracy"
+    label = "training accuracy"
+    better = "higher"
+
+    def refusal(self, problem: Problem) -> str | None:
+        if (count := len(np.unique(problem.y))) > 2:
+            return (
+                f"it needs two classes, and the labels have {count:,} values; "
+                "`positive` in the dataset's entry makes two classes of them"
+            )
+        return None
+
+    def value(self, x: np.ndarray, setting: Setting) -> float:
+        return share_right(setting.problem, x, trained_on=setting.problem)
+
+
+def share_right(problem: Problem, x: np.ndarray, trained_on: Problem) -> float:
+    """The classes part halfway between the two training labels. A tie goes to the lower one."""
+    low, high = trained_on.y.min(), trained_on.y.max()
+    border = (low + high) / 2 if low < high else 0.0
+    return float(np.mean((problem.margins(x) > border) == (problem.y > border)))

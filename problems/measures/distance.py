@@ -1,0 +1,24 @@
+"""The distance to the optimum."""
+
+import numpy as np
+
+from ..problem import Problem
+from .base import Measure, Setting
+
+
+class Distance(Measure):
+    """‖x − x*‖, the intercept included."""
+
+    name = "distance"
+    label = "distance to x*"
+    scale = "log"
+    from_optimum = True
+
+    def caveat(self, problem: Problem) -> str | None:
+        if problem.l2 == 0 and problem.d > problem.n:
+            return "with more columns than rows and no l2, there may be other optima than our x*"
+        return None
+
+    def value(self, x: np.ndarray, setting: Setting) -> float:
+        assert setting.optimum is not None
+        return float(np.linalg.norm(x - setting.optimum))

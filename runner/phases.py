@@ -1,0 +1,161 @@
+"""The phases of a run, in order: optima, facts, tuning, and the reported trials."""
+
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any, NamedTuple
+
+from ..solvers.facts import needs_optimum
+from . import tuning
+from .bound_problems import BoundProblem
+from .config.budget import Budget
+from .config.methods import Method
+from .config.plan import Plan
+from .job_cache import JobCache
+from .jobs.facts import FactJob
+from .jobs.objective import Objective
+from .jobs.optima import Optima, OptimumJob
+from .jobs.records import Record
+from .jobs.specs import MeasureSpec, Spec
+from .jobs.trials import TrialJob
+
+Chosen = dict[tuple[BoundProblem, str], Spec]
+"""The winner of each tuning, by problem and label."""
+
+
+class FinishedTrial(NamedTuple):
+    """A trial with its place in the experiment."""
+
+    problem: BoundProblem
+    method: Method
+    number: int
+    job: TrialJob
+    record: Record
+    candidate: str = ""
+    """For a tuning trial, the values that it tried, as JSON."""
+
+
+@dataclass
+class Phases:
+    """Carries out a plan, and gathers what each phase yields."""
+
+    plan: Plan
+    cache: JobCache
+    problems: list[BoundProblem] = field(default_factory=list)
+    optima: dict[Objective, Optima] = field(default_factory=dict)
+    facts: list[dict[str, Any]] = field(default_factory=list)
+    tuning: list[dict[str, Any]] = field(default_factory=list)
+    tuning_trials: list[FinishedTrial] = field(default_factory=list)
+    trials: list[FinishedTrial] = field(default_factory=list)
+
+    def carry_out(self, problems: list[BoundProblem]) -> None:
+        """All the problems of one data set are done together, so that a worker loads it once."""
+        name = problems[0].dataset
+        if self.plan.config.solvers or any(map(needs_optimum, self.plan.facts)):
+            problems = self._certify(f"{name}: optima", problems)
+        self.problems += problems
+        self._measure(f"{name}: facts", problems)
+        chosen = self._tune(f"{name}: tuning", problems)
+        self._report(f"{name}: trials", problems, chosen)
+
+    def _certify(self, what: str, problems: list[BoundProblem]) -> list[BoundProblem]:
+        """Returns the problems that have an optimum to be measured from."""
+        seconds = self.plan.config.reference.seconds
+        jobs = [
+            OptimumJob(f"{bound}: the search for F*", objective, seconds)
+            for bound in problems
+            for objective in bound.objectives.values()
+        ]
+        self.optima |= self.cache.optima(what, jobs)
+        return [bound for bound in problems if self.optima.keys() >= set(bound.objectives.values())]
+
+    def _measure(self, what: str, problems: list[BoundProblem]) -> None:
+        jobs = {}
+        for bound in problems:
+            for instance, fact in product(bound.instances, self.plan.facts):
+                objective = bound.objective(instance)
+                optima = self.optima[objective] if needs_optimum(fact) else None
+                jobs[bound, instance, fact] = FactJob(f"{bound}: {fact}", objective, fact, optima)
+        self.facts += [
+            bound.names | {"instance": instance, "fact": fact, "value": value}
+            for (bound, instance, fact), value in self.cache.facts(what, jobs).items()
+        ]
+
+    def _tune(self, what: str, problems: list[BoundProblem]) -> Chosen:
+        tuned = [(bound, each) for bound in problems for each in bound.task.methods if each.tuned]
+        jobs = {}
+        for bound, method in tuned:
+            budget = bound.task.tuning_budget
+            for (index, spec), number in product(enumerate(method.candidates), bound.tuning_trials):
+                # Our kernels give the same iterates, so the fastest will do.
+                if spec.origin.built_in and not budget.seconds and "kernel" not in method.tuned:
+                    spec = spec.without("kernel")
+                title = f"{bound}: tuning {method.label} at {tuning.values(method, index)}"
+                jobs[bound, method.label, index, number] = self._job(
+                    title, bound, spec, budget, number
+                )
+        records = self.cache.trials(what, jobs)
+
+        chosen = {}
+        for bound, method in tuned:
+            places = [
+                [(bound, method.label, index, number) for number in bound.tuning_trials]
+                for index in range(len(method.candidates))
+            ]
+            if not all(at in records for each in places for at in each):
+                continue
+            scores = tuning.scores([[(jobs[at], records[at]) for at in each] for each in places])
+            best = scores.index(min(scores))
+            chosen[bound, method.label] = method.candidates[best]
+            self.tuning += tuning.rows(bound, method, scores, best)
+            self.tuning_trials += [
+                FinishedTrial(
+                    bound, method, at[-1], jobs[at], records[at], tuning.values(method, k)
+                )
+                for k, each in enumerate(places)
+                for at in each
+            ]
+        return chosen
+
+    def _report(self, what: str, problems: list[BoundProblem], chosen: Chosen) -> None:
+        plan = self.plan
+        extras = plan.log | ({"x"} if plan.config.save_solutions else set())
+        methods = [(bound, method) for bound in problems for method in bound.task.methods]
+        jobs = {}
+        for bound, method in methods:
+            spec = chosen.get((bound, method.label)) if method.tuned else method.candidates[0]
+            if spec is None:
+                continue
+            budget, random = bound.task.budget, spec.sample.random or bound.task.start.random
+            # Its trials would differ in nothing but their time, which nothing looks at.
+            once = not (random or bound.per_trial or plan.timed or budget.seconds)
+            for number in bound.trials:
+                run_as = 0 if once else number
+                title = f"{bound}: trial {run_as} of {method.label}"
+                job = self._job(title, bound, spec, budget, run_as, extras, plan.measures)
+                jobs[bound, method.label, number] = job
+        records = self.cache.trials(what, jobs)
+        self.trials += [
+            FinishedTrial(bound, method, number, jobs[place], records[place])
+            for bound, method in methods
+            for number in bound.trials
+            if (place := (bound, method.label, number)) in records
+        ]
+
+    def _job(
+        self,
+        title: str,
+        bound: BoundProblem,
+        solver: Spec,
+        budget: Budget,
+        number: int,
+        extras: frozenset[str] = frozenset(),
+        measures: tuple[MeasureSpec, ...] = (),
+    ) -> TrialJob:
+        objective = bound.objective(number)
+        optima = self.optima[objective]
+        if not any(measure.info.from_optimum for measure in measures):
+            optima = optima.without_solution()
+        seed, kept, start = self.plan.config.seed, extras | budget.needs(), bound.task.start
+        return TrialJob(
+            title, objective, optima, solver, budget, seed, number, kept, measures, start
+        )

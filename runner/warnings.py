@@ -1,0 +1,98 @@
+"""What a reader of the results must be told, whoever started the run."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+
+from ..problems.reference import Ending
+from ..schema import Status
+from .bound_problems import Stage
+from .config.plan import Plan
+from .console import plural
+from .curves import best_levels
+from .files import DAMAGED
+from .phases import Phases
+
+_ROUNDING = 1e-12
+
+
+def below_optimum(curves: pd.DataFrame) -> Iterator[str]:
+    """No F(x) can be under F* less its gap. If one is, the certificate is wrong."""
+    scale = np.fmax(curves["initial_objective"].abs(), curves["optimum"].abs())
+    below = curves[curves["suboptimality"] < -curves["optimum_gap"] - _ROUNDING * scale]
+    for (dataset, problem, solver), rows in below.groupby(["dataset", "problem", "solver"]):
+        worst = rows.loc[rows["suboptimality"].idxmin()]
+        yield (
+            f"{dataset}, {problem}: {solver} goes {-worst.suboptimality:.1e} below F*, whose gap "
+            f"is {worst.optimum_gap:.1e}. The optimum is wrong; --force finds it again"
+        )
+
+
+def before_the_run(plan: Plan, stages: list[Stage], folder: Path) -> Iterator[str]:
+    """Warnings that are worth reading before the time is spent."""
+    problems = [bound for stage in stages for bound in stage.problems]
+    yield from dict.fromkeys(text for bound in problems for text in bound.doubts)
+    options = plan.options
+    flags = [
+        f"--{key}" for key in ("solver", "only", "reading", "dataset") if getattr(options, key)
+    ]
+    kept = {(b.role, b.task.name, method.label) for b in problems for method in b.task.methods}
+    if flags and (lost := [curve for curve in _curves_in(folder) if curve not in kept]):
+        # A curve goes by its solver, unless the solver stays and its data or problem goes.
+        labels = {label for *_, label in kept}
+        names = dict.fromkeys(s if s not in labels else f"{r}, {p}" for r, p, s in lost)
+        shown = "; ".join(list(names)[:8]) + "; …" * (len(names) > 8)
+        yield (
+            f"{' and '.join(flags)} will take {plural(len(lost), 'curve')} out of the results and "
+            f"figures in {folder} ({shown}). Their trials are kept: the run without "
+            f"{' and '.join(flags)} brings them back without solving them again"
+        )
+
+
+def _curves_in(folder: Path) -> list[tuple[str, str, str]]:
+    with suppress(*DAMAGED), (folder / "curves.parquet").open("rb") as file:
+        cases = json.loads(pq.read_schema(file).metadata[b"cases"])
+        return [(case["role"], case["problem"], k) for case in cases for k in case["solvers"]]
+    return []
+
+
+def after_the_run(phases: Phases) -> Iterator[str]:
+    """Warnings about the optima, the trials that had to be ended, and the tuning."""
+    levels = best_levels(phases)
+    for bound in phases.problems:
+        found = (levels.get(bound.objective(instance)) for instance in bound.instances)
+        if unsure := [each for each in found if each and not each.certified]:
+            ending, gap = Ending(unsure[0].ending), max(max(each.gap) for each in unsure)
+            text = f"{bound}: F* is not certified, because {ending.reason}"
+            text += f". The duality gap is {gap:.1e}" * bool(np.isfinite(gap))
+            text += ", and no tol or level counts as reached unless that gap proves it"
+            more = ". Allow more time with `reference: {seconds: ...}`"
+            yield text + more * (ending is Ending.OUT_OF_TIME)
+    ended = [
+        t for t in (*phases.trials, *phases.tuning_trials) if t.record.status is Status.TIMEOUT
+    ]
+    for title in dict.fromkeys(trial.job.title for trial in ended):
+        yield (
+            f"{title} was ended, because one epoch went on far past the budget's seconds. "
+            "It keeps the points that it had logged, with the status timeout"
+        )
+    for row in phases.tuning:
+        where = f"{row['dataset']}, {row['problem']}: {row['solver']}"
+        if row["chosen"] and np.isinf(row["suboptimality"]):
+            yield f"{where} diverged or failed with every value tried"
+        elif row["at_edge"]:
+            values = json.loads(row["params"])
+            edges = settings({key: values[key] for key in row["at_edge"].split(", ")})
+            yield f"{where} is best at the edge of its grid ({edges}); widen the grid"
+
+
+def settings(values: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
+    )
