@@ -28,11 +28,11 @@ def figure(
     from . import spec
     from .figures import paint
     from .layouts import described_figures, lay_out
-    from .output import why_empty
+    from .omissions import why_empty
     from .results import Results, ResultsError, of_run, read
 
     if not isinstance(results, Results):
-        results = read(results) if isinstance(results, str | os.PathLike) else of_run(results)
+        results = read(Path(results)) if isinstance(results, str | os.PathLike) else of_run(results)
     figures = described_figures(results)
     named = [each for each in figures if name is None or each.name.casefold() == name.casefold()]
     if not named:

@@ -95,7 +95,8 @@ def styled(style: Style) -> Iterator[None]:
         settings["font.size"] = style.font_size
     if style.size:
         settings["savefig.bbox"] = "standard"
-    with mpl.rc_context(settings | _ALWAYS):
+    settings |= _ALWAYS
+    with mpl.rc_context(settings):
         yield
 
 

@@ -100,7 +100,7 @@ def disagreement(trials: list[Bounds], expected: Range) -> str:
 
 def _geometric(values: np.ndarray, side: int, widening: float = 1.0) -> float:
     """The geometric mean (side 0), or the lower (-1) or upper (1) end of its interval."""
-    if (values == values[0]).all():
+    if (values[1:] == values[0]).all():
         return float(values[0])
     if side:
         # A trial that is infinitely far on the other side counts as the farthest finite one.

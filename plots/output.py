@@ -1,11 +1,8 @@
 """The figures and tables of a result folder, and the files that they become."""
 
-import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from ..schema import ResultsError
 from ..schema.files import writing
@@ -15,9 +12,10 @@ from .claims import rulings
 from .figures import TooSmall, paint
 from .latex import as_latex, verdicts_as_latex
 from .layouts import Layout, described_figures, lay_out
+from .omissions import warn, warn_of_omissions
 from .results import Results
 from .sheets import Sheet
-from .spec import Figure, Selection, Table
+from .spec import Table
 from .tables import tabulate
 from .text import file_stem
 from .typeset import as_canvas, as_csv
@@ -67,25 +65,11 @@ def painted(layout: Layout) -> Canvas:
     except TooSmall as error:
         if layout.figure.size is None:
             raise
-        _warn(f"{error}. It is drawn larger for now")
+        warn(f"{error}. It is drawn larger for now")
         return painted(replace(layout, figure=layout.figure.model_copy(update={"size": None})))
     # Laying out is half the work, and need not be done again for each format.
     canvas.set_layout_engine(None)
     return canvas
-
-
-def why_empty(results: Results, item: Figure | Table) -> str:
-    """Why there is nothing to show for a figure or a table."""
-    views: list[Selection] = [*getattr(item, "panels", [])] or [item]
-    for view in views:
-        for case in results.select(view):
-            if not case.labels(view.solvers):
-                continue
-            if view.needs() and np.isnan(case.column(case.measure(view).logged_as or view.y)).all():
-                return f"the run did not log {view.y}"
-            if getattr(view, "kind", "") == "sensitivity":
-                return "the results have no such trials of a parameter that is tuned or on a grid"
-    return "the results have none of the data, problems, solvers or facts that it names"
 
 
 def write(path: Path, content: bytes) -> None:
@@ -99,8 +83,7 @@ def write(path: Path, content: bytes) -> None:
 
 def _files(results: Results) -> Iterator[tuple[str, bytes]]:
     stems, figures, tables = Stems(), layouts(results), sheets(results)
-    _warn_of_empty(results, "figures", Figure, {layout.figure.name for layout in figures})
-    _warn_of_empty(results, "tables", Table, {sheet.name for sheet in tables})
+    warn_of_omissions(results, {each.figure.name for each in figures}, {s.name for s in tables})
     for layout in figures:
         stem = stems.free(layout.figure.name, layout.datasets)
         yield from _pictures(stem, painted(layout), layout.figure.formats)
@@ -122,22 +105,7 @@ def _files(results: Results) -> Iterator[tuple[str, bytes]]:
             yield from _tables(stem, sheet, verdicts_as_latex(sheet))
 
 
-def _warn_of_empty(
-    results: Results, key: str, model: type[Figure] | type[Table], shown: set[str]
-) -> None:
-    """What a flag or a profile has left out is no surprise, and gets no warning."""
-    flags = results.config.get("flags", {})
-    narrowed = any(map(flags.get, ("only", "solver", "reading", "profile", "dataset")))
-    for item in results.described(key, model):
-        if item.name not in shown and not narrowed and not results.cut_short:
-            _warn(f"the {key[:-1]} {item.name!r} is left out: {why_empty(results, item)}")
-
-
-def _warn(text: str) -> None:
-    logging.getLogger(__name__).warning("warning: %s", text)
-
-
-def _pictures(stem: str, canvas: Canvas, formats: list[str]) -> Iterator[tuple[str, bytes]]:
+def _pictures(stem: str, canvas: Canvas, formats: Iterable[str]) -> Iterator[tuple[str, bytes]]:
     for kind in dict.fromkeys(formats):
         yield f"figures/{stem}.{kind}", picture(canvas, kind)
 

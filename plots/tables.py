@@ -98,7 +98,7 @@ def _trials(case: CaseResults, table: Table, x: str) -> dict[str, list[Trace]]:
 
 
 def _data(case: CaseResults, wording: Wording) -> Cell:
-    return Cell(wording(case.dataset), under=case.caveat)
+    return Cell(wording.data(case), under=case.caveat)
 
 
 def _problem(case: CaseResults, wording: Wording) -> str:

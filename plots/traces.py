@@ -46,8 +46,8 @@ class Trace:
     @property
     def end(self) -> float:
         """The work at which it stops, or comes down to its floor."""
-        (hits,) = np.nonzero(self.y <= self.floor) if self.log else ([],)
-        return self.x[hits[0] if len(hits) else -1]
+        (hits,) = np.nonzero(self.y <= self.floor)
+        return self.x[hits[0] if self.log and hits.size else -1]
 
     def at(self, work: Array | float) -> Array:
         """y between logged points as a plot shows it, and the last value after the end."""
@@ -162,6 +162,9 @@ def _trace(rows: TrialRows, x: str, measure: MeasureInfo, summed_over: int) -> T
     if rows.status == Status.DIVERGED:
         worst = -np.inf if measure.better == "higher" else np.inf
         values = np.where(np.isnan(values) & ~np.isnan(values[0]), worst, values)
+    else:
+        # An infinite gap or dual objective only says that this point gave no bound.
+        values = np.where(np.isinf(values), np.nan, values)
     known = ~(np.isnan(work) | np.isnan(values))
     # A solver without passes still starts at 0, which is not a curve.
     if known.sum() > 1 or (known.any() and len(work) == 1):

@@ -1,6 +1,7 @@
 """A table as CSV and as a picture."""
 
 from functools import partial
+from typing import Any
 
 from matplotlib import rcParams
 from matplotlib.font_manager import FontProperties
@@ -36,7 +37,7 @@ def as_canvas(sheet: Sheet) -> Canvas:
     write = partial(axes.text, va="center_baseline")
     y = _MARGIN / 2
 
-    def paragraph(text: str, x: float, scale: float, **keywords: str) -> None:
+    def paragraph(text: str, x: float, scale: float, **keywords: Any) -> None:
         nonlocal y
         for line in drawn(text, int(width / _CHARACTER / scale)).splitlines():
             write(x, y + _ROW * scale / 2, line, fontsize=scale * size, **keywords)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from ..schema import MeasureInfo
 from ..schema.derived import grows_with_the_sum
+from .cases import CaseResults
 from .spec import Label
 from .text import joined
 
@@ -35,6 +36,10 @@ class Wording:
         entry, values = split_grid(label)
         parts = (part for key, value in values.items() for part in (" ", self(key), "=", value))
         return self(label, joined(self(entry), *parts))
+
+    def data(self, case: CaseResults) -> str:
+        """A stand-in does not take the label of the data that it stands in for."""
+        return self(case.dataset, None if case.stand_in else self(case.role, case.dataset))
 
     def work(self, name: str, blocks: int | None = None) -> str:
         return self(name, "Partial gradients" if name == "passes" and blocks else _WORK[name])

@@ -83,8 +83,7 @@ def _gap(rows: Rows) -> Series:
 
 def _relative_gap(rows: Rows) -> Series:
     start = max(rows["gap"][0], _rounding(rows))
-    with np.errstate(invalid="ignore"):
-        values = rows["gap"] / start
+    values = rows["gap"] / (start if np.isfinite(start) else np.nan)
     return _error(values, _rounding(rows) / start, values)
 
 

@@ -53,7 +53,7 @@ class Panel(ABC):
 
     @property
     def title(self) -> str:
-        return self.wording(self.case.dataset)
+        return self.wording.data(self.case)
 
     @property
     def subtitles(self) -> list[str]:

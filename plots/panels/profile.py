@@ -55,7 +55,7 @@ class ProfilePanel(Panel):
     @property
     def title(self) -> str:
         problems, data = len(self.cases), len({case.role for case in self.cases})
-        on = f"{data} data sets" if data > 1 else self.wording(self.case.dataset)
+        on = f"{data} data sets" if data > 1 else self.wording.data(self.case)
         return joined(f"{problems} problem{'s' * (problems > 1)} on ", on)
 
     @property
@@ -117,8 +117,7 @@ class ProfilePanel(Panel):
             x = np.unique([1, *ratios[ratios < right], *marks, right])
             y = (ratios <= x[:, None]).mean(axis=1)
             every = np.searchsorted(x, marks).tolist()
-            keywords = styles[label].line() | {"drawstyle": "steps-post", "markevery": every}
-            axes.plot(x, y, label=label, **keywords)
+            axes.step(x, y, where="post", markevery=every, label=label, **styles[label].line())
         if log:
             axes.set_xscale("log")
             decades = np.log10(right / left)

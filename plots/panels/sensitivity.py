@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from ...schema import Status
 from ..cases import CaseResults, pick
@@ -129,6 +129,7 @@ class SensitivityPanel(Panel):
     def draw(self, axes: Axes, styles: dict[str, LineStyle]) -> None:
         places = self._frame(axes)
         (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+        inches = axes.figure.dpi_scale_trans
         worst, on_the_edge = top if self._sign > 0 else bottom, Counter[float]()
         for solver, points in self.points.items():
             points = sorted(points, key=lambda point: places[point.setting.value])
@@ -145,8 +146,8 @@ class SensitivityPanel(Panel):
                     elif left <= place <= right:
                         # The marks of several solvers at one value stand side by side.
                         shift = _MARK_PITCH * on_the_edge[place] / 72
-                        aside = offset_copy(axes.transData, axes.get_figure(), x=-shift)
-                        edge = {"transform": aside, "clip_on": False, "in_layout": False}
+                        aside = axes.transData + ScaledTranslation(-shift, 0, inches)
+                        edge: Keywords = {"transform": aside, "clip_on": False, "in_layout": False}
                         axes.plot(place, worst, color=colour, **edge, **keywords)
                         on_the_edge[place] += 1
         if self._floor:

@@ -137,10 +137,10 @@ def _work(outcome: Outcome) -> str:
 def _notes(case: CaseResults) -> Iterator[str]:
     for label in case.solvers:
         if values := case.chosen(label):
-            words = (
+            settings = (
                 f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
             )
-            yield f"{label} is tuned to {', '.join(words)}"
+            yield f"{label} is tuned to {', '.join(settings)}"
     for label, count, _, words in mishaps(case, case.solvers):
         yield f"{label}: {plural(count, 'trial')} {words}"
     if caveat := timing_caveat([case], case.solvers):

@@ -1,10 +1,13 @@
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from adsg_bench import plots
 from adsg_bench.plots import ResultsError, draw, read
 from adsg_bench.plots.canvas import paper_style
 from adsg_bench.plots.figures import paint
@@ -218,3 +221,13 @@ def test_a_folder_that_cannot_be_written_says_so(tmp_path):
 def test_checking_a_config_loads_no_heavy_library():
     code = "import sys, adsg_bench.plots.spec; print({'pandas', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_plots_import_no_other_part_than_the_schema():
+    home = Path(plots.__file__).parent
+    for file in home.rglob("*.py"):
+        up = r"\." * (len(file.relative_to(home).parts) + 1)
+        parts = re.findall(
+            rf"from (?:{up}|adsg_bench\.?)(?: import )?(\w+)", file.read_text("utf-8")
+        )
+        assert set(parts) <= {"schema"}, file

@@ -156,3 +156,11 @@ def test_a_trial_that_was_ended_by_force_keeps_its_curve(tmp_path):
     canvas = figure(save(tmp_path, decays("A", 0.2, status="timeout")))
     assert "A: 3 of 3 timed out" in words(canvas)
     assert len(canvas.axes[0].lines[0].get_xdata()) == 21
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_point_without_a_dual_bound_is_left_out(tmp_path):
+    bounds = {"gap": [np.inf, 1, 0.1], "dual_objective": [-np.inf, 0.1, 0.9]}
+    results = save(tmp_path, [trial("A", [1, 0.1, 0.01], **bounds)])
+    assert figure(results, y="dual_objective").axes[0].lines[0].get_xdata().tolist() == [2, 4]
+    assert tabulate(results, Table(name="t", y="relative_gap", levels=[0.5])) is None

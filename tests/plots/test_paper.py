@@ -209,8 +209,9 @@ def test_what_cannot_be_drawn_says_why(results, caplog):
         with pytest.raises(ResultsError, match=cause):
             figure(results, **keys)
     figures = [{"name": "tiny", "size": [0.5, 0.5], "formats": ["svg"]}, {"name": "k", "y": "kkt"}]
-    save(results.folder, decays("A", 0.2), figures=figures)
+    save(results.folder, decays("A", 0.2), figures=figures, style={"labels": {"a": "", "Z": ""}})
     assert [path.name for path in draw(results.folder)] == ["tiny_leu.svg"]
+    assert ("'Z' under labels" in caplog.text, "'a' under" in caplog.text) == (True, False)
     assert "drawn larger for now" in caplog.text
     assert "'k' is left out: the run did not log kkt" in caplog.text
 
