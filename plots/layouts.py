@@ -70,8 +70,12 @@ def _places(panels: list[Panel], figure: Figure) -> dict[tuple[int, int], Panel]
     roles = list(dict.fromkeys(panel.case.role for panel in panels))
     rows = list(dict.fromkeys((panel.case.problem, panel.topic) for panel in panels))
     if figure.columns or figure.panels or len(roles) == 1 or len(roles) * len(rows) > len(panels):
-        axes = len(listed(figure.x))
-        even = axes if axes > 1 else math.ceil(len(panels) / max(math.ceil(len(panels) / 3), 1))
+        topics = 1 if figure.panels else len({panel.topic for panel in panels})
+        even = (
+            topics
+            if 1 < topics <= _MOST_COLUMNS
+            else math.ceil(len(panels) / max(math.ceil(len(panels) / 3), 1))
+        )
         return {divmod(i, figure.columns or even): panel for i, panel in enumerate(panels)}
     return {(rows.index((p.case.problem, p.topic)), roles.index(p.case.role)): p for p in panels}
 

@@ -157,8 +157,7 @@ def _legend(
 def _trials_line(layout: Layout) -> str:
     panels = layout.cells.values()
     counts = {count for panel in panels for count in panel.trial_counts}
-    if max(counts) == 1:
-        return "One trial"
     count = f"{min(counts)} to {max(counts)}" if len(counts) > 1 else max(counts)
-    spreads = dict.fromkeys(panel.spread for panel in panels if panel.spread)
-    return "; ".join([f"{layout.figure.average.capitalize()} of {count} trials", *spreads])
+    how = layout.figure.average
+    trials = "One trial" if max(counts) == 1 else f"{how.capitalize()} of {count} trials"
+    return "; ".join([trials, *dict.fromkeys(text for p in panels for text in p.explanations)])

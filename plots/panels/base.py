@@ -86,8 +86,8 @@ class Panel(ABC):
 
     @property
     @abstractmethod
-    def spread(self) -> str:
-        """How it shows the spread of the trials, in words; empty if it does not."""
+    def explanations(self) -> list[str]:
+        """What the line about the trials says of it, such as what a band shows."""
 
     @property
     @abstractmethod

@@ -81,8 +81,9 @@ class CurvePanel(Panel):
         return set(map(len, self.trials.values()))
 
     @property
-    def spread(self) -> str:
-        return f"band: {BAND[0]}th to {BAND[1]}th percentile" if self.view.band else ""
+    def explanations(self) -> list[str]:
+        shown = self.view.band and max(self.trial_counts) > 1
+        return [f"band: {BAND[0]}th to {BAND[1]}th percentile"] if shown else []
 
     @property
     def x_label(self) -> str:

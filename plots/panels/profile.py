@@ -71,8 +71,8 @@ class ProfilePanel(Panel):
         return {len(trials) for its in self.trials.values() for trials in its.values()}
 
     @property
-    def spread(self) -> str:
-        return ""
+    def explanations(self) -> list[str]:
+        return []
 
     @property
     def x_label(self) -> str:

@@ -93,9 +93,14 @@ class SensitivityPanel(Panel):
         return {tuning.max() if each.tuned else len(its) for each, its in self.trials.items()}
 
     @property
-    def spread(self) -> str:
-        several = any(len(trials) > 1 for trials in self.trials.values())
-        return "bars: least to most" if self.view.band and several else ""
+    def has_bars(self) -> bool:
+        return self.view.band and any(len(trials) > 1 for trials in self.trials.values())
+
+    @property
+    def explanations(self) -> list[str]:
+        others = len(self.trials) > sum(map(len, self.points.values()))
+        words = ["each point is the best over the other tuned parameters"] * others
+        return ["bars: least to most"] * self.has_bars + words
 
     @property
     def x_label(self) -> str:
@@ -111,8 +116,6 @@ class SensitivityPanel(Panel):
 
     def notes(self) -> list[str]:
         notes = about_the_run(self.case, self.measure)
-        if len(self.trials) > sum(map(len, self.points.values())):
-            notes.append("best over the other tuned parameters")
         for each in self.tried:
             if any(rows.status == Status.FAILED for rows in each.runs.trials[each.label]):
                 notes.append(joined(self.wording.solver(each.solver), ": some trials failed"))
@@ -135,18 +138,20 @@ class SensitivityPanel(Panel):
             points = sorted(points, key=lambda point: places[point.setting.value])
             x, y = [places[point.setting.value] for point in points], list(map(self._y, points))
             colour = styles[solver].colour
-            axes.plot(x, y, label=solver, **styles[solver].line())
+            (line,) = axes.plot(x, y, label=solver, **styles[solver].line())
+            if any(isinstance(value, str) for value in places):
+                line.set_linestyle("none")
             for point, place, height in zip(points, x, y, strict=True):
-                if self.spread and np.isfinite(height):
+                if self.has_bars and np.isfinite(height):
                     ends = np.clip([point.outcome.least, point.outcome.most], bottom, top)
                     axes.vlines(place, *ends, color=colour, linewidth=0.7)
                 for _, keywords in self._marks(point):
                     if keywords is _CHOSEN:
                         axes.plot(place, height, color=colour, **keywords)
                     elif left <= place <= right:
-                        # The marks of several solvers at one value stand side by side.
+                        # The marks of several solvers at one value stand in a column.
                         shift = _MARK_PITCH * on_the_edge[place] / 72
-                        aside = axes.transData + ScaledTranslation(-shift, 0, inches)
+                        aside = axes.transData + ScaledTranslation(0, -self._sign * shift, inches)
                         edge: Keywords = {"transform": aside, "clip_on": False, "in_layout": False}
                         axes.plot(place, worst, color=colour, **edge, **keywords)
                         on_the_edge[place] += 1
@@ -195,7 +200,10 @@ class SensitivityPanel(Panel):
         points = [point for its in self.points.values() for point in its]
         y = [self._y(point) for point in points]
         y += [
-            end for p in points if self.spread and np.isfinite(self._y(p)) for end in p.outcome[1:3]
+            end
+            for p in points
+            if self.has_bars and np.isfinite(self._y(p))
+            for end in p.outcome[1:3]
         ]
         log_y = self.is_log_y(self.shows_work or self.measure.scale == "log")
         frame_y(axes, np.array(y), log_y, self.view.ylim)

@@ -87,6 +87,8 @@ class Figure(View, Style):
         own = [
             key for key, field in View.model_fields.items() if getattr(self, key) != field.default
         ]
+        if self.average == "mean" and any(v.kind != "curves" for v in self.panels or [self]):
+            raise ValueError("average: mean goes with kind: curves; the other kinds show medians")
         if self.panels and own:
             raise ValueError(f"a figure with panels takes {own[0]} in each panel")
         return self

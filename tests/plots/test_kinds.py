@@ -66,9 +66,10 @@ def test_each_tuned_parameter_is_shown_at_the_best_of_the_others(tmp_path):
     tuning = tuning.assign(params=names.values(), trials=1, chosen=[False, False, True, False])
     tuning.to_parquet(tmp_path / "tables" / "tuning.parquet")
 
-    step, snapshot = figure(tmp_path, kind="sensitivity", level=2e-4).axes
+    canvas = figure(tmp_path, kind="sensitivity", level=2e-4)
+    step, snapshot = canvas.axes
     assert line(step, "A").tolist() == [[1, 2], [38, 26]]
-    assert (marks(step, "o"), "best over the other" in words(step)) == ([2], True)
+    assert (marks(step, "o"), "best over the other" in words(canvas)) == ([2], True)
     assert [tick.get_text() for tick in snapshot.get_xticklabels()] == ["last", "mean"]
     assert line(snapshot, "A")[1].tolist() == [26, 38]
 
