@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...native.matrix import compress
+from .curvature import Curvature
 from .norms import EPSILON, Norms
 from .products import accurate_transpose_times, column_units, two_sum
-from .systems import Curvature, System
+from .systems import System
 
 if TYPE_CHECKING:
     from ..problem import Problem

@@ -7,14 +7,16 @@ the data dominates are factorised as a preconditioner.
 """
 
 import time
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import linalg, sparse
 
 from ...native.matrix import Matrix, times, transpose_times
 from ..subsets import as_scipy
+from . import panels
+from .curvature import Curvature
 from .products import gram_matrix
 
 _QR_WORK = 3e7
@@ -26,40 +28,6 @@ _DOMINATED = 2.0
 _SPARSE_COST = 40
 """An operation of a sparse product costs this many of a dense one's."""
 _MOST_STEPS = 3000
-
-
-class Curvature(NamedTuple):
-    """D = diag(diagonal) - Z·Zᵀ, where Z has a column for each group, and is 0 outside it."""
-
-    diagonal: np.ndarray
-    Z: sparse.csr_array | None = None
-
-    def __matmul__(self, v: np.ndarray) -> np.ndarray:
-        return self.diagonal * v if self.Z is None else self.diagonal * v - self.Z @ (v @ self.Z)
-
-    def shares(self) -> np.ndarray:
-        """For each group, the share of the diagonal that is left in the direction of Z."""
-        assert self.Z is not None
-        return np.maximum(1 - (1 / self.diagonal) @ self.Z.power(2), 1e-15)
-
-    def least(self) -> np.ndarray:
-        """For each column, about the least eigenvalue of its group."""
-        if self.Z is None:
-            return self.diagonal
-        return self.diagonal * np.maximum(1 - (self.Z != 0) @ (1 - self.shares()), 1e-15)
-
-    def inverse_factor(self) -> sparse.csr_array:
-        """The Y for which the inverse of D is diag(1/diagonal) + Y·Yᵀ."""
-        scales = sparse.diags_array(self.shares() ** -0.5)
-        return sparse.diags_array(1 / self.diagonal) @ self.Z @ scales
-
-    def root(self) -> np.ndarray:
-        """A dense matrix S with SᵀS = D."""
-        roots = np.sqrt(self.diagonal)
-        if self.Z is None:
-            return np.diag(roots)
-        Z = self.Z.toarray()
-        return np.diag(roots) - (Z / roots[:, None] / (1 + np.sqrt(self.shares()))) @ Z.T
 
 
 def is_small(rows: int, columns: int, careful: bool = False) -> bool:
@@ -78,7 +46,8 @@ class System:
     """The system for one A, W and D, to be solved for several g and h.
 
     With `factorise`, conjugate gradients are not first tried on their own. With `careful`, QR is
-    used even where it costs far more than they do.
+    used even where it costs far more than they do. With `once`, this is the only system of its
+    search, and so is worth a far larger factor.
     """
 
     def __init__(
@@ -89,8 +58,10 @@ class System:
         deadline: float,
         factorise: bool = False,
         careful: bool = False,
+        once: bool = False,
     ) -> None:
         self.A, self.W, self.deadline, self.factorise = A, W, deadline, factorise
+        self.once = once and D.Z is None
         self.small = is_small(np.count_nonzero(W), A.width, careful)
         self.squares = transpose_times(A, W, squared=True)
         # Columns can depend on each other exactly.
@@ -154,13 +125,12 @@ class System:
         return transpose_times(self.A, self.W * times(self.A, v)) + self.D @ v
 
     def _precondition(self, v: np.ndarray) -> np.ndarray:
-        if not (self.factorise and len(self._dominated)):
+        if not (self.factorise and len(self._dominated)) or self._factor is None:
             return self._by_groups(v)
         chosen, others = self._dominated, v.copy()
         others[chosen] = 0
         result = self._by_groups(others)
-        half = linalg.blas.dtrsv(self._factor, v[chosen], lower=True)
-        result[chosen] = linalg.blas.dtrsv(self._factor, half, lower=True, trans=True)
+        result[chosen] = self._factor(v[chosen])
         return result
 
     def _by_groups(self, v: np.ndarray) -> np.ndarray:
@@ -176,6 +146,8 @@ class System:
     def _dominated(self) -> np.ndarray:
         ratios = self.squares / self.D.least()
         chosen = np.flatnonzero(ratios > _DOMINATED)
+        if self.once and len(chosen) <= panels.LARGEST:
+            return chosen
         return np.sort(chosen[np.argsort(-ratios[chosen], kind="stable")[:_LARGEST_FACTOR]])
 
     @property
@@ -183,13 +155,20 @@ class System:
         """In steps of conjugate gradients."""
         size, entries = len(self._dominated), len(self.A.data) + 1
         forming = min(size, entries / len(self.W)) / 4
+        if size > _LARGEST_FACTOR:  # only a part is waited for: they rarely end soon after
+            return int(300 + size**3 / (150 * _SPARSE_COST * entries))
         steps = int(50 + forming + size**3 / (_SPARSE_COST * 2 * entries))
         # A factor of only some of the dominated columns helps little.
         return steps if size < _LARGEST_FACTOR else max(steps, _MOST_STEPS)
 
     @cached_property
-    def _factor(self) -> np.ndarray:
+    def _factor(self) -> Callable[[np.ndarray], np.ndarray] | None:
+        """Solves with the matrix on the dominated columns."""
         chosen, shift = self._dominated, 1e-14
+        if len(chosen) > _LARGEST_FACTOR:
+            D = self.D.diagonal
+            factor = panels.Panels(self.A, self.W, D, D + self.squares, chosen)
+            return factor.solve if factor.factorise(self.deadline) else None
         while True:
             matrix = self._gram(chosen)
             if self.D.Z is not None:
@@ -203,7 +182,7 @@ class System:
                 matrix.T, lower=True, overwrite_a=True, clean=False
             )
             if not failed or shift > 1:
-                return lower
+                return partial(_substitute, lower)
             shift *= 1e3
 
     def _gram(self, chosen: np.ndarray) -> np.ndarray:
@@ -215,3 +194,7 @@ class System:
             part = A[rows][:, chosen].toarray() * np.sqrt(self.W[rows])[:, None]
             gram += part.T @ part
         return gram
+
+
+def _substitute(lower: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return linalg.blas.dtrsv(lower, linalg.blas.dtrsv(lower, b, lower=True), lower=True, trans=True)

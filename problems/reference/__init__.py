@@ -65,21 +65,25 @@ def _methods(
     """The methods that suit the problem, the fastest first, each with its limit on slow points."""
     loss, deadline = problem.loss, search.deadline
 
-    def run(method: lagrangian.Method) -> Candidates:
-        if loss.smooth:
-            return ((x, None) for x, _ in method(SmoothLoss.of(problem), search.x))
-        return lagrangian.iterates(problem, method, search.x, deadline)
+    def by_newton(norms: Norms) -> Candidates:
+        newton = Newton(problem, norms, deadline)
+        if not loss.smooth:
+            return lagrangian.iterates(problem, newton.iterates, search.x, deadline)
+        return ((x, newton.dual) for x, _ in newton.iterates(SmoothLoss.of(problem), search.x))
+
+    def by_prox() -> Candidates:
+        method = partial(proximal.iterates, problem, deadline)
+        if not loss.smooth:
+            return lagrangian.iterates(problem, method, search.x, deadline)
+        return ((x, None) for x, _ in method(SmoothLoss.of(problem), search.x))
 
     if norms is None or not (loss.smooth or loss.piecewise_linear):
-        if norms is not None and norms.edges is None:
-            yield run(Newton(problem, norms, deadline).iterates), np.inf
-        else:
-            yield run(partial(proximal.iterates, problem, deadline)), np.inf
+        yield by_newton(norms) if norms is not None and norms.edges is None else by_prox(), np.inf
         return
     shape = max(problem.n, problem.d), min(problem.n, problem.d)
     small, moderate = is_small(*shape), is_small(*shape, careful=True)
     if norms.edges is None and (loss.smooth or (norms.l2.any() and not moderate)):
-        yield run(Newton(problem, norms, deadline).iterates), _MOST_SLOW if moderate else np.inf
+        yield by_newton(norms), _MOST_SLOW if moderate else np.inf
     yield interior.iterates(problem, norms, deadline, careful=False), np.inf
     if moderate and not small:
         yield interior.iterates(problem, norms, deadline, careful=True), np.inf

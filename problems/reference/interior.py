@@ -12,13 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from ..duality import upper_bound
+from ..duality.curvature import Curvature
 from ..duality.norms import Norms
 from ..duality.products import accurate_times, column_units
-from ..duality.systems import Curvature
 from ..problem import Problem
 from .cones import Bounds, Cones
 from .samples import CorneredSamples, SmoothSamples, corner_width, margin_scale
-from .wide import Systems
+from .wide import Systems, WideSystem
 
 _CENTRED = 0.2
 """Newton's decrement, squared, is at most this share of the gap near the path."""
@@ -102,7 +102,9 @@ class _Path:
         """Newton's step for x and the slopes, if μ loses the share `cut` of itself."""
         drift = self.cones.weights * self.cones.drift + self.bounds.gradient
         # The slopes of a candidate are feasible only as far as their system is solved.
-        tolerance = np.clip(0.01 * self.mu / self.first, 1e-12, 1e-3)
+        tolerance = np.clip(0.01 * self.mu / self.first, 1e-12, 1e-3) if cut else 1e-3
+        if isinstance(self.system, WideSystem):  # its error falls on the margins, near corners
+            tolerance = min(tolerance, 1e-6)
         return self.system.solve(self.gradient - cut * drift, self.samples.offset(cut), tolerance)
 
     def is_centred(self, move: np.ndarray, du: np.ndarray) -> bool:

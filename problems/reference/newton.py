@@ -9,16 +9,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...native.matrix import times, transpose_times
+from ..duality.curvature import Curvature
 from ..duality.norms import EPSILON, Norms
 from ..duality.products import column_units, gram_matrix
-from ..duality.systems import Curvature
+from ..duality.systems import System
 from ..problem import Problem
 from ..subsets import take_columns, working_set
 from . import gram
 from .hessian import Hessian
 from .quadratic import minimise_model
 from .samples import SmoothLoss, margin_scale
-from .wide import Systems
+from .wide import Systems, WideSystem
 
 _STEPS_PER_SET = 4
 _NOISE = 16 * EPSILON
@@ -32,10 +33,12 @@ class Newton:
         self.problem, self.norms, self.deadline = problem, norms, deadline
         self.units, self.systems = column_units(problem.rows), Systems(problem, deadline)
         self.smooth = not (norms.l1.any() or norms.bounded)
+        self.dual: np.ndarray | None = None
+        """An estimate of the slopes at the optimum, if the method has one."""
 
     def iterates(self, loss: SmoothLoss, x: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
         """Ever better points, each with the violation of optimality at the point before it."""
-        problem, norms = self.problem, self.norms
+        problem, norms, system = self.problem, self.norms, None
         while True:
             margins = problem.margins(x)
             gradient = problem.mean_row(loss.slope(margins))
@@ -46,8 +49,10 @@ class Newton:
                 # Each coordinate is damped by its own violation: rare columns have far less of it.
                 mu = np.abs(residual) * self.units**2 / self._reach(loss, x * self.units)
                 if self.smooth:
-                    system = self.systems(weights, Curvature(norms.l2 + mu * (norms.l2 == 0)))
-                    move = system.solve(residual * self.units, np.zeros(problem.n), 1e-3)[0]
+                    if system is None or not loss.quadratic:
+                        D = Curvature(norms.l2 + mu * (norms.l2 == 0))
+                        system = self.systems(weights, D, once=loss.quadratic)
+                    move = self._by_system(system, weights, x, loss.slope(margins))
                 else:
                     move = problem.zeros()
                     move[chosen] = self._by_gram(chosen, weights, x, gradient, mu, violation)
@@ -56,6 +61,22 @@ class Newton:
                 chosen, x = working_set(x, residual), x.copy()
                 x[chosen] = self._solve_on(loss, chosen, x[chosen], violation / 100)
             yield x, violation
+
+    def _by_system(
+        self, system: System | WideSystem, weights: np.ndarray, x: np.ndarray, slopes: np.ndarray
+    ) -> np.ndarray:
+        """Newton's move where nothing but the loss and l2 is involved.
+
+        The slopes at the optimum are an unknown of their own. With a slight l2 they are far better
+        known than x is, and a system that is solved for their change is well scaled.
+        """
+        problem = self.problem
+        dual = np.zeros(problem.n) if self.dual is None else self.dual
+        dual = np.where(weights > 0, dual, slopes)
+        g, h = self.norms.l2 * x + problem.mean_row(dual), (slopes - dual) / problem.n
+        move, change = system.solve(g, h, 1e-3)
+        self.dual = dual + problem.n * change
+        return move
 
     def _by_gram(
         self,

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ...native.matrix import Matrix, compress, times
-from ..duality.systems import Curvature, System, dominance, is_small
+from ..duality.curvature import Curvature
+from ..duality.systems import System, dominance, is_small
 from ..problem import Problem
 
 _RANGE = 1e9
@@ -26,12 +27,12 @@ class Systems:
         self.problem, self.deadline, self.careful = problem, deadline, careful
         self.last: dict[bool, System] = {}
 
-    def __call__(self, W: np.ndarray, D: Curvature) -> "System | WideSystem":
+    def __call__(self, W: np.ndarray, D: Curvature, once: bool = False) -> "System | WideSystem":
         wide = bool(W.any()) and self._is_wide(W, D)
 
         def build(A: Matrix, W: np.ndarray, D: Curvature) -> System:
             factorise = wide in self.last and self.last.pop(wide).factorise
-            self.last[wide] = System(A, W, D, self.deadline, factorise, self.careful)
+            self.last[wide] = System(A, W, D, self.deadline, factorise, self.careful, once)
             return self.last[wide]
 
         return WideSystem(self.problem, W, D, build) if wide else build(self.problem.rows, W, D)
@@ -44,8 +45,8 @@ class Systems:
         columns = np.count_nonzero(dominance(A, W, D.least()) > _DOMINANT)
         if np.count_nonzero(W) < min(n, d) / 2 and columns:
             return True
-        rows = np.count_nonzero(W * times(A, 1 / D.least(), squared=True) > _DOMINANT)
-        return bool(columns > max(1.5 * rows, _FEW_COLUMNS))
+        rows = np.count_nonzero(W * times(A, 1 / D.diagonal, squared=True) > _DOMINANT)
+        return bool(columns > max(1.25 * rows, _FEW_COLUMNS))
 
 
 class WideSystem:
@@ -80,7 +81,6 @@ class WideSystem:
         weights = times(columns, 1 / (1 / self.W + typical), squared=True)
         self.inverse = 1 / (1 / self.inverse + weights / _RANGE)
         self.system = build(columns, self.inverse, Curvature(1 / self.W))
-        self.stiffness = np.sqrt(1 + (self.W * self.system.squares).max())
 
     def solve(
         self, g: np.ndarray, h: np.ndarray, tolerance: float
@@ -88,8 +88,6 @@ class WideSystem:
         """x and u, for an h that is 0 wherever W is."""
         d, u = len(g), np.zeros(len(h))
         g = g if self.Y is None else np.append(g, g @ self.Y)
-        # An error here falls on the margins, where a corner of the loss magnifies it.
-        tolerance = min(tolerance, max(1e-3 / self.stiffness, 1e-7))
         u[self.rows], minus_x = self.system.solve(
             -h[self.rows] / self.W, self.inverse * g, tolerance
         )

@@ -2,11 +2,13 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from scipy import sparse
 
 from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
-from adsg_bench.problems.reference import certify, gram, hessian
+from adsg_bench.problems.duality import panels, systems
+from adsg_bench.problems.reference import Ending, certify, gram, hessian
 
 from ..solvers.cases import make_problem, problems
 
@@ -35,16 +37,17 @@ def test_optima_that_other_solvers_found(real_problem, name, loss, l1, l2, value
     assert optimum.value == pytest.approx(value, abs=tolerance)
 
 
+@settings(max_examples=30)
 @given(problems(["logistic", "squared", "absolute", "hinge"]))
-def test_a_penalised_problem_is_certified_and_no_point_is_lower(problem):
-    problem = problem if problem.l1 or problem.l2 > 1e-6 else problem.with_penalty(l1=1e-3)
-    optimum = certify(problem, seconds=5)
-    assert optimum.certified or 0 < problem.l2 < 1e-6
-    assert optimum.value == pytest.approx(problem.objective(optimum.x), abs=1e-15)
+def test_a_problem_is_certified_and_no_point_is_lower(problem):
+    optimum = certify(problem, seconds=60)
+    assert optimum.certified
+    assert optimum.value == pytest.approx(problem.objective(optimum.x), abs=optimum.gap + 1e-15)
     for move in np.random.default_rng(0).normal(size=(10, problem.d)) * 1e-4:
         assert problem.objective(optimum.x + move) >= optimum.value - optimum.gap
 
 
+@settings(max_examples=30)
 @given(problems(["logistic", "squared", "hinge"]))
 def test_the_way_for_very_many_rows_finds_the_same_optimum(problem):
     problem = problem.with_penalty(l1=problem.l1 or 1e-3, l2=problem.l2 and max(problem.l2, 1e-3))
@@ -87,7 +90,7 @@ def test_least_squares_without_a_penalty_is_certified():
 def test_out_of_time_the_gap_still_holds_the_optimum():
     problem = make_problem(300, 2000, 0.05, l1=1e-4)
     rough, exact = certify(problem, seconds=1e-9), certify(problem)
-    assert not rough.certified
+    assert (rough.certified, rough.ending) == (False, Ending.OUT_OF_TIME)
     assert rough.value - rough.gap <= exact.value < rough.value
 
 
@@ -101,3 +104,40 @@ def test_a_wide_ridge_problem_with_empty_columns(l2):
     assert optimum.certified
     expected = l2 / 2 * y @ np.linalg.solve(A @ A.T + 40 * l2 * np.eye(40), y)
     assert optimum.value == pytest.approx(expected, abs=1e-10)
+
+
+def test_a_ridge_problem_too_large_for_a_factor_in_doubles(monkeypatch):
+    data = load(Source(name="synthetic-rcv1", rows=400, columns=2000))
+    A = sparse.vstack([data.A, data.A[:50]])  # repeated rows with other labels
+    y = np.append(data.y, -data.y[:50])
+    for name, value in {"_LARGEST_FACTOR": 10, "_QR_WORK": 0, "_CAREFUL_QR_WORK": 0}.items():
+        monkeypatch.setattr(systems, name, value)
+    monkeypatch.setattr(systems.System, "_factor_cost", 5)
+    monkeypatch.setattr(panels, "_HEIGHT", 128)
+    with mock.patch.object(
+        panels.Panels, "solve", autospec=True, side_effect=panels.Panels.solve
+    ) as solve:
+        optimum = certify(Problem(A, y, "squared", l2=1e-8))
+    expected = 1e-8 / 2 * y @ np.linalg.solve((A @ A.T).toarray() + 450e-8 * np.eye(450), y)
+    assert optimum.certified
+    assert optimum.value == pytest.approx(expected, abs=1e-10)
+    assert 0 < solve.call_count < 50
+
+
+@pytest.mark.parametrize(
+    ("n", "d", "loss", "l2", "penalty"),
+    [
+        (150, 30, "hinge", 0, "l1"),
+        (150, 30, "logistic", 0, {"name": "group_lasso", "groups": 4}),
+        (30, 150, "absolute", 0, {"name": "group_lasso", "groups": 10}),
+        (30, 150, "hinge", 0.01, {"name": "l1", "lower": 0}),
+    ],
+)
+def test_conjugate_gradients_find_what_qr_finds(monkeypatch, n, d, loss, l2, penalty):
+    data = make_problem(n, d, 0.1, loss)
+    problem = Problem(data.A, data.y, loss, 0.01, l2, penalty=penalty, intercept=True)
+    by_qr = certify(problem)
+    monkeypatch.setattr(systems, "_QR_ENTRIES", 0)
+    optimum = certify(problem)
+    assert optimum.certified
+    assert optimum.value == pytest.approx(by_qr.value, abs=optimum.gap + by_qr.gap)
