@@ -36,10 +36,10 @@ def warn_of_omissions(results: Results, figures: set[str], tables: set[str]) -> 
         if item.name not in drawn:
             warn(f"the {kind} {item.name!r} is left out: {why_empty(results, item)}")
     given = [name for item in items for name in item.labels]
-    given += [*results.style.labels, *results.style.lines]
+    given += results.style.labels
     known = {name.casefold() for name in _names(results, items)} if given else set()
     for name in dict.fromkeys(name for name in given if name.casefold() not in known):
-        warn(f"{name!r} under labels or lines has no effect, since the results have no such name")
+        warn(f"{name!r} under labels has no effect, since the results have no such name")
 
 
 def why_empty(results: Results, item: Figure | Table) -> str:

@@ -128,7 +128,8 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
 def _available(plan: Plan, data: Data) -> tuple[Data, Dataset, str]:
     """The data or its fallback, and the reason if it is the fallback."""
     try:
-        return data, load(data.assignment.source, offline=plan.options.offline), ""
+        with waiting(f"Loading {data.assignment.source.label}"):
+            return data, load(data.assignment.source, offline=plan.options.offline), ""
     except Unavailable as error:
         if not (data.fallback and plan.options.fallback):
             raise

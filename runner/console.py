@@ -62,7 +62,7 @@ class Bar:
         self._lock = threading.Lock()
         self._last_line = -math.inf
         self.display = _display(
-            BarColumn(bar_width=20),
+            BarColumn(bar_width=12),
             TextColumn("{task.fields[count]}"),
             TimeElapsedColumn(),
             TextColumn("{task.fields[running]}", markup=False, table_column=_one_line(ratio=1)),
@@ -114,26 +114,36 @@ def waiting(what: str) -> Iterator[None]:
 @contextmanager
 def _in_front(display: Progress, delay: float = 0, line: str = "") -> Iterator[None]:
     """Show a display after `delay` seconds. One that it is nested in pauses meanwhile."""
-    outer = _displays[-1] if _displays else None
+    outer, stream, over = _displays[-1] if _displays else None, sys.stderr, threading.Event()
 
-    def show() -> None:
+    def show() -> bool:
         with _switching:
-            if display not in _displays:
-                return
-            if display.disable and line:
-                notice(line)
-            elif display is _displays[-1]:
-                _pause(outer)
-                display.start()
+            if over.is_set():
+                return True
+            if display.disable:
+                if line:
+                    notice(line)
+                return True
+            # A bar that began meanwhile, such as a download's, has put a proxy in its place.
+            if sys.stderr is not stream:
+                return False
+            _pause(outer)
+            display.start()
+            return True
 
-    timer = threading.Timer(delay, show)
-    timer.daemon = True
+    def show_later() -> None:
+        while not over.wait(delay) and not show():
+            pass
+
     _displays.append(display)
     try:
-        (timer.start if delay else show)()
+        if delay:
+            threading.Thread(target=show_later, daemon=True).start()
+        else:
+            show()
         yield
     finally:
-        timer.cancel()
+        over.set()
         with _switching:
             _displays.remove(display)
             if display.live.is_started:

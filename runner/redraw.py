@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,7 +57,7 @@ def _of_config(
     from .config.resolved import resolved
 
     plan = _plan(config, profile)
-    folder = (out if out and not several else (out or Path("results")) / plan.name).expanduser()
+    folder = replace(plan, options=plan.options.model_copy(update={"out": out})).folder(several)
     if not folder.exists():
         raise schema.ResultsError(
             f"{config} has no results in {folder}. Run it first, or give the --out of its run"

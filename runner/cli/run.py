@@ -78,19 +78,21 @@ def run(
 
 
 def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
-    from ..config.load import load_plans
-    from ..config.options import Options
+    from ..console import waiting
 
-    options = Options.of({name: flags[name] for name in Options.model_fields}, prefix="--")
-    plans = load_plans(configs, options)
+    with waiting("Starting"):
+        from ..config.load import load_plans
+        from ..config.options import Options
+        from ..execution import carry_out
+        from . import summary
+
+        options = Options.of({name: flags[name] for name in Options.model_fields}, prefix="--")
+        plans = load_plans(configs, options)
     if dry_run:
         from .dry_run import show
 
         show(plans, options)
         return False
-
-    from ..execution import carry_out
-    from . import summary
 
     failed = False
     for outcome in carry_out(plans, options, several=len(configs) > 1):

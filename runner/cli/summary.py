@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,9 +26,9 @@ Column = tuple[str, list[str]]
 """A heading, and a cell for each solver."""
 
 
-def show(folder: Path, _: Any = None) -> None:
+def show(folder: Path) -> None:
     """Print a table for each data set and problem of a result folder, and one of its facts."""
-    results = read(folder if isinstance(folder, Path) else folder.work.store.folder)
+    results = read(folder)
     for case in results.cases:
         if case.solvers:
             _show_case(case)

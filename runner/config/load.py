@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ...plots.spec import Style
 from ..errors import ConfigError, nearest
 from ..shipped import shipped_configs
 from .document import Node, read_document
@@ -73,6 +74,7 @@ def _load(source: ConfigLike, options: Options) -> Plan:
     config = written.model_copy(update={"name": written.name or name, **changes})
     if options.seed is not None:
         config = config.model_copy(update={"seed": options.seed})
+    config = _with_style_files(config, profile, folder)
 
     as_written = Planner(written, folder, Options())
     planner = Planner(config, folder, options)
@@ -83,6 +85,21 @@ def _load(source: ConfigLike, options: Options) -> Plan:
         published=read_published(config.published, folder, known) if config.published else [],
         full_budgets=as_written.budgets() if profile.given() else {},
     )
+
+
+def _with_style_files(config: Config, profile: Profile, folder: Path) -> Config:
+    """The config with the settings of its style files in place of their names."""
+
+    def located(style: Style, key: str, *index: int) -> Style:
+        try:
+            return style.located(folder)
+        except ValueError as error:
+            node = (profile if key in profile.model_fields_set else config).node
+            raise node.at(key, *index, "style_file").error(str(error)) from None
+
+    figures = [located(each, "figures", index) for index, each in enumerate(config.figures)]
+    changes = {"style": located(config.style, "style"), "figures": figures}
+    return config.model_copy(update={k: v for k, v in changes.items() if v != getattr(config, k)})
 
 
 def _profile(config: Config, name: str | None) -> Profile:

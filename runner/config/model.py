@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from ...datasets import Source
-from ...plots.spec import Claim, Figure, Table
+from ...plots.spec import Claim, Figure, Style, Table
 from ..errors import brief
 from .budget import Budget
 from .entries import LossEntry, MeasureEntry, Name, PenaltyEntry, SolverEntry
@@ -188,6 +188,8 @@ class Settings(Section):
     """Figures about the data and the optimum, for tables/facts.parquet."""
     save_solutions: bool = False
     """Keep each trial's final x, and x*."""
+    style: Style = Style()
+    """The look of all figures."""
     figures: list[Figure] = []
     """Default: suboptimality against passes and against time."""
     tables: list[Table] = []

@@ -34,6 +34,7 @@ def check_references(config: Config, profile: Profile, known: Names) -> None:
             _check(node, "solver", names.solvers, known.solvers)
             _check(node, "reading", names.readings, known.readings)
             _check_facts(node, names.facts)
+    _check(written("style"), "solver", config.style.lines, known.solvers)
     _check_facts(written("facts"), config.facts)
     _check(profile.node.at("replace"), "data set", profile.replace, known.roles)
     replacements = filter(None, profile.replace.values())

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from adsg_bench.plots import draw, output, page, read, report
+from adsg_bench.plots import draw, figure, output, page, read, report
+from adsg_bench.runner import run
 
 from ..runner.studies import Study
 from .folders import decays, save
@@ -79,3 +80,27 @@ def test_plot_takes_the_present_figures_of_a_config_and_needs_no_data(
     assert "other_" in study.cli("plot", "study.yaml", "--out", folder, "--profile", "p").out
     save(folder, decays("A", 0.2), figures=ONE)
     assert read(folder).config["figures"] == ONE
+
+
+def test_a_run_takes_its_style_from_the_config_and_figure_takes_what_it_returned(
+    tmp_path, monkeypatch, capfd, painted
+):
+    monkeypatch.chdir(tmp_path)
+    study = Study(tmp_path, capfd)
+    study.write("mine.mplstyle", "font.size: 12")
+    assert "cannot be read" in study.refusal(style={"style_file": "other.mplstyle"})
+    assert "no solver 'svgr'" in study.refusal(style={"lines": {"svgr": {"width": 2}}})
+    style = {"style_file": "mine.mplstyle", "size": [4, 3], "formats": "svg"}
+    study.config(solvers=["svrg"], style=style, tables=[{"name": "t"}])
+    assert (
+        f"Table    {Path('results/study/tables/t_small.tex')}" in study.cli("run", "study.yaml").out
+    )
+    assert set(painted) == {"svg"}
+
+    first = run("study.yaml", plot=False)
+    (tmp_path / "mine.mplstyle").unlink()
+    assert figure(study.out).axes[0].xaxis.label.get_size() == 12
+    study.run(solvers=[{"name": "svrg", "label": "later"}])
+    canvas = figure(first)
+    assert canvas.get_size_inches().tolist() == [4, 3]
+    assert [text.get_text() for text in canvas.legends[0].get_texts()] == ["svrg"]
