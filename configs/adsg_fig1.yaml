@@ -53,16 +53,16 @@ readings:
     solvers: {ASBCD: null}
   # The paper timed kernels that touch a whole block, or the whole vector, at every step.
   dense kernels: {extends: ADSG's step doubled, only: {data: news20}, all_solvers: {kernel: dense}}
-  # Ours: five steps for each method, and with each the two forms that its own paper offers.
+  # Ours: seven steps for each method, and with each the two forms that its own paper offers.
   tuned:
     kind: tuned
     only: {data: news20}
     all_solvers: {enlarge_for_batch: true}
     solvers:
-      ADSG: {step_scale: {tune: [0.5, 1, 2, 4, 8]}, schedule: {tune: [convex, smooth]}}
-      Katyusha: {step_scale: {tune: [0.5, 1, 2, 4, 8]}, option: {tune: [2, 1]}}
-      SVRG: {step_scale: {tune: [16, 32, 64, 128, 256]}, snapshot: {tune: [last, average]}}
-      MRBCD: {step_scale: {tune: [16, 32, 64, 128, 256]}, snapshot: {tune: [last, average]}}
+      ADSG: {step_scale: {tune: [0.25, 0.5, 1, 2, 4, 8, 16]}, schedule: {tune: [convex, smooth]}}
+      Katyusha: {step_scale: {tune: [0.5, 1, 2, 4, 8, 16, 32]}, option: {tune: [2, 1]}}
+      SVRG: {step_scale: {tune: [8, 16, 32, 64, 128, 256, 512]}, snapshot: {tune: [last, average]}}
+      MRBCD: {step_scale: {tune: [8, 16, 32, 64, 128, 256, 512]}, snapshot: {tune: [last, average]}}
       ASBCD: null
   tuned but for Katyusha's option: {extends: tuned, solvers: {Katyusha: {option: 2}}}
 
