@@ -88,9 +88,12 @@ claims:
 profiles:
   quick:
     trials: 2
-    tuning: {stride: 2}
+    tuning: {stride: 2, budget: {passes: 10}}
+    # A step of MRBCD takes whole inner products for a hundredth of the work that it is charged.
     readings:
       last iterate as snapshot: {only: {problem: Lasso}}
+      m = 4n: null
+      m = 4n, and BRBCD pays for its test: null
   medium:
-    trials: 5
+    trials: 3
     tuning: {trials: 2}
