@@ -135,9 +135,9 @@ profiles:
       url: {name: url, rows: 200000, fallback: {name: synthetic-url, shrink: 1000, budget: {passes: 300}}}
   medium:
     budget: {passes: 300}
-    trials: 5
+    trials: 3
     tuning: {budget: {passes: 100}}
-    reference: {seconds: 60}
+    reference: {seconds: 30}
     dataset:
       - {name: rcv1, role: kddb, stand_in: true, normalize: columns, problem: *lassos, solvers: *one_thread}
       - {name: url, problem: *svm, solvers: *serial, budget: {passes: 150}}
