@@ -22,7 +22,7 @@ from rich.table import Column, Table
 
 _SECONDS_BETWEEN_LINES = 30
 _PATIENCE = 1.0
-"""The seconds that a wait may last before it is announced."""
+"""The seconds that a wait may last before a terminal announces it. A log allows five times that."""
 
 _displays: list[Progress] = []
 _switching = threading.Lock()
@@ -107,7 +107,7 @@ def waiting(what: str) -> Iterator[None]:
     """Say what is going on if it takes a while: by a spinner in a terminal, or a line in a log."""
     display = _display(TimeElapsedColumn(), transient=True)
     display.add_task(what)
-    with _in_front(display, _PATIENCE, line=what):
+    with _in_front(display, _PATIENCE * (5 if display.disable else 1), line=what):
         yield
 
 
