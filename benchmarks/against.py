@@ -13,6 +13,7 @@ import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 HERE = Path(__file__).resolve().parents[1]
 _WORKER = Path(__file__).with_name("against_worker.py")
@@ -22,14 +23,16 @@ def _start(checkout: Path, cache: Path, *arguments: str) -> subprocess.Popen[str
     threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     return subprocess.Popen(
         [sys.executable, "-B", "-P", _WORKER, checkout, *arguments],
-        env=os.environ | threads | {"NUMBA_CACHE_DIR": str(cache)},
+        env=os.environ
+        | threads
+        | {"NUMBA_CACHE_DIR": str(cache), "ADSG_BENCH_CACHE": f"{cache}-data"},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
     )
 
 
-def _ask(worker: subprocess.Popen[str], question: object) -> object:
+def _ask(worker: subprocess.Popen[str], question: object) -> Any:
     assert worker.stdin
     assert worker.stdout
     print(json.dumps(question), file=worker.stdin, flush=True)
@@ -45,11 +48,13 @@ def _report(what: str, other: float, this: float, limit: float) -> bool:
 
 
 def compile_time(checkouts: list[Path], folder: Path) -> bool:
-    """Runs the config of `make run` from an empty cache, and counts numba's seconds alone."""
-    seconds = []
-    for k, checkout in enumerate(checkouts):
-        with _start(checkout, folder / f"cache-{k}", "compile", str(folder / f"run-{k}")) as worker:
-            seconds.append(_ask(worker, None))
+    """Runs the config of `make run` with an empty cache of kernels, and again with a full one."""
+
+    def run(k: int, name: str) -> Any:
+        with _start(checkouts[k], folder / f"cache-{k}", "run", str(folder / name)) as worker:
+            return _ask(worker, None)
+
+    seconds = [run(k, f"cold-{k}") - run(k, f"warm-{k}") for k in range(len(checkouts))]
     return _report("compiling in a first `make run`, in seconds", *seconds, 4 / 3)
 
 

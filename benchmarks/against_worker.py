@@ -77,31 +77,15 @@ def _passes(*files: str) -> Callable[[Any], Any]:
     return seconds_of_a_pass
 
 
-def _compile(out: str) -> Callable[[Any], Any]:
-    from numba.core import event
-
+def _run(out: str) -> Callable[[Any], Any]:
     from adsg_bench.runner import run
 
-    class Timer(event.Listener):
-        depth, seconds = 0, 0.0
+    def seconds_of_a_run(_: Any) -> float:
+        config, start = Path(sys.argv[1]) / "configs" / "l1_logreg.yaml", time.perf_counter()
+        run(config, out=out, offline=True, plot=False, trials=1, passes=3)
+        return time.perf_counter() - start
 
-        def on_start(self, _: Any) -> None:
-            self.seconds -= time.process_time() * (self.depth == 0)
-            self.depth += 1
-
-        def on_end(self, _: Any) -> None:
-            self.depth -= 1
-            self.seconds += time.process_time() * (self.depth == 0)
-
-    def seconds_of_compiling(_: Any) -> float:
-        config = Path(sys.argv[1]) / "configs" / "l1_logreg.yaml"
-        with event.install_listener("numba:compile", Timer()) as timer:
-            run(config, out=out, offline=True, plot=False, trials=1, passes=3)
-        if not timer.seconds:
-            raise RuntimeError("nothing was compiled in this process, so nothing was timed")
-        return timer.seconds
-
-    return seconds_of_compiling
+    return seconds_of_a_run
 
 
 def main() -> None:
@@ -113,7 +97,7 @@ def main() -> None:
     sys.meta_path[:] = [each for each in sys.meta_path if "editable" not in repr(each).lower()]
     answers = sys.stdout
     with contextlib.redirect_stdout(sys.stderr):
-        answer = {"passes": _passes, "compile": _compile}[task](*arguments)
+        answer = {"passes": _passes, "run": _run}[task](*arguments)
         for line in sys.stdin:
             print(json.dumps(answer(json.loads(line))), file=answers, flush=True)
 
