@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import model_validator
 
 from ..native.jit import kernel
-from ..native.parts import is_separable
-from ..native.proximal import Regulariser, prox_block, prox_coordinate
+from ..native.parts import coordinate_prox, is_separable
+from ..native.proximal import Regulariser, prox_block, shrinkage
 from ..problems import Formulation, Problem
 from .base import Step
 from .kernels.variance_reduced.loop import InnerLoop
@@ -131,22 +131,24 @@ def _steps(
     """Option I. `weight` is that of the running mean so far, in units of its last term's."""
     (tau1, tau2, alpha, log_ratio), (x, y, z, G, mean) = epoch, vectors
     w, step, fade = source.snapshot.x, alpha * tau1, math.exp(-log_ratio)
+    (z_q, z_threshold), (y_q, y_threshold) = shrinkage(penalty, alpha), shrinkage(penalty, step)
+    swept = penalty.features if is_separable(penalty.part) else 0
     for k in range(len(rows)):
         for j in range(len(x)):
             x[j] = tau1 * z[j] + tau2 * w[j] + (1 - tau1 - tau2) * y[j]
         estimate(source, rows, k, x, G)
         weight = fade * weight + 1
         share = 1 / weight
-        if is_separable(penalty.part):  # one sweep does it all
-            for j in range(len(x)):
-                z[j] = prox_coordinate(penalty, z[j] - alpha * G[j], alpha, j)
-                y[j] = prox_coordinate(penalty, x[j] - step * G[j], step, j)
-                mean[j] += share * (y[j] - mean[j])
-            continue
-        for j in range(len(x)):
-            z[j], y[j] = z[j] - alpha * G[j], x[j] - step * G[j]
-        prox_block(penalty, z, alpha, 0)
-        prox_block(penalty, y, step, 0)
-        for j in range(len(x)):
+        # With a separable penalty one sweep does it all, but for the intercept.
+        for j in range(swept):
+            z[j] = coordinate_prox(penalty.part, z_q * (z[j] - alpha * G[j]), z_threshold, j)
+            y[j] = coordinate_prox(penalty.part, y_q * (x[j] - step * G[j]), y_threshold, j)
             mean[j] += share * (y[j] - mean[j])
+        if swept < len(x):
+            for j in range(swept, len(x)):
+                z[j], y[j] = z[j] - alpha * G[j], x[j] - step * G[j]
+            prox_block(penalty, z[swept:], alpha, swept)
+            prox_block(penalty, y[swept:], step, swept)
+            for j in range(swept, len(x)):
+                mean[j] += share * (y[j] - mean[j])
     return weight

@@ -32,9 +32,12 @@ def lazy_steps(
     batch: Batch,
     lazy: LazyState,
     queue: np.ndarray,
-    intercept: bool,
+    intercept: int | None,
 ) -> None:
-    """Take the steps. docs/lazy-kernel.md derives what happens here."""
+    """Take the steps. docs/lazy-kernel.md derives what happens here.
+
+    `intercept` is its column. If it is None, the compiler leaves out all that concerns it.
+    """
     samples = state.samples
     steps, size = draws.rows.shape
     rows = draws.rows.reshape(steps * size)
@@ -69,8 +72,8 @@ def lazy_steps(
                 record[Z], record[XI] = record[Z] + to_z * value, record[XI] + to_xi * value
                 if rule.momentum and len(omega):
                     lazy.mean[j] += to_mean * to_z * value
-        if intercept and rule.refresh:
-            lazy.coordinates[A.width - 1, G] = state.g[A.width - 1]
+        if intercept is not None and rule.refresh:
+            lazy.coordinates[intercept, G] = state.g[intercept]
         for t in range(size if rule.refresh else 0):
             i = rows[k * size + t]
             _, to_g = corrections(rule, samples, i, batch.slope[t], size)
@@ -80,15 +83,15 @@ def lazy_steps(
                 lazy.coordinates[j, G] += change
                 # This step's visit is still to come, and will wrongly use the new g.
                 lazy.coordinates[j, Z] += rule.eta * change if first <= j < last else 0.0
-        if intercept and rule.refresh:
-            state.g[A.width - 1] = lazy.coordinates[A.width - 1, G]
-        if intercept and last == A.width:
-            _exempt(lazy, A.width - 1, state.g[A.width - 1])
+        if intercept is not None and rule.refresh:
+            state.g[intercept] = lazy.coordinates[intercept, G]
+        if intercept is not None and last == A.width:
+            _exempt(lazy, intercept, state.g[intercept])
         count_visit(lazy, block, k)
-    last_g = state.g[A.width - 1]
+    last_g = state.g[-1]
     end(rule, state, lazy, steps - 1)
-    if intercept:
-        state.g[A.width - 1] = last_g
+    if intercept is not None:
+        state.g[intercept] = last_g
 
 
 @inline

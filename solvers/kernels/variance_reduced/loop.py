@@ -139,9 +139,8 @@ class InnerLoop:
                 self._coordinates, state.mean if len(omega) else _NOTHING, visits, idle
             )
             queue = np.empty(QUEUE + WIDTH + (rule.width if self._blocks > 1 else 0))
-            lazy_steps(
-                problem.rows, rule, state, draws, omega, batch, lazy, queue, problem.intercept
-            )
+            intercept = problem.features if problem.intercept else None
+            lazy_steps(problem.rows, rule, state, draws, omega, batch, lazy, queue, intercept)
 
 
 @kernel

@@ -17,6 +17,7 @@ from ....native.lanes import (
     at_most,
     copysign,
     count,
+    lane,
     largest,
     spread,
     where,
@@ -32,7 +33,7 @@ def sotopo(
 ) -> None:
     """Add h to x. `s0` and `Q` are room for d numbers and d indices."""
     s_m, i_m = _scores(gradient, x, lam, eta, s0)
-    lam_m = lam.each[i_m] if len(lam.each) else lam.common
+    lam_m = lane(eight_lambdas(lam, i_m), 0)
     direction = -math.copysign(1.0, _steepest(gradient[i_m], x[i_m], lam_m))
     size = 0
     for first in range(0, len(x), WIDTH):
