@@ -74,7 +74,8 @@ def _describe(kind: Any) -> object:
     """A numba type in words. Its own name would leave out the fields of a named tuple."""
     if isinstance(kind, numba.types.BaseTuple):
         name = getattr(kind, "instance_class", tuple).__name__
-        return name, getattr(kind, "fields", ()), [_describe(member) for member in kind]
+        members: Any = kind
+        return name, getattr(kind, "fields", ()), [_describe(member) for member in members]
     return str(kind)
 
 

@@ -22,7 +22,7 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
-INLINED = _OPTIONS | {"forceinline": True}
+INLINED: Any = _OPTIONS | {"forceinline": True}
 """The options of a numba overload that becomes part of its caller."""
 
 

@@ -41,7 +41,7 @@ def svm_refusal(loss: str, l1: float, l2: float) -> str | None:
 class Scaled(Solver):
     """A method whose step can be tuned."""
 
-    needs = ("smooth_loss",)
+    needs: ClassVar[Any] = ("smooth_loss",)
 
     step_scale: PositiveFloat = 1.0
     """The step, in units of the paper's own."""
@@ -66,7 +66,7 @@ class Scaled(Solver):
 class Smoothing(Scaled):
     """A method that can also minimise the absolute loss, through its smoothing."""
 
-    needs = ("smoothable_loss",)
+    needs: ClassVar[Any] = ("smoothable_loss",)
 
     smoothing: PositiveFloat | None = None
     """The accuracy ε in F for which the absolute loss is smoothed. By default F(0)/1000."""

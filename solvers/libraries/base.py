@@ -23,8 +23,8 @@ class Library(Solver):
     """A library whose models have scikit-learn's interface."""
 
     cost = "a whole fit"
-    needs = ("plain_l1", "no_intercept", "zero_start")
-    losses = ("logistic", "squared")
+    needs: ClassVar[Any] = ("plain_l1", "no_intercept", "zero_start")
+    losses: ClassVar[tuple[str, ...]] = ("logistic", "squared")
     module: ClassVar[str] = "sklearn"
     """The package that must be installed."""
     counts_passes: ClassVar[bool] = False

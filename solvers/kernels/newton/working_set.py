@@ -19,7 +19,8 @@ class WorkingSet:
         self.columns = np.flatnonzero(x)
         self.A = wrap(*self._arrays, 0)
         self.penalty, self._l1 = problem.compiled_penalty, problem.l1_weights()
-        self.l1 = self.l2 = np.empty(0)
+        self.l1: np.ndarray = np.empty(0)
+        self.l2: np.ndarray = np.empty(0)
 
     def renew(self, x: np.ndarray, gradient: np.ndarray) -> None:
         """Keep the support, and add at most as many of the zeros that violate optimality most."""
