@@ -85,7 +85,7 @@ def _verdict(record: dict[str, str]) -> str:
     measured = record["measured"] and f"{record['quantity']}: {record['measured']}"
     measured += record["interval"] and f" ({record['interval']})"
     measured += measured and f", expected {record['expected']}"
-    parts = [", ".join(filter(None, map(record.get, about))), measured]
+    parts = [", ".join(filter(None, dict.fromkeys(map(record.get, about)))), measured]
     words = "; ".join(filter(None, [*parts, record.get("depends on"), record["note"]]))
     verdict = latex(record["verdict"])
     return rf"\midrule\raggedright {latex(words)} & \raggedleft {verdict}\tabularnewline"

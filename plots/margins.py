@@ -110,7 +110,8 @@ def inside_legend(axes: Axes, layout: Layout, styles: dict[str, LineStyle]) -> N
     if (place := layout.figure.legend) not in _OUTSIDE:
         frame = {"frameon": True, "edgecolor": "none", "borderaxespad": 0.2, "borderpad": 0.25}
         legend = _legend(axes.legend, _entries(layout, styles), math.inf, loc=place, **frame)
-        legend.set_in_layout(False)
+        # It covers the grid, and never a curve.
+        legend.set(in_layout=False, zorder=1.9)
 
 
 def fitted(text: str, inches: float, font: FontProperties) -> str:
