@@ -65,10 +65,21 @@ def _show_case(case: CaseResults) -> None:
     if len(optima := np.unique(case.column("optimum"))) == 1:
         gap = f"duality gap {case.column('optimum_gap')[0]:.1e}"
         print(f"F* = {optima[0]:.15g} ({gap}{'' if case.certified else ', not certified'})")
-    heads, columns = zip(
-        ("solver", list(map(one_line, case.solvers))), *_columns(case), strict=True
-    )
-    show_table(heads, zip(*columns, strict=True), notes=list(map(one_line, _notes(case))))
+    _show_columns(case, list(_columns(case)), list(map(one_line, _notes(case))))
+    # In one table with the others they would not fit a terminal.
+    if measures := list(_measure_columns(case)):
+        _show_columns(case, measures, [])
+
+
+def _show_columns(case: CaseResults, columns: list[Column], notes: list[str]) -> None:
+    heads, cells = zip(("solver", list(map(one_line, case.solvers))), *columns, strict=True)
+    show_table(heads, zip(*cells, strict=True), notes=notes)
+
+
+def _measure_columns(case: CaseResults) -> Iterator[Column]:
+    for name in (name for name in case.measures if name not in MEASURES):
+        head = f"final {one_line(case.measures[name].label)}".replace(" ", "\n", 2)
+        yield head, [_final(its) for its in _traces(case, "time", name)]
 
 
 def _columns(case: CaseResults) -> Iterator[Column]:
@@ -80,9 +91,6 @@ def _columns(case: CaseResults) -> Iterator[Column]:
         yield "worst\nrelative\nerror", [_worst_on_the_path(its) for its in ran.values()]
     else:
         yield "final\nrelative\nerror", [_final(its) for its in _traces(case, "time", _ERROR)]
-    for name in (name for name in case.measures if name not in MEASURES):
-        head = f"final {one_line(case.measures[name].label)}".replace(" ", "\n", 2)
-        yield head, [_final(its) for its in _traces(case, "time", name)]
     for x, unit in _UNITS.items():
         yield f"{unit}\nin all", [_total(its, x) for its in ran.values()]
     if case.is_path:

@@ -164,3 +164,10 @@ def test_a_point_without_a_dual_bound_is_left_out(tmp_path):
     results = save(tmp_path, [trial("A", [1, 0.1, 0.01], **bounds)])
     assert figure(results, y="dual_objective").axes[0].lines[0].get_xdata().tolist() == [2, 4]
     assert tabulate(results, Table(name="t", y="relative_gap", levels=[0.5])) is None
+
+
+def test_the_closing_tables_give_the_final_value_of_each_logged_measure(tmp_path, capsys):
+    summary.show(race(tmp_path).folder)
+    *_, ours, _, _ = lines = capsys.readouterr().out.splitlines()
+    assert ours.split() == ["A", "0.9", "1.00e-4", "40"]
+    assert max(map(len, lines)) <= 80
