@@ -11,11 +11,9 @@ import typer
 
 from ..errors import ConfigError
 from . import data, merge, regression, results, run, study
+from .encoding import spell_out_what_cannot_be_printed
 
 BAD_INPUT = 2
-_SYMBOLS = {"−": "-", "≤": "<=", "≥": ">=", "‖": "||", "√": "sqrt", "×": "x", "·": "*", "→": "->"}
-_SYMBOLS |= {"∇": "grad ", "∞": "inf", "≈": "~", "∈": "in", "←": "<-", "′": "'", "ᵀ": "^T"}
-_SYMBOLS |= {"⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "²": "^2", "─": "-", "\u0304": "_bar"}
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run.run)
@@ -53,10 +51,7 @@ def _program(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    codecs.register_error("adsg-bench", _in_ascii)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="adsg-bench", line_buffering=True)
+    spell_out_what_cannot_be_printed()
     try:
         app(arguments, prog_name="adsg-bench")
     except (ValueError, OSError, MemoryError) as error:
@@ -64,24 +59,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
             raise
         print(f"error: {cause}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-
-
-def _in_ascii(error: UnicodeError) -> tuple[str, int]:
-    """Spell out what the terminal's encoding lacks: λ becomes lambda, and ≤ becomes <=."""
-    assert isinstance(error, UnicodeEncodeError)
-    letter = error.object[error.start]
-    name = unicodedata.name(letter, "").lower().replace("lamda", "lambda")
-    plain = unicodedata.normalize("NFKD", letter)
-    if letter in _SYMBOLS:
-        text = _SYMBOLS[letter]
-    elif name.startswith("greek"):
-        word = name.partition(" letter ")[2].partition(" with ")[0] or name.split()[1]
-        text = word.capitalize() if letter.isupper() else word
-    elif plain != letter or unicodedata.combining(letter):
-        text = "".join(_SYMBOLS.get(part, part if part.isascii() else "") for part in plain)
-    else:
-        text = letter.encode("ascii", "backslashreplace").decode()
-    return text, error.start + 1
 
 
 def _cause(error: Exception) -> str | None:

@@ -9,11 +9,12 @@ from ..errors import ConfigError
 _TEMPLATES = Path(__file__).with_name("template")
 
 
-def create(folder: Path) -> list[Path]:
-    """Write them, the config first, unless that would replace a file."""
+def create(folder: Path, compiled: bool = False) -> list[Path]:
+    """Write the files, the config first, unless that would replace a file."""
+    solver = "my_compiled_solver.py" if compiled else "my_solver.py"
     texts = {
-        folder / name: (_TEMPLATES / f"{name}.txt").read_text(encoding="utf-8")
-        for name in ("study.yaml", "my_solver.py")
+        folder / name: (_TEMPLATES / f"{template}.txt").read_text(encoding="utf-8")
+        for name, template in (("study.yaml", "study.yaml"), ("my_solver.py", solver))
     }
     texts[folder / "schema.json"] = schema_text()
     if folder.is_file():

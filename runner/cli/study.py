@@ -24,17 +24,23 @@ def solvers(
         listing.show_one(name)
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put them.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put them.")],
+    compiled: Annotated[
+        bool, typer.Option("--compiled", help="Write a solver whose inner loop is compiled.")
+    ] = False,
+) -> None:
     """Write a config and an example solver of your own.
 
     \b
-    Example:
+    Examples:
       adsg-bench init my-study
+      adsg-bench init my-fast-study --compiled
       adsg-bench run my-study/study.yaml
     """
     from .scaffold import create
 
-    written = create(folder)
+    written = create(folder, compiled)
     print(*(f"Wrote {path}" for path in written), sep="\n")
     print(f"Next: adsg-bench run {written[0]}")
 

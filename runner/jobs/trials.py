@@ -78,7 +78,9 @@ class TrialJob(Job):
 
     @cached_property
     def key(self) -> str:
-        return f"{self.identity}-{digest(self.logged)[:8]}"
+        # Equal files in two folders may yet import other helpers by names that they compute.
+        places = [str(origin.code.path) for origin in self.origins if origin.code]
+        return f"{self.identity}-{digest(self.logged, places)[:8]}"
 
     @property
     def turn(self) -> tuple:

@@ -57,20 +57,20 @@ class Expected(_Part):
         return epochs, passes, levels.T
 
 
-class Entry(Subject):
+class BaselineProblem(Subject):
     solvers: dict[str, Expected]
 
 
 class Baseline(_Part):
     baseline_format: int
-    problems: Annotated[list[Entry], Field(min_length=1)]
+    problems: Annotated[list[BaselineProblem], Field(min_length=1)]
 
 
 def condense(run: list[Measured], origin: Path) -> Baseline:
     if not any(each.curves for each in run):
         raise ConfigError(f"{origin} holds no curves")
     problems = [
-        Entry(
+        BaselineProblem(
             **subject.model_dump() | {"uncertainty": _rounded_up(subject.uncertainty)},
             solvers={label: _expected(curve, budget) for label, curve in curves.items()},
         )

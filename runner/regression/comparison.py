@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import ConfigError
-from .baseline import Baseline, Entry, Expected
+from .baseline import Baseline, BaselineProblem, Expected
 from .curves import Curve, Measured, Subject
-from .verdicts import Verdict, judge
+from .verdicts import Judgement, judge
 
 FALSE_ALARMS = 0.01
 """The chance of a false alarm in a whole check, were the trials' levels Gaussian."""
@@ -17,7 +17,7 @@ class Finding(NamedTuple):
     solver: str
     curve: Curve | None
     expected: Expected | None
-    verdict: Verdict
+    verdict: Judgement
 
 
 def compare(run: list[Measured], baseline: Baseline, origin: Path) -> list[Finding]:
@@ -59,7 +59,7 @@ def _pairs(
     ]
 
 
-def _refusal(entries: list[Entry], subjects: list[Subject], origin: Path) -> ConfigError:
+def _refusal(entries: list[BaselineProblem], subjects: list[Subject], origin: Path) -> ConfigError:
     entry, subject = min(
         ((entry, subject) for entry in entries for subject in subjects),
         key=lambda pair: (pair[0].title != pair[1].title, len(pair[0].differences(pair[1]))),

@@ -10,11 +10,16 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
+from ... import schema
 from ...plots import read
+from ...schema import Status
+from ..errors import ConfigError
+from ..files import digest
 
 _ROUNDING = 1e-13
 """Times F(0): differences in the objective below this mean nothing."""
 _AGREEMENT = 1e-9
+_PLAIN = "the plain problem from 0"
 
 
 class Subject(BaseModel):
@@ -30,7 +35,9 @@ class Subject(BaseModel):
     l2: float
     optimum: float
     uncertainty: float
-    """Of the optimum: its duality gap, and rounding."""
+    """How far the optimum may be off, by its duality gap and by rounding."""
+    terms: str = ""
+    """The loss's parameters, the penalty, the intercept and the start, unless all are plain."""
 
     @property
     def title(self) -> str:
@@ -43,6 +50,8 @@ class Subject(BaseModel):
             found.append(f"other data (checksum {self.checksum[:12]}, not {other.checksum[:12]})")
         if self.loss != other.loss:
             found.append(f"the {self.loss} loss, not {other.loss}")
+        if self.terms != other.terms:
+            found.append(f"{self.terms or _PLAIN}, not {other.terms or _PLAIN}")
         for name, mine, theirs in (("l1", self.l1, other.l1), ("l2", self.l2, other.l2)):
             if abs(mine - theirs) > _AGREEMENT * abs(theirs):
                 found.append(f"{name} = {mine:.10g}, not {theirs:.10g}")
@@ -52,13 +61,13 @@ class Subject(BaseModel):
         return found
 
 
-class Trial(NamedTuple):
+class TrialCurve(NamedTuple):
     epochs: np.ndarray
     passes: np.ndarray
     errors: np.ndarray
     """The relative suboptimality."""
     stopped: bool
-    """By a stopping rule, so it may end early."""
+    """Whether a stopping rule ended it, so that it may be shorter than the budget."""
 
     def levels(self, passes: np.ndarray, floor: float) -> np.ndarray:
         """log₁₀ of the error after so many passes, between the logged points if need be."""
@@ -70,7 +79,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    trials: list[Trial]
+    trials: list[TrialCurve]
     fault: str | None
     """What is wrong with it, whatever the baseline."""
     floor: float = 0.0
@@ -80,7 +89,7 @@ class Curve:
 
     @property
     def counts_passes(self) -> bool:
-        """Some libraries do not."""
+        """Whether the solver counts passes, which some libraries do not."""
         return not all(len(t.passes) > 1 and np.isnan(t.passes[1:]).all() for t in self.trials)
 
 
@@ -91,6 +100,8 @@ class Measured(NamedTuple):
 
 
 def measure(folder: Path) -> list[Measured]:
+    if cut_short := schema.read(folder).cut_short:
+        raise ConfigError(f"{folder} cannot be compared. {cut_short} Run it to its end first")
     results = read(folder)
     found: list[Measured] = []
     for case, about in zip(results.cases, results.metadata["cases"], strict=True):
@@ -109,7 +120,22 @@ def _subject(rows: pd.DataFrame, about: dict[str, Any], problem: str) -> Subject
         **{key: about[key] for key in ("checksum", "loss")},
         **{key: first[key] for key in ("l1", "l2", "optimum")},
         uncertainty=_uncertainty(rows.loc[[first.name]]).item(),
+        terms=_terms(about["formulation"]),
     )
+
+
+def _terms(formulation: dict[str, Any]) -> str:
+    """All that results of the first release could not differ in, so that theirs is empty."""
+    found = []
+    for key, value in formulation.items():
+        if isinstance(value, dict) and "name" in value:
+            value = {name: each for name, each in value.items() if each is not None}
+            plain = len(value) == 1 and (key == "loss" or value["name"] == "l1")
+            value = None if plain else value
+        if value:
+            text = json.dumps(value, sort_keys=True)
+            found.append(f"{key} {text if len(text) < 100 else digest(text)[:12]}")
+    return ", ".join(found)
 
 
 def _uncertainty(rows: pd.DataFrame) -> pd.Series:
@@ -134,23 +160,26 @@ def _curves(
         yield label, Curve(trials, fault, floor, label in about["deterministic"], active_set)
 
 
-def _trial(points: pd.DataFrame, may_stop: bool) -> Trial:
+def _trial(points: pd.DataFrame, may_stop: bool) -> TrialCurve:
     epochs, passes, errors = points[["epoch", "passes", "relative_suboptimality"]].to_numpy(float).T
-    return Trial(epochs, passes, errors, may_stop or points["status"].iloc[-1] == "converged")
+    return TrialCurve(
+        epochs, passes, errors, may_stop or points["status"].iloc[-1] == Status.CONVERGED
+    )
 
 
 def _has_active_set(row: pd.Series) -> bool:
     return row["algorithm"] == "adsg_plus" or bool(json.loads(row["params"]).get("active_set"))
 
 
-def _fault(rows: pd.DataFrame, trials: list[Trial], expected: int) -> str | None:
+def _fault(rows: pd.DataFrame, trials: list[TrialCurve], expected: int) -> str | None:
     if len(trials) < expected:
         return f"missing {expected - len(trials)} of {expected} trials" if trials else "missing"
     objectives = rows[["objective", "suboptimality", "relative_suboptimality"]]
     counted = rows[rows["epoch"] > 0]["passes"].notna().any()
     signs = {
-        "failed": rows["status"] == "failed",
-        "diverged": rows["status"] == "diverged",
+        "failed": rows["status"] == Status.FAILED,
+        "ended by force": rows["status"] == Status.TIMEOUT,
+        "diverged": rows["status"] == Status.DIVERGED,
         "NaN or infinite": ~np.isfinite(objectives).all(axis=1) | (rows["passes"].isna() & counted),
         "below the certified optimum": rows["suboptimality"] < -10 * _uncertainty(rows),
     }

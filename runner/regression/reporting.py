@@ -9,7 +9,7 @@ from ...schema.files import writing
 from ..console import plural, show_table, warn
 from ..files import digest
 from .comparison import Finding
-from .verdicts import Verdict
+from .verdicts import Judgement
 
 
 def show(findings: list[Finding]) -> None:
@@ -24,7 +24,7 @@ def show(findings: list[Finding]) -> None:
     print(f"{plural(len(findings), 'curve')}: {tally}")
 
 
-def _figures(verdict: Verdict) -> tuple[str, str, str]:
+def _figures(verdict: Judgement) -> tuple[str, str, str]:
     if verdict.passes is None:
         return "", "", ""
     return f"{verdict.passes:.4g}", f"{verdict.behind:+z.2f}", f"{verdict.allowed:.2f}"

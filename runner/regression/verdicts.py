@@ -19,7 +19,7 @@ _MOST_ERRORS = 12
 _SAME_PASSES = 1e-6
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     outcome: Literal["ok", "better", "new", "skipped", "FAILED"]
     note: str = ""
     passes: float | None = None
@@ -33,17 +33,17 @@ class Verdict(NamedTuple):
         return self.outcome == "FAILED"
 
 
-def judge(curve: Curve | None, expected: Expected | None, risk: float) -> Verdict:
+def judge(curve: Curve | None, expected: Expected | None, risk: float) -> Judgement:
     """`risk` is the chance of a false alarm to be run at each point."""
     if curve is None or curve.fault:
-        return Verdict("FAILED", (curve and curve.fault) or "missing")
+        return Judgement("FAILED", (curve and curve.fault) or "missing")
     if expected is None:
-        return Verdict("new", "not in the baseline")
+        return Judgement("new", "not in the baseline")
     if not expected.points:
         cause = "the baseline has no sound curve" if curve.counts_passes else "it counts no passes"
-        return Verdict("skipped", cause)
+        return Judgement("skipped", cause)
     if fault := _wrong_charge(curve, expected) or _cut_short(curve, expected):
-        return Verdict("FAILED", fault)
+        return Judgement("FAILED", fault)
     return _compare(curve, expected, risk)
 
 
@@ -68,7 +68,7 @@ def _cut_short(curve: Curve, expected: Expected) -> str | None:
     return f"cut short at {end:.6g} of {needed:.6g} passes"
 
 
-def _compare(curve: Curve, expected: Expected, risk: float) -> Verdict:
+def _compare(curve: Curve, expected: Expected, risk: float) -> Judgement:
     _, passes, before = expected.arrays()
     floor = max(curve.floor, expected.floor)
     before = np.maximum(before, np.log10(floor))
@@ -91,13 +91,15 @@ def _compare(curve: Curve, expected: Expected, risk: float) -> Verdict:
         return passes[index % len(passes)], behind.flat[index], allowed.flat[index]
 
     if (behind > allowed).any():
-        return Verdict("FAILED", "fell behind", *at(np.where(behind > allowed, behind, 0).argmax()))
+        return Judgement(
+            "FAILED", "fell behind", *at(np.where(behind > allowed, behind, 0).argmax())
+        )
     if (-behind > allowed).any():
         best = np.where(-behind > allowed, behind, 0).argmin()
-        return Verdict("better", "the baseline can be renewed", *at(best))
+        return Judgement("better", "the baseline can be renewed", *at(best))
     if (before <= np.log10(2 * floor)).all():
         note = "at the floor throughout"
-    return Verdict("ok", note, *at((behind / allowed).argmax()))
+    return Judgement("ok", note, *at((behind / allowed).argmax()))
 
 
 def _room_for_chance(now: np.ndarray, before: np.ndarray, risk: float) -> np.ndarray | float:

@@ -146,3 +146,11 @@ RANDOM_WALK = """
         x = problem.prox(x - rng.random() * problem.gradient(x), 1.0)
         yield Step(x, 1)
 """
+
+# PyDLL keeps the interpreter's lock, so no other thread of the process can run either.
+HANGS_IN_C = """
+    import ctypes
+    yield Step(x + 0.01, 1)
+    yield Step(x + 0.02, 1)
+    while True: ctypes.PyDLL(None).sleep(1000)
+"""

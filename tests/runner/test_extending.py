@@ -9,19 +9,25 @@ import pytest
 import yaml
 
 from adsg_bench.plugins import Code
+from adsg_bench.runner import run
 
-from .studies import RANDOM_WALK, ends
+from .studies import RANDOM_WALK, ends, small_data
 
 
-def test_init_writes_a_study_that_runs(study):
-    assert study.cli("init", "my study").status == 0
+@pytest.mark.parametrize("compiled", [False, True])
+def test_init_writes_a_study_that_runs_and_is_fair(study, compiled):
+    assert study.cli("init", "my study", *["--compiled"] * compiled).status == 0
     folder = study.folder / "my study"
     schema = yaml.safe_load((folder / "schema.json").read_text())
     jsonschema.validate(yaml.safe_load((folder / "study.yaml").read_text()), schema)
-    assert len((folder / "my_solver.py").read_text().splitlines()) <= 26
-    flags = "--dataset", "small.svm", "--passes", 20, "--trials", 1, "--no-plot"
-    assert study.cli("run", folder / "study.yaml", *flags).status == 0
-    assert ends(study.curves()).loc["Mine", "relative_suboptimality"].item() < 0.5
+    assert len((folder / "my_solver.py").read_text().splitlines()) <= (36 if compiled else 26)
+    A, y = small_data(rows=320)
+    flags = {"dataset": {"A": A, "y": y}, "passes": 12, "trials": 3, "plot": False}
+    last = ends(run(folder / "study.yaml", solver=["Mine", "SVRG"], **flags))
+    errors = last.groupby("solver")["relative_suboptimality"].median()
+    assert errors["Mine"] < 0.5
+    assert 1 / 2 < errors["Mine"] / errors["SVRG"] < 2
+    assert set(last.loc["Mine", "compiled"]) == {compiled}
 
 
 def test_init_overwrites_nothing(study):

@@ -12,9 +12,11 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
+from adsg_bench.runner import ConfigError, run
 from adsg_bench.runner.pools import Pool
+from adsg_bench.solvers import Solver, Step
 
-from .studies import RANDOM_WALK, assert_same, ends, wait_until
+from .studies import BASE, HANGS_IN_C, RANDOM_WALK, assert_same, ends, small_data, wait_until
 
 
 def test_workers_give_the_serial_result_with_one_thread_each(study):
@@ -139,6 +141,67 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_result(study, cluster):
         killing.result()
     assert_same(spread, serial)
     assert not list(cluster.home.glob("*/cache"))
+
+
+class Halving(Solver):
+    def iterate(self, problem, x, rng):
+        yield Step(x + 0.5, 1)
+
+
+def test_a_cluster_takes_objects_and_edits_and_outlasts_hangs_and_pauses(
+    study, cluster, monkeypatch
+):
+    """These share a cluster, which takes longer to start than they take to run."""
+    from distributed import Client
+
+    from adsg_bench.runner.pools.cluster import ClusterPool
+
+    monkeypatch.setattr("adsg_bench.runner.jobs.trials.GRACE", 1.5)
+    monkeypatch.setattr("adsg_bench.runner.pools.cluster._SECONDS_ALL_PAUSED", 0.5)
+    A, y = small_data()
+    config = BASE | {"dataset": {"A": A, "y": y}, "solvers": [Halving], "log": ["m.py"]}
+    flags = {"scheduler": cluster.address, "plot": False}
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        first, second = client.nthreads()
+
+        def pause(worker):
+            """Dask does this by itself at 80% of a worker's memory limit."""
+
+            def on_the_worker(dask_worker):
+                dask_worker.memory_manager.memory_pause_fraction = False
+                dask_worker.status = type(dask_worker.status).paused
+
+            client.run(on_the_worker, workers=[worker])
+
+        send = ClusterPool._send
+
+        def send_and_pause(pool, handle):
+            """The worker is paused just as it is given a job."""
+            data = send(pool, handle)
+            pause(first)
+            return data
+
+        with monkeypatch.context() as patch:
+            patch.setattr(ClusterPool, "_send", send_and_pause)
+            for value in (1, 2):
+                study.write("m.py", f"def m(x, problem): return {value} * x[0]")
+                assert ends(run(config, **flags))["m"].tolist() == [value / 2] * 2
+
+        hangs = {"solvers": [study.solver(HANGS_IN_C)], "trials": 1, "budget": {"seconds": 0.1}}
+        curves = run(config | hangs, **flags)
+        assert (curves["passes"].tolist(), set(curves["status"])) == ([0, 1, 2], {"timeout"})
+
+        pause(second)
+        with pytest.raises(ConfigError, match="paused every worker .* memory limit of"):
+            run(config, seed=1, **flags)
+
+
+def test_a_worker_that_holds_much_memory_is_kept_without_a_word(study):
+    holds = "HELD.append(np.ones(45_000_000)); time.sleep(1.1)"
+    body = f"if not HELD: {holds}\nopen(f'{{os.getpid()}}.pid', 'w')\nyield Step(x, 1)"
+    study.run("--jobs", 1, solvers=[study.solver(body, top="HELD = []")], trials=3)
+    assert (len(list(study.folder.glob("*.pid"))), "leak" in study.last.err) == (1, False)
 
 
 def test_a_worker_with_other_code_is_refused(study, cluster, monkeypatch):
