@@ -1,9 +1,6 @@
 """The command line. Commands import what they need when they run, so that help is instant."""
 
-import codecs
-import io
 import sys
-import unicodedata
 from collections.abc import Sequence
 from typing import Annotated
 

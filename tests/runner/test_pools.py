@@ -148,9 +148,7 @@ class Halving(Solver):
         yield Step(x + 0.5, 1)
 
 
-def test_a_cluster_takes_objects_and_edits_and_outlasts_hangs_and_pauses(
-    study, cluster, monkeypatch
-):
+def test_a_cluster_takes_objects_and_outlasts_hangs_and_pauses(study, cluster, monkeypatch):
     """These share a cluster, which takes longer to start than they take to run."""
     from distributed import Client
 
@@ -193,7 +191,7 @@ def test_a_cluster_takes_objects_and_edits_and_outlasts_hangs_and_pauses(
         assert (curves["passes"].tolist(), set(curves["status"])) == ([0, 1, 2], {"timeout"})
 
         pause(second)
-        with pytest.raises(ConfigError, match="paused every worker .* memory limit of"):
+        with pytest.raises(ConfigError, match=r"paused every worker .* memory limit of"):
             run(config, seed=1, **flags)
 
 
