@@ -74,8 +74,8 @@ class Contents:
         if isinstance(item, ctypes.CDLL | ctypes._CFuncPtr):
             self.compiled = True
             return (getattr(item, "_name", None),)
-        home = type(item).__module__.partition(".")[0]
-        if home in ("numba", "jax", "jaxlib"):
+        homes = {kind.__module__.partition(".")[0] for kind in type(item).__mro__}
+        if homes & {"numba", "jax", "jaxlib"}:
             inner = getattr(item, "py_func", None) or getattr(item, "__wrapped__", None)
             self.compiled |= inner is not None
             return (inner or str(item),)

@@ -86,8 +86,10 @@ class Arguments:
         positive = None if positive is None else tuple(np.ravel(positive).astype(float).tolist())
 
         self.dataset = dataset = _dataset(A, y, given.get("test"))
+        handle = Handle(None, 0, dataset.checksum)
         with active(*terms.origins, spec.origin):
-            problem = terms.problem(dataset, positive)
+            # The job finds this problem, and its layouts, already made.
+            (problem,) = Objective(handle, terms, positive, (0.0,), 0.0).problems(dataset)
             (l1,), (l2,) = values(entry.l1[0], problem), values(entry.l2[0], problem)
             self._problem = problem = problem.with_penalty(**{"l1": l1, "l2": l2} | numbers)
             l1, l2 = problem.l1, problem.l2
@@ -100,7 +102,7 @@ class Arguments:
             if measure.needs_test and not dataset.test:
                 raise ProblemError(f"{measure.name} needs test data, as test=(A, y)")
 
-        objective = Objective(Handle(None, 0, dataset.checksum), terms, positive, (l1,), l2)
+        objective = Objective(handle, terms, positive, (l1,), l2)
         optima = None
         if any(measure.info.from_optimum for measure in measures):
             with active(*terms.origins):

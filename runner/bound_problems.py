@@ -18,6 +18,7 @@ from .config.weights import values
 from .console import notice, waiting
 from .jobs.objective import Handle, Objective, on_test_rows
 from .jobs.specs import MeasureSpec, sealed
+from .memo import Memo
 from .memory import check_memory, check_memory_ahead
 
 FIRST_TUNING_TRIAL = 1_000_000
@@ -117,11 +118,20 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
     for bound in problems:
         for instance in [*bound.trials, *bound.tuning_trials] if bound.per_trial else [0]:
             users.setdefault(instance, []).append(bound)
-    with waiting(f"Checking the problems on {dataset.name}"):
-        for instance, its_problems in users.items():
-            dataset = load(source, instance, offline=True) if instance else dataset
-            for bound in its_problems:
-                _bind(bound, plan, data, dataset, Handle(source, instance, dataset.checksum))
+    wanted_labels = assignment.positive
+    with _blame(data.node, dataset.name):
+        # Facts about the matrix need no classes, however many labels there are.
+        needed = wanted_labels or plan.config.solvers
+        positive = dataset.label_values(wanted_labels) if needed else None
+    memo = Memo(plan, source, dataset, positive, problems)
+    if plan.options.force or not memo.recall():
+        with waiting(f"Checking the problems on {dataset.name}"):
+            for instance, its_problems in users.items():
+                dataset = load(source, instance, offline=True) if instance else dataset
+                handle = Handle(source, instance, dataset.checksum)
+                for bound in its_problems:
+                    _bind(bound, plan, data.node, dataset, handle, positive)
+        memo.remember()
     return Stage(problems, said)
 
 
@@ -136,12 +146,16 @@ def _available(plan: Plan, data: Data) -> tuple[Data, Dataset, str]:
         return *_available(plan, data.fallback)[:2], str(error)
 
 
-def _bind(bound: BoundProblem, plan: Plan, data: Data, dataset: Dataset, handle: Handle) -> None:
+def _bind(
+    bound: BoundProblem,
+    plan: Plan,
+    node: Node,
+    dataset: Dataset,
+    handle: Handle,
+    positive: tuple[float, ...] | None,
+) -> None:
     task, terms = bound.task, bound.task.terms
-    with _blame(data.node, dataset.name):
-        wanted = data.assignment.positive
-        # Facts about the matrix need no classes, however many labels there are.
-        positive = dataset.label_values(wanted) if wanted or task.methods else None
+    with _blame(node, dataset.name):
         problem = terms.problem(dataset, positive)
     with active(*terms.origins), _blame(task.node, dataset.name):
         l1, (l2,) = values(task.l1, problem), values(task.l2, problem)
@@ -177,6 +191,8 @@ def _check_solvers(task: Task, problem: Problem, dataset: str) -> None:
             with active(spec.origin):
                 if reason := refusal(spec.sample, method.label, asked):
                     raise method.node.error(reason)
+                if task.budget.seconds and not spec.origin.built_in:
+                    continue  # it could hang here, where nothing can end it
                 try:
                     spec.build().resolve(
                         problem.copy() if spec.origin.built_in else sealed(problem)

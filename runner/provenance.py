@@ -27,14 +27,14 @@ def provenance() -> dict[str, Any]:
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """The number of cores that this process may use."""
     with suppress(AttributeError):  # macOS has no affinity
         return len(psutil.Process().cpu_affinity())
     return psutil.cpu_count() or 1
 
 
 def _commit() -> str | None:
-    """Of the checkout that this file is in, or of the git URL that it was installed from."""
+    """The commit of the checkout that this file is in, or of the URL it was installed from."""
     root = Path(__file__).resolve().parents[1]
     if (root / ".git").exists():
         command = ["git", "describe", "--always", "--abbrev=40", "--dirty", "--exclude=*"]

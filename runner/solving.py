@@ -113,7 +113,9 @@ def solve(
         job, dataset = arguments.job, arguments.dataset
         record = _run(job, dataset)
         with active(*job.origins):
-            used = job.resolved[-1] if job.resolved else arguments.resolved()
+            # Without a step, it may have been `resolve` that hung.
+            stuck = record.status is Status.TIMEOUT and len(record.points["epoch"]) == 1
+            used = job.solver.sample if stuck else (job.resolved or [arguments.resolved()])[-1]
     finally:
         release()
     if record.status is Status.TIMEOUT:

@@ -18,6 +18,8 @@ class CodeEntry(Section):
     model_config = ConfigDict(extra="allow")
     forms: ClassVar[str]
     """How to write one, for a message."""
+    bare_name: ClassVar[bool] = True
+    """Whether results store an entry that is only a name as that text."""
 
     name: Name | None = None
     """A built-in one, or one that an installed package offers."""
@@ -62,8 +64,9 @@ class CodeEntry(Section):
     @model_serializer(mode="plain")
     def _as_written(self) -> Any:
         """An object goes by its name, since results are read without the program that had it."""
-        written = _plain(self.node.plain()) if self.node.value != {} else self.name
-        return {k.lower(): v for k, v in written.items()} if isinstance(written, dict) else written
+        aliases = {"class_name": "class", "given_object": "object"}
+        given = {aliases.get(k, k): _plain(v) for k, v in self if k in self.model_fields_set}
+        return self.name if given.keys() == {"name"} and self.bare_name else given
 
 
 def _is_code(item: Any) -> bool:
@@ -77,6 +80,8 @@ def _plain(value: Any) -> Any:
         return list(map(_plain, value))
     if isinstance(value, str | int | float | None):
         return value
+    if isinstance(value, Path):
+        return str(value)
     named = value if inspect.isclass(value) or inspect.isroutine(value) else type(value)
     return named.__name__
 
@@ -85,6 +90,7 @@ class SolverEntry(CodeEntry):
     """A method. Its parameters go beside these keys."""
 
     forms = "write a solver as {name: svrg, batch: 8} or {file: my.py, class: Mine}"
+    bare_name = False
 
     name: Name | None = None
     """One of `adsg-bench solvers`."""

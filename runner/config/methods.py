@@ -52,7 +52,7 @@ class Axes(NamedTuple):
 
     @property
     def candidates(self) -> int:
-        """For each curve."""
+        """The number of candidates for each curve."""
         return prod(map(len, self.tune.values()))
 
 

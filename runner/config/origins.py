@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -15,6 +15,9 @@ from ...solvers import ALIASES, SOLVERS, Solver
 from ..errors import ConfigError, brief, nearest
 from .entries import CodeEntry
 from .validation import match_case
+
+_FIRST_SOLVERS = """adsg avrbcd mrbcd asgcd approx katyusha svrg saga asbcd apcg rbcd pcdm sdca cgd
+afg apg pg adsg_plus liblinear sklearn_saga skglm celer"""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Kind:
     aliases: Mapping[str, str] = field(default_factory=dict)
     others: tuple[str, ...] = ()
     """Further names that a config can use in the same place."""
+    reserved: Collection[str] | None = None
+    """The built-in names that no package can take over. By default all of them."""
 
     def names(self) -> list[str]:
         """All that can be given by name."""
@@ -54,12 +59,14 @@ class Kind:
 
     def named(self, name: str) -> Origin:
         """The origin of the built-in or installed one of this name, in any letter case."""
-        offered = entry_points(group=self.group) if name not in self.built_in() else None
-        name = match_case(name, offered.names) if offered else name
         key = re.sub(r"[- ]", "_", name.lower())
-        if not (offered and name in offered.names) or name.lower() in self.built_in():
-            if found := self.built_in().get(self.aliases.get(key, key)):
-                return Origin.of(found)
+        ours = self.built_in().get(self.aliases.get(key, key))
+        if ours and (self.reserved is None or key in self.reserved):
+            return Origin.of(ours)
+        offered = entry_points(group=self.group)
+        if (name := match_case(name, offered.names)) not in offered.names:
+            if ours:
+                return Origin.of(ours)
             hint = nearest(name, [*self.others, *self.names()])
             raise ConfigError(f"unknown {self.noun} {brief(name)}; {hint}")
         origin = InCode.offered_by(offered[name])
@@ -101,6 +108,8 @@ SOLVER = Kind(
     is_solver,
     "subclass of Solver with an iterate method",
     ALIASES,
+    # A package that offered `sarah` before we had one must not silently become ours.
+    reserved=_FIRST_SOLVERS.split(),
 )
 LOSS = Kind(
     "loss",

@@ -33,7 +33,7 @@ class Task:
     budget: Budget
     tuning_budget: Budget
     tuning_trials: int
-    """Of each candidate; 0 where nothing is tuned."""
+    """The trials of each candidate, or 0 where nothing is tuned."""
     methods: list[Method]
     node: Node
     reading: Variation

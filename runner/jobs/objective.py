@@ -52,10 +52,7 @@ class Terms:
     @cached_property
     def identity(self) -> list:
         """The loss, and whatever is not at its default. Built-in code is no part of it."""
-        loss, penalty = (
-            part.sample.label if part.origin.built_in and not part.params else part.digest
-            for part in (self.loss, self.penalty)
-        )
+        loss, penalty = map(_identity, (self.loss, self.penalty))
         return [loss] if penalty == "l1" and not self.intercept else [loss, penalty, self.intercept]
 
     @cached_property
@@ -77,6 +74,12 @@ class Terms:
                 penalty=penalty,
                 intercept=self.intercept,
             )
+
+
+def _identity(part: Spec) -> object:
+    if not part.origin.built_in:
+        return part.digest
+    return spec["name"] if len(spec := part.sample.spec()) == 1 else spec
 
 
 @dataclass(frozen=True)
@@ -119,13 +122,13 @@ class Objective:
         """A worker keeps its last problem, with the layouts that solvers have had built for it."""
         tokens = tuple(origin.code.token for origin in self.origins if origin.code)
         key = self.data, self.terms.digest, self.positive, tokens
-        if key not in _HELD:
+        if not (held := _HELD.get(key)):
             _HELD.clear()
             problem = self.terms.problem(dataset, self.positive)
             # Copies inherit these, and so do not make them on a trial's clock.
             _ = problem.compiled_loss, problem.compiled_penalty
-            _HELD[key] = _Held(problem)
-        return _HELD[key]
+            held = _HELD[key] = _Held(problem)
+        return held
 
 
 def on_test_rows(problem: Problem, dataset: Dataset, positive: tuple[float, ...] | None) -> Problem:

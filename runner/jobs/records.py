@@ -13,7 +13,7 @@ class Record(NamedTuple):
     """A finished trial."""
 
     points: dict[str, np.ndarray]
-    """By column, a value for each logged point."""
+    """The columns, each with a value for every logged point."""
     about: dict[str, Any]
     """The columns that are the same for every point."""
     x: sparse.csr_array | None = None
@@ -39,7 +39,7 @@ class Journal:
     about: dict[str, Any] = field(default_factory=dict)
     ran: dict[str, dict[str, str]] = field(default_factory=dict)
     ends: dict[int, np.ndarray] = field(default_factory=dict)
-    """By λ, the last logged x, if that is to be kept."""
+    """The last logged x of each λ, if that is to be kept."""
 
     def add(self, entry: "Journal") -> None:
         self.points += entry.points

@@ -132,11 +132,11 @@ class ClusterPool(Pool):
             )
 
     def _claim(self, outcome: Future) -> bool:
-        """True only once: Dask's thread and ours can both see that a job has ended."""
+        """This is true only once, since Dask's thread and ours can both see that a job has ended."""
         return self._running.pop(outcome, None) is not None
 
     def _send(self, handle: Handle) -> distributed.Future:
-        """Once: workers then copy it from each other, and keep it until the next set is sent."""
+        """Send the data once. Workers copy it from each other, and keep it until the next set."""
         if not self._sent or self._sent[0] != handle or self._sent[1].status != "finished":
             self._sent = handle, self._client.scatter([handle.open()], hash=False)[0]
         return self._sent[1]

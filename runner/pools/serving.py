@@ -23,12 +23,13 @@ _SET_PARENT_DEATH_SIGNAL = 1
 
 
 class _Reporter(Observer, event.Listener):
-    """The observer inside the process. While numba compiles, it asks for more time."""
+    """The observer inside the process. While code is compiled or imported, it asks for more time."""
 
     def __init__(self, pipe: Connection, watched: bool) -> None:
         self._pipe, self._watched = pipe, watched
-        self._lock = threading.Lock()  # a solver's own threads may compile
+        self._lock = threading.RLock()  # a solver's own threads may compile
         self._allowed, self._depth = float("inf"), 0
+        self._imported: set[str] = set()
 
     def expect(self, seconds: float) -> None:
         self._allowed = seconds
@@ -55,6 +56,12 @@ class _Reporter(Observer, event.Listener):
         if self._depth == 0:
             self._allow(self._allowed)
 
+    def find_spec(self, name: str, *_: Any) -> None:
+        """As an entry of sys.meta_path it finds nothing, but hears of each import."""
+        if name not in self._imported and not self._depth:
+            self._imported.add(name)
+            self._allow(self._allowed)
+
     def _allow(self, seconds: float) -> None:
         if self._watched:
             self.send("expect", seconds)
@@ -76,8 +83,10 @@ def serve(pipe: Connection, parent: int) -> None:
             job = pickle.loads(message)
             reporter = _Reporter(pipe, job.watched)
             held = dataset if dataset and dataset.checksum == job.objective.data.checksum else None
+            sys.meta_path.insert(0, reporter)
             with event.install_listener("numba:compiler_lock", reporter):
                 result = execute(job, held, reporter)
+            sys.meta_path.remove(reporter)
             for stream in (sys.stdout, sys.stderr):
                 stream.flush()
             reporter.send("result", result)

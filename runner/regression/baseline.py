@@ -116,12 +116,12 @@ def _checkpoints(above_floor: np.ndarray) -> np.ndarray:
 
 
 def _rounded_up(value: float) -> float:
-    """To two digits, so that a renewed file differs only where a curve does."""
+    """Round up to two digits, so that a renewed file differs only where a curve does."""
     return float(f"{1.05 * value:.1e}")
 
 
 def load(path: Path) -> Baseline:
-    """From a baseline file, or from a result folder."""
+    """Read a baseline file, or make a baseline of a result folder."""
     if path.is_dir() or path.suffix == ".parquet":
         return condense(measure(path), path)
     try:

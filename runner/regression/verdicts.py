@@ -25,7 +25,7 @@ class Judgement(NamedTuple):
     passes: float | None = None
     """Where the curve is worst off against what it is allowed; for a better one, best."""
     behind: float | None = None
-    """In decades. Negative when ahead."""
+    """How far the curve is behind, in decades. It is negative when the curve is ahead."""
     allowed: float | None = None
 
     @property

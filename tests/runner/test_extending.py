@@ -114,6 +114,7 @@ def test_an_installed_package_offers_a_solver(study, monkeypatch):
     study.solver(RANDOM_WALK, "site/offered.py")
     study.write("site/offered-1.dist-info/METADATA", "Name: offered\nVersion: 1\n")
     entries = "[adsg_bench.solvers]\nwalk = offered:Mine\nbroken = offered:Missing\n"
+    entries += "ista = offered:Mine\nsvrg = offered:Mine\n"
     study.write("site/offered-1.dist-info/entry_points.txt", entries)
     monkeypatch.syspath_prepend(study.folder / "site")
     curves = study.run(solvers=[{"name": "walk", "knob": 2}])
@@ -121,7 +122,8 @@ def test_an_installed_package_offers_a_solver(study, monkeypatch):
     assert ends(curves)["relative_suboptimality"].max() < 1
     status, out, err = study.cli("solvers")
     assert (status, "\nwalk " in out, "offered:Missing" in err) == (0, True, True)
-    assert "knob: 1.0" in study.cli("solvers", "walk").out
+    theirs = ["knob: 1.0" in study.cli("solvers", name).out for name in ("walk", "ista", "svrg")]
+    assert theirs == [True, True, False]
 
 
 def test_a_solver_may_compile_generated_code(study):

@@ -69,7 +69,7 @@ def test_classes_and_instances_can_be_labelled_and_tuned(study):
     last = ends(curves).xs(0, level="trial")
     assert last.loc[["Mine", "tuned", "with a function"], "size"].nunique() == 1
     assert json.loads(last.loc["svrg", "params"])["batch"] == 2
-    assert study.metadata()["config"]["solvers"][0] == "Mine"
+    assert study.metadata()["config"]["solvers"][0] == {"object": "Mine"}
     with pytest.raises(ConfigError, match="dict is not a subclass of Solver"):
         run(BASE | {"solvers": [dict]})
 

@@ -17,6 +17,8 @@ import pytest
 from adsg_bench import schema
 from adsg_bench.problems import reference
 
+from .studies import ends
+
 
 @pytest.fixture
 def old(study, monkeypatch):
@@ -33,7 +35,9 @@ def test_its_results_open_whole_and_can_be_plotted_and_checked(old):
     assert proven == pytest.approx(written["relative_suboptimality"].to_numpy(), abs=1e-9)
     assert (stored.facts["value"][0], stored.tuning["chosen"].sum()) == (30, 1)
     assert old.cli("plot", old.out).status == 0
-    assert old.table("verdicts")["verdict"].tolist() == ["holds"]
+    last = ends(written)["suboptimality"]
+    assert last["Heavy"].min() > last["pg"].max()
+    assert old.table("verdicts")["verdict"].tolist() == ["does not hold"]
     assert old.cli("check", old.out, "--against", "baseline.yaml").status == 0
 
 

@@ -14,6 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from adsg_bench.plots import read
+from adsg_bench.runner import bound_problems as binding
 
 from .studies import RANDOM_WALK, assert_same, ends, wait_until
 
@@ -55,6 +56,23 @@ def test_only_what_changed_runs_again_and_old_trials_stay(study, changes, new):
     assert len(study.kept() - before) == new
     study.run("--out", "fresh")
     assert_same(resumed, study.curves(study.folder / "fresh"))
+
+
+def test_a_repeated_run_draws_no_instance_and_rewrites_nothing(study, monkeypatch):
+    problem = {"loss": "squared", "l1": {"fraction": 0.5}}
+    first = study.run(dataset="approx-extreme", problem=problem, solvers=["pg"], trials=3)
+    written, load, loaded = (study.out / "curves.parquet").stat().st_mtime_ns, binding.load, []
+
+    def watched(source, instance=0, **keys):
+        loaded.append(instance)
+        return load(source, instance, **keys)
+
+    monkeypatch.setattr(binding, "load", watched)
+    assert_same(study.run(), first)
+    assert (loaded, (study.out / "curves.parquet").stat().st_mtime_ns) == ([0], written)
+    problem["l1"] = {"fraction": 0.25}
+    halved = ends(study.run(dataset="approx-extreme", problem=problem, solvers=["pg"], trials=3))
+    assert (2 * halved["l1"]).tolist() == ends(first)["l1"].tolist()
 
 
 def test_changed_data_runs_again(study):
