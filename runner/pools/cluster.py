@@ -132,7 +132,7 @@ class ClusterPool(Pool):
             )
 
     def _claim(self, outcome: Future) -> bool:
-        """This is true only once, since Dask's thread and ours can both see that a job has ended."""
+        """This is true only once, since Dask's thread and ours can both see a job end."""
         return self._running.pop(outcome, None) is not None
 
     def _send(self, handle: Handle) -> distributed.Future:

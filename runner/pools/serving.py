@@ -23,7 +23,7 @@ _SET_PARENT_DEATH_SIGNAL = 1
 
 
 class _Reporter(Observer, event.Listener):
-    """The observer inside the process. While code is compiled or imported, it asks for more time."""
+    """The observer inside the process. It asks for more time to compile or import code."""
 
     def __init__(self, pipe: Connection, watched: bool) -> None:
         self._pipe, self._watched = pipe, watched
