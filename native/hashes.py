@@ -75,7 +75,7 @@ def _relative_imports(source: bytes) -> list[tuple[int, list[str]]]:
 
 def _describe(item: Any, names: tuple[str, ...], seen: dict[Any, int]) -> object:
     """What `item` contributes to code that uses `names`, which may be its attributes."""
-    if isinstance(item, str | bytes | int | float | complex | np.generic | None):
+    if isinstance(item, str | bytes | int | float | complex | slice | range | np.generic | None):
         return item
     if isinstance(item, np.ndarray):
         return item.shape, str(item.dtype), hashlib.sha256(item.tobytes()).hexdigest()
