@@ -14,7 +14,7 @@ dataset:
       - name: l1-logistic
         loss: logistic
         l1: 1e-3
-        solvers: {sdca, asgcd, sklearn_saga}
+        solvers: {sdca, asgcd, sklearn_saga, newton formed}
       - name: svm
         loss: hinge
         l2: 1e-3
@@ -22,7 +22,9 @@ dataset:
           {adsg, adsg dense, adsg full step, avrbcd, avrbcd dense, avrbcd active, mrbcd,
            mrbcd dense, mrbcd I, mrbcd III, katyusha, katyusha dense, katyusha I, svrg, svrg dense,
            saga, saga dense, asbcd, asbcd dense, asgcd, asgcd full, apcg, rbcd, rbcd active, cgd,
-           afg, apg, pg, adsg_plus, liblinear, sklearn_saga}
+           afg, apg, pg, adsg_plus, liblinear, sklearn_saga, svrg bb, sag, sarah, sarah dense,
+           sarah+, lsvrg, lkatyusha, varag, lbfgs, newton, newton formed,
+           sgd dense, sgd momentum, adagrad dense, adam}
   # Full rows take another path through every kernel.
   - name: synthetic-gisette
     rows: 400
@@ -31,7 +33,7 @@ dataset:
     problem:
       - {name: lasso, loss: squared, l1: 2e-3, solvers: {sdca, liblinear, sklearn_saga}}
       - {name: elastic net, loss: logistic, l1: 1e-3, l2: 1e-3,
-         solvers: {asgcd, asgcd full, sdca, liblinear}}
+         solvers: {asgcd, asgcd full, liblinear}}
       - name: l1 regression
         loss: absolute
         l1: 2e-3
@@ -42,6 +44,8 @@ dataset:
           approx τ=8: *smoothed
           pcdm: *smoothed
           apg: *smoothed
+          cd: *smoothed
+          cd anderson: *smoothed
 
 solvers:
   - &adsg {name: adsg, blocks: 4, batch: 8, kernel: lazy, step_scale: 0.125}
@@ -79,3 +83,22 @@ solvers:
   - adsg_plus
   - liblinear
   - sklearn_saga
+  - &sgd {name: sgd, batch: 2, kernel: lazy, step_scale: 0.125}
+  - {<<: *sgd, kernel: dense, label: sgd dense}
+  - {<<: *sgd, kernel: dense, momentum: 0.9, order: reshuffled, label: sgd momentum}
+  - &adagrad {name: adagrad, batch: 8, kernel: lazy, step_scale: 0.1}
+  - {<<: *adagrad, kernel: dense, label: adagrad dense}
+  - {name: adam, batch: 8}
+  - {name: svrg, batch: 8, step_rule: barzilai_borwein, label: svrg bb}
+  - {name: sag, batch: 4, step_scale: 0.5}
+  - &sarah {name: sarah, batch: 4, kernel: lazy}
+  - {<<: *sarah, kernel: dense, label: sarah dense}
+  - {<<: *sarah, kernel: auto, plus: true, label: sarah+}
+  - {name: lsvrg, batch: 4, step_scale: 0.5}
+  - {name: lkatyusha, batch: 8, step_scale: 0.5}
+  - {name: varag, batch: 32}
+  - {name: cd, step_scale: 0.25}
+  - {name: cd, step_scale: 0.25, anderson: 5, label: cd anderson}
+  - lbfgs
+  - {name: newton, hessian: products}
+  - {name: newton, hessian: formed, label: newton formed}

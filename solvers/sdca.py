@@ -5,38 +5,70 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..native.loads import records
 from ..problems import Problem
 from .base import Step
 from .kernels.coordinate.descent import CoordinateDescent
-from .parameters import SVM_NEEDS, Coordinatewise, svm_refusal
+from .kernels.dual.ascent import GREATEST, KAPPA, LEAST, Ascent, U, ascend
+from .parameters import Coordinatewise
 from .sampling import independent
 from .separable import Separable
 
 
 class Sdca(Coordinatewise):
-    """Stochastic dual coordinate ascent for the SVM.
+    """Stochastic dual coordinate ascent. With l1 it is Prox-SDCA.
 
-    With x = Σβᵢyᵢaᵢ/(l2·n), a step draws one row i:
+    The primal point x is the prox of (l1/l2)·P at -Σuᵢaᵢ/(l2·n). A step draws one row i:
 
-        βᵢ⁺ = clip(βᵢ + (1 - yᵢaᵢᵀx)·l2·n/‖aᵢ‖², 0, 1)
+        uᵢ⁺ = argmax of u·aᵢᵀx - φ*(u) - (u - uᵢ)²·‖aᵢ‖²/(2·l2·n)
+
+    For the SVM, with uᵢ = -yᵢβᵢ, that is βᵢ⁺ = clip(βᵢ + (1 - yᵢaᵢᵀx)·l2·n/‖aᵢ‖², 0, 1).
 
     Reference: Shalev-Shwartz and Zhang, Stochastic dual coordinate ascent methods for regularized
-    loss minimization, JMLR 2013, https://arxiv.org/abs/1209.1873.
+    loss minimization, JMLR 2013, https://arxiv.org/abs/1209.1873, and Proximal stochastic dual
+    coordinate ascent, https://arxiv.org/abs/1211.2717.
     """
 
     name = "sdca"
     paper = "Shalev-Shwartz and Zhang 2013"
-    cost = "the nonzeros of one row"
-    needs = ("svm_loss", *SVM_NEEDS)
+    cost = "the nonzeros of one row, plus d for a penalty on groups"
+    needs = ("smoothable_or_svm_loss", "no_intercept", "zero_start")
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
-        return super().refusal(loss, l1, l2) or svm_refusal(loss, l1, l2)
+        reason = None if l2 > 0 else "it works on the dual, which needs l2 > 0"
+        return super().refusal(loss, l1, l2) or reason
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        """The dual is quadratic, so a step with the coordinate's own constant is the exact one."""
-        dual, steps = Separable(problem), math.ceil(self.epoch * problem.n)
-        descent = CoordinateDescent(dual, self.step_constants(dual.eso(1)))
-        descent.start(x)
+        dual, steps = Separable(problem, dual=True), math.ceil(self.epoch * problem.n)
+        constants = self.step_constants(dual.eso(1))
+        # The plain SVM runs on the kernel of APPROX and PCDM, so that their times compare.
+        if problem.loss.has_box_dual and problem.penalty.plain and not problem.l1:
+            descent = CoordinateDescent(dual, constants)
+            descent.start(x)
+            while True:
+                descent.advance(independent(rng, problem.n, steps, 1))
+                yield descent.point(steps / problem.n)
+        run = _start(problem, constants)
         while True:
-            descent.advance(independent(rng, problem.n, steps, 1))
-            yield descent.point(steps / problem.n)
+            for rows in independent(rng, problem.n, steps, 1):
+                ascend(run, rows.ravel())
+            yield Step(run.x, steps / problem.n, dual=run.samples[:, U].copy())
+
+
+def _start(problem: Problem, constants: np.ndarray) -> Ascent:
+    """The run at the dual point 0."""
+    samples = records(problem.n)
+    samples[:, KAPPA] = problem.n * constants
+    samples[:, LEAST], samples[:, GREATEST] = problem.loss.slopes(problem.y)
+    penalty = problem.with_penalty(problem.l1 / problem.l2, 0.0)
+    return Ascent(
+        problem.rows,
+        problem.y,
+        problem.compiled_loss,
+        float(problem.loss.smoothness),
+        penalty.compiled_penalty,
+        1 / (problem.l2 * problem.n),
+        samples,
+        problem.zeros(),
+        penalty.prox(problem.zeros(), 1.0),
+    )

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ..problems import Problem
+from ..problems.gradient import Linearisation
 from .base import Step
 from .kernels.variance_reduced.loop import InnerLoop
 from .parameters import Unaccelerated
@@ -18,8 +19,13 @@ class Svrg(Unaccelerated):
 
         x⁺ = prox(x - ηG(x)),    G(x) = ∇f_b(x) - ∇f_b(w) + ∇f(w)
 
+    With `step_rule: barzilai_borwein`, each epoch after the first takes its step from the last two
+    snapshots: η = ‖Δw‖²/(m·ΔwᵀΔ∇f), where f includes l2.
+
     Reference: Xiao and Zhang, A proximal stochastic gradient method with progressive variance
-    reduction, SIAM J. Optim. 2014, https://arxiv.org/abs/1403.4699.
+    reduction, SIAM J. Optim. 2014, https://arxiv.org/abs/1403.4699; Tan, Ma, Dai and Qian,
+    Barzilai-Borwein step size for stochastic gradient descent, NIPS 2016,
+    https://arxiv.org/abs/1605.04131.
     """
 
     name = "svrg"
@@ -28,6 +34,8 @@ class Svrg(Unaccelerated):
 
     snapshot: Literal["average", "last"] = "average"
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
+    step_rule: Literal["constant", "barzilai_borwein"] = "constant"
+    """Under `barzilai_borwein`, `step` or `step_scale` sets only the first epoch's step."""
 
     @property
     def averages(self) -> bool:
@@ -37,9 +45,23 @@ class Svrg(Unaccelerated):
         m = self.epoch_length(problem)
         loop = InnerLoop(problem, x, self.layout(problem), self.kernel)
         loop.set_step(self.step_size(problem))
+        snapshot, adapts = None, self.step_rule == "barzilai_borwein"
         while True:
-            loop.set_snapshot(problem.linearise(x))
+            last, snapshot = snapshot, problem.linearise(x)
+            if adapts and last and (curvature := _curvature_between(problem, last, snapshot)):
+                loop.set_step(1 / (m * curvature))
+            loop.set_snapshot(snapshot)
             loop.move_to(x)
             epoch = self.samples(problem, rng)
             x = loop.mean(m, epoch) if self.averages else loop.last(epoch)
             yield Step(x, 1 + self.passes(problem, m * self.batch))
+
+
+def _curvature_between(problem: Problem, old: Linearisation, new: Linearisation) -> float:
+    """ΔwᵀΔ∇f/‖Δw‖², or 0 if the snapshots are too close for it to be more than rounding."""
+    move = new.x - old.x
+    if not move @ move > 1e-24 * (new.x @ new.x):
+        return 0.0
+    penalised = move[: problem.features]
+    product = move @ (new.gradient - old.gradient) + problem.l2 * (penalised @ penalised)
+    return max(float(product / (move @ move)), 0.0)

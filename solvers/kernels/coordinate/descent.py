@@ -9,6 +9,7 @@ import numpy as np
 
 from ....native.jit import kernel
 from ....native.loads import records
+from ....native.matrix import Matrix, row_add
 from ....problems import Problem
 from ....problems.blocks import Blocks
 from ...base import Step
@@ -27,6 +28,9 @@ from .step import (
     group_steps,
     steps,
 )
+
+_ROUNDING = 1e-14
+"""A fall of the objective by this share or less may be rounding."""
 
 
 class CoordinateDescent:
@@ -93,6 +97,26 @@ class CoordinateDescent:
             self._iterate(), self._residual()
         ):
             self._state.coordinates[:, U], self._r_u[:] = 0.0, 0.0
+
+    def variables(self) -> np.ndarray:
+        """A copy of what the steps change: x, or in the SVM's dual yβ."""
+        return self._iterate()
+
+    def move_if_lower(self, target: np.ndarray) -> None:
+        """Without momentum, move to the feasible point nearest `target` if the objective is lower.
+
+        The test reads the columns where that point is not zero.
+        """
+        problem, residual = self._form.problem, np.zeros(len(self._r_z))
+        if self._form.dual:
+            target = problem.y * np.clip(problem.y * target, 0, 1)
+        else:
+            target = problem.project(target)
+            residual -= problem.y if problem.loss.of_residual else 0.0
+        _add_columns(self._form.columns, target, residual)
+        now = self._value(self._iterate(), self._r_z)
+        if self._value(target, residual) < now - _ROUNDING * abs(now):
+            self._state.coordinates[:, Z], self._r_z[:] = target, residual
 
     def _value(self, x: np.ndarray, residual: np.ndarray) -> float:
         """What the method minimises, from the stored residual and so without a pass."""
@@ -166,3 +190,10 @@ def _loss_of_residuals(problem: Problem) -> tuple[Any, np.ndarray]:
 def _combine(coordinates: np.ndarray, weight: float, x: np.ndarray) -> None:
     for i in range(len(x)):
         x[i] = weight * coordinates[i, U] + coordinates[i, Z]
+
+
+@kernel
+def _add_columns(M: Matrix, x: np.ndarray, residual: np.ndarray) -> None:
+    for i in range(len(x)):
+        if x[i]:
+            row_add(M, i, x[i], residual)

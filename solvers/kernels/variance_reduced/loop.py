@@ -57,6 +57,11 @@ class InnerLoop:
         """Go on from x. Only a method without momentum can."""
         self._state.z[:] = x
 
+    def move_x_to(self, x: np.ndarray) -> None:
+        """With momentum, go on from x and leave z as it is."""
+        gamma = self._rule.gamma
+        self._state.xi[:] = x - self._anchor - gamma * (self._state.z - self._anchor)
+
     def weigh_rows(self, weights: np.ndarray) -> None:
         """Make up for rows that are drawn with probability 1/(n·weight)."""
         self._state.samples[:, WEIGHT] = weights

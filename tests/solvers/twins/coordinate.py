@@ -106,18 +106,6 @@ def _indices(rng, n, steps):
     return [i for chunk in sampling.independent(rng, n, steps, 1) for i in chunk[:, 0]]
 
 
-def sdca(p, problem, x, rng):
-    A, y, n, lam = problem.A.toarray(), problem.y, problem.n, problem.l2
-    beta, steps = np.zeros(n), math.ceil(p.epoch * n)
-    while True:
-        for i in _indices(rng, n, steps):
-            x = A.T @ (beta * y) / (lam * n)
-            move = (1 - y[i] * A[i] @ x) * lam * n / max(A[i] @ A[i], 1e-200)
-            move = p.step * (1 - y[i] * A[i] @ x) / n if p.step else p.step_scale * move
-            beta[i] = np.clip(beta[i] + move, 0, 1)
-        yield A.T @ (beta * y) / (lam * n), steps / n
-
-
 def rbcd(p, problem, x, rng):
     f = Plain(problem)
     blocks = f.blocks(p.blocks)
@@ -151,4 +139,4 @@ def apcg(p, problem, x, rng):
         yield x, steps / B
 
 
-METHODS = [pcdm, approx, sdca, rbcd, apcg]
+METHODS = [pcdm, approx, rbcd, apcg]

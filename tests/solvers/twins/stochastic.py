@@ -28,17 +28,6 @@ def constant_step(p, f, blocks):
     return p.step_scale / f.smoothness(f.layout(blocks if p.step_unit == "block" else 1))
 
 
-def svrg(p, problem, w, rng):
-    f = Plain(problem)
-    eta = constant_step(p, f, 1)
-    while True:
-        xs = [w]
-        for rows, _ in draws(rng, f, p.steps, p.batch, [0]):
-            xs.append(f.prox(xs[-1] - eta * f.reduced_gradient(xs[-1], w, rows), eta))
-        w = np.mean(xs[1:], axis=0) if p.snapshot == "average" else xs[-1]
-        yield w, 1 + p.steps * p.batch / f.n
-
-
 def _saga(p, f, x, rng, blocks, eta, weights, draw_rows):
     table, work = f.gradients(x), 1
     while True:
@@ -180,4 +169,4 @@ def katyusha(p, problem, w, rng):
         yield w, 1 + m * b / f.n
 
 
-METHODS = [svrg, saga, asbcd, mrbcd, adsg, avrbcd, katyusha]
+METHODS = [saga, asbcd, mrbcd, adsg, avrbcd, katyusha]

@@ -1,0 +1,19 @@
+# SARAH, SVRG and Adam, by the accuracy on rows that they have not seen.
+# All take batches of 16, and try six steps. Tuning looks at the training objective alone.
+title: Test accuracy of SARAH, SVRG and Adam
+
+dataset: {name: a9a, test: a9a.t, fallback: synthetic-a9a}
+problem: {loss: logistic, l2: 1e-4}
+budget: {passes: 18}
+trials: 5
+
+solvers:
+  - {name: sarah, label: SARAH, batch: 16, step_scale: &steps {tune: [0.5, 1, 2, 4, 8, 16]}}
+  - {name: svrg, label: SVRG, batch: 16, snapshot: last, step_scale: *steps}
+  - {name: adam, label: Adam, batch: 16, step: {tune: [1e-4, 2e-4, 4e-4, 8e-4, 1.6e-3, 3.2e-3]}}
+
+figures:
+  - name: accuracy
+    panels:
+      - {y: test_accuracy, zoom: true}
+      - {y: relative_suboptimality}

@@ -1,0 +1,44 @@
+"""AdaGrad (Duchi, Hazan and Singer, JMLR 2011)."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from ..problems import Problem
+from .kernels.stochastic_gradient.step import GradientRule
+from .stochastic_gradient import SparseGradient
+
+
+class Adagrad(SparseGradient):
+    """Diagonal AdaGrad, with the prox taken in its own metric.
+
+    With g the mean gradient of a batch, each coordinate has its own step h:
+
+        S⁺ = S + g²,    h = η/(√S⁺ + ε),    x⁺ = prox_h(x - hg),    η = 0.3
+
+    The coordinates of a group share the mean of their S.
+
+    Reference: Duchi, Hazan and Singer, Adaptive subgradient methods for online learning and
+    stochastic optimization, JMLR 2011, https://jmlr.org/papers/v12/duchi11a.html.
+    """
+
+    name = "adagrad"
+    paper = "Duchi, Hazan and Singer 2011"
+    cost = "the nonzeros of b rows (lazy), plus d (dense)"
+
+    step_scale: PositiveFloat = 0.3
+    """η, which the paper leaves open. It is the most that a step can move a coordinate."""
+    epsilon: PositiveFloat = 1e-8
+    """ε, which bounds the step of a coordinate that has seen no gradient."""
+
+    def lazy_cost(self, problem: Problem) -> float:
+        return 15.0 if problem.l2 else 5.0
+
+    def rule(self, problem: Problem) -> GradientRule:
+        return GradientRule(problem.compiled_loss, self.batch, 0.0, True, 1.0, self.epsilon)
+
+    def factors(self, problem: Problem) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        ones = np.ones(-(-problem.n // self.batch))
+        return itertools.repeat(((self.step or self.step_scale) * ones, ones, ones))

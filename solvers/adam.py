@@ -1,0 +1,48 @@
+"""Adam (Kingma and Ba, ICLR 2015)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from ..problems import Problem
+from .kernels.stochastic_gradient.step import GradientRule
+from .stochastic_gradient import Decay, StochasticGradient, decay
+
+
+class Adam(StochasticGradient):
+    """Adam, with the prox taken in its own metric.
+
+    With g the mean gradient of a batch, step k = 1, 2, … gives each coordinate its own step h:
+
+        m⁺ = β₁m + (1 - β₁)g,    v⁺ = β₂v + (1 - β₂)g²,    h = η/(√(v⁺/(1 - β₂ᵏ)) + ε)
+        x⁺ = prox_h(x - h·m⁺/(1 - β₁ᵏ)),    η = 0.001
+
+    The coordinates of a group share the mean of their v.
+
+    Reference: Kingma and Ba, Adam: a method for stochastic optimization, ICLR 2015,
+    https://arxiv.org/abs/1412.6980.
+    """
+
+    name = "adam"
+    paper = "Kingma and Ba 2015"
+    cost = "the nonzeros of b rows, plus d"
+
+    schedule: Decay = "constant"
+    """η is multiplied by 1, by 1/(1 + passes), or by 1/√(1 + passes)."""
+    beta1: float = Field(0.9, ge=0, lt=1)
+    """β₁: how slowly the mean of the gradients forgets."""
+    beta2: float = Field(0.999, ge=0, lt=1)
+    """β₂: how slowly the mean of their squares forgets."""
+    epsilon: PositiveFloat = 1e-8
+    """ε, which bounds the step of a coordinate that has seen no gradient."""
+
+    def rule(self, problem: Problem) -> GradientRule:
+        loss = problem.compiled_loss
+        return GradientRule(loss, self.batch, self.beta1, True, self.beta2, self.epsilon)
+
+    def factors(self, problem: Problem) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        first = self.step or self.step_scale * 1e-3
+        for done, passes in self.progress(problem):
+            c, e = ((1 - beta) / (1 - beta ** (done + 1)) for beta in (self.beta1, self.beta2))
+            yield first * decay(self.schedule, passes), c, e

@@ -1,0 +1,1 @@
+"""Coordinate ascent on the dual of any loss."""

@@ -1,0 +1,1 @@
+"""The step of SARAH, whose estimate of the gradient is updated recursively."""

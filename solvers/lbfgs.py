@@ -1,0 +1,92 @@
+"""L-BFGS-B (Byrd, Lu, Nocedal and Zhu 1995), as SciPy has it."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from pydantic import PositiveInt
+
+from ..problems import Problem
+from .base import Solver, Step
+from .callbacks import as_generator
+
+_NO_STOP = {"ftol": 0.0, "gtol": 0.0, "maxiter": 2**31 - 1, "maxfun": 2**31 - 1}
+
+
+class Lbfgs(Solver):
+    """The limited-memory quasi-Newton method with bounds, through SciPy.
+
+    With H built from the last pairs of steps and changes in the gradient, and t from a line search:
+
+        x⁺ = x - t·H∇F(x), on the coordinates that are not held at a bound
+
+    A coordinate with an l1 weight is split as p - q with p, q ≥ 0, which makes its penalty linear.
+    Each evaluation is a pass. Where SciPy can make no progress, it starts again with no pairs.
+
+    Reference: Byrd, Lu, Nocedal and Zhu, A limited memory algorithm for bound constrained
+    optimization, SIAM J. Sci. Comput. 1995, https://doi.org/10.1137/0916069.
+    """
+
+    name = "lbfgs"
+    paper = "Byrd, Lu, Nocedal and Zhu 1995, L-BFGS-B"
+    cost = "a pass for each evaluation, plus d for each pair"
+    needs = ("smooth_loss", "weighted_l1")
+
+    memory: PositiveInt = 10
+    """How many pairs are kept."""
+
+    @property
+    def random(self) -> bool:
+        return False
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        from scipy.optimize import Bounds, minimize  # slow to import, and rarely needed
+
+        split = _Split(problem)
+        lower, upper = problem.bounds()
+        lower, upper = split.parts(lower, upper), split.parts(upper, lower)
+        bounds = Bounds(lower, upper) if np.isfinite([lower, upper]).any() else None
+        settings = {"jac": True, "method": "L-BFGS-B", "bounds": bounds}
+        options = _NO_STOP | {"maxcor": self.memory}
+
+        def loop(emit: Callable[[Step], None]) -> None:
+            def report(z: np.ndarray) -> None:
+                passes, split.evaluations = split.evaluations, 0
+                emit(Step(problem.project(split.joined(z)), passes))
+
+            z = split.parts(x, x)
+            while True:
+                z = minimize(split.evaluate, z, callback=report, options=options, **settings).x
+                if split.evaluations:
+                    report(z)
+
+        yield from as_generator(loop)
+
+
+class _Split:
+    """F as a smooth function of z, which is p for all coordinates and then q for the split ones."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, weights = problem, problem.l1_weights()
+        self._split = np.flatnonzero(weights)
+        self._weights = np.append(weights, weights[self._split])
+        self.evaluations = 0
+
+    def parts(self, for_p: np.ndarray, for_q: np.ndarray) -> np.ndarray:
+        """z with the positive part of one vector and the negative part of another."""
+        z = np.append(for_p, -for_q[self._split])
+        return np.where(self._weights > 0, np.maximum(z, 0), z)
+
+    def joined(self, z: np.ndarray) -> np.ndarray:
+        x = z[: self._problem.d].copy()
+        x[self._split] -= z[self._problem.d :]
+        return x
+
+    def evaluate(self, z: np.ndarray) -> tuple[float, np.ndarray]:
+        """The value and the gradient at z."""
+        problem, self.evaluations = self._problem, self.evaluations + 1
+        x, margins, _, g = problem.linearise(self.joined(z))
+        penalised = x[: problem.features]
+        g[: problem.features] += problem.l2 * penalised
+        value = problem.loss.value(margins, problem.y).mean() + self._weights @ z
+        value += problem.l2 / 2 * (penalised @ penalised)
+        return float(value), np.append(g, -g[self._split]) + self._weights

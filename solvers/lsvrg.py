@@ -1,0 +1,36 @@
+"""Loopless SVRG (Kovalev, Horváth and Richtárik, ALT 2020)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import PositiveFloat
+
+from ..problems import Problem
+from .base import Step
+from .kernels.variance_reduced.loop import InnerLoop
+from .loopless import Loopless
+from .parameters import Unaccelerated
+
+
+class Lsvrg(Loopless, Unaccelerated):
+    """SVRG without the outer loop.
+
+    With w the snapshot and η = 1/6L, a step is
+
+        x⁺ = prox(x - ηG(x)),    G(x) = ∇f_b(x) - ∇f_b(w) + ∇f(w),    w⁺ = x with probability p
+
+    Reference: Kovalev, Horváth and Richtárik, Don't jump through hoops and remove those loops: SVRG
+    and Katyusha are better without the outer loop, ALT 2020, https://arxiv.org/abs/1901.08689.
+    """
+
+    name = "lsvrg"
+    paper = "Kovalev, Horváth and Richtárik 2020, L-SVRG"
+    cost = "the nonzeros of b rows (lazy), plus d (dense)"
+
+    step_scale: PositiveFloat = 1 / 6
+    """The step, in units of 1/L."""
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        loop = InnerLoop(problem, x, self.layout(problem), self.kernel)
+        loop.set_step(self.step_size(problem))
+        yield from self.follow(problem, loop, rng)

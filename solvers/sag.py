@@ -1,0 +1,54 @@
+"""SAG (Schmidt, Le Roux and Bach, Math. Program. 2017)."""
+
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+from pydantic import PositiveFloat, PositiveInt
+
+from ..problems import Problem
+from ..problems.gradient import Linearisation
+from .base import Step
+from .kernels.variance_reduced.loop import InnerLoop
+from .parameters import Unaccelerated
+from .sampling import Samples, subsets
+
+
+class Sag(Unaccelerated):
+    """Stochastic average gradient, which keeps the last gradient tᵢ of every sample, at first 0.
+
+    A step draws a row i:
+
+        tᵢ⁺ = ∇fᵢ(x),    x⁺ = prox(x - η·mean t⁺)
+
+    Its theory has η = 1/16L and no prox. The default is 1/L, which its authors use.
+
+    Reference: Schmidt, Le Roux and Bach, Minimizing finite sums with the stochastic average
+    gradient, Math. Program. 2017, https://arxiv.org/abs/1309.2388.
+    """
+
+    name = "sag"
+    paper = "Schmidt, Le Roux and Bach 2017"
+    cost = "the nonzeros of b rows (lazy), plus d (dense)"
+
+    step_scale: PositiveFloat = 1.0
+    """The step, in units of 1/L."""
+    batch: PositiveInt = 1
+    """b: the rows of a step, which are all different. At most n."""
+
+    def resolve(self, problem: Problem) -> Self:
+        return super(Sag, self.with_values(batch=min(self.batch, problem.n))).resolve(problem)
+
+    def samples(self, problem: Problem, rng: np.random.Generator) -> Iterator[Samples]:
+        for rows in subsets(rng, problem.n, self.epoch_length(problem), self.batch):
+            yield Samples(rows, np.zeros(len(rows), np.int32))
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        """It is SAGA's step, with the weight 1/n in place of 1/b on each new difference."""
+        n, passes = problem.n, self.passes(problem, self.epoch_length(problem) * self.batch)
+        loop = InnerLoop(problem, x, self.layout(problem), self.kernel, refresh=True)
+        loop.set_step(self.step_size(problem))
+        loop.set_snapshot(Linearisation(x, np.zeros(n), np.zeros(n), problem.zeros()))
+        loop.weigh_rows(np.full(n, self.batch / n))
+        while True:
+            yield Step(loop.last(self.samples(problem, rng)), passes)

@@ -1,0 +1,67 @@
+"""SARAH and SARAH+ (Nguyen, Liu, Scheinberg and Takáč, ICML 2017)."""
+
+from collections.abc import Iterator
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from ..native.loads import records
+from ..problems import Problem
+from .base import Step
+from .kernels.recursive.steps import Recursion, dense_steps, lazy_steps
+from .kernels.variance_reduced.closed_form import idle_step
+from .parameters import Steps, Unaccelerated
+
+
+class Sarah(Unaccelerated):
+    """The stochastic recursive gradient method.
+
+    An epoch takes one step along v₀ = ∇f(x₀), and then m steps, each of two gradients of a batch:
+
+        vₜ = vₜ₋₁ + ∇f_b(xₜ) - ∇f_b(xₜ₋₁),    xₜ₊₁ = prox(xₜ - ηvₜ),    η = 1/2L
+
+    SARAH+ ends the epoch once ‖xₜ₊₁ - xₜ‖² ≤ γ‖x₁ - x₀‖². Without l1, that is the paper's test
+    ‖vₜ‖² ≤ γ‖v₀‖², whose v includes the gradient of l2.
+
+    Reference: Nguyen, Liu, Scheinberg and Takáč, SARAH: a novel method for machine learning
+    problems using stochastic recursive gradient, ICML 2017, https://arxiv.org/abs/1703.00102.
+    """
+
+    name = "sarah"
+    paper = "Nguyen, Liu, Scheinberg and Takáč 2017"
+    cost = "the nonzeros of b rows (lazy), plus d (dense, and SARAH+ with l1)"
+
+    steps: Steps | None = None
+    """m: the stochastic steps of an epoch, a number or such as `2n`. By default n/b."""
+    plus: bool = False
+    """SARAH+, which ends an epoch early once its steps have become short."""
+    gamma: float = Field(1 / 8, gt=0, lt=1)
+    """γ: the share of the first step's squared length at which SARAH+ ends an epoch."""
+
+    def resolve(self, problem: Problem) -> Self:
+        resolved = super().resolve(problem)
+        return resolved.with_values(kernel="dense") if self.plus and problem.l1 else resolved
+
+    def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        eta, penalty = float(self.step_size(problem)), problem.compiled_penalty
+        coordinates = records(problem.d + 1 if self.kernel == "lazy" else 0)
+        while True:
+            v = problem.gradient(x)
+            previous, x = x, problem.prox(x - eta * v, eta)
+            least = self.gamma * float(np.sum((x - previous) ** 2)) if self.plus else -1.0
+            run, steps = (
+                Recursion(problem.rows, problem.y, problem.compiled_loss, previous, x, v),
+                0,
+            )
+            for rows, _ in self.samples(problem, rng):
+                if self.kernel == "lazy":
+                    idle = idle_step(eta, problem.l1, problem.l2, len(rows))
+                    taken = lazy_steps(run, rows, least, idle, problem.features, coordinates)
+                else:
+                    taken = dense_steps(run, rows, least, penalty, eta)
+                steps += taken
+                if taken < len(rows):
+                    break
+            x = problem.project(x)
+            yield Step(x, 1 + 2 * self.passes(problem, steps * self.batch))

@@ -1,0 +1,72 @@
+"""Proximal stochastic gradient descent (Robbins and Monro 1951; Duchi and Singer 2009)."""
+
+from collections.abc import Iterator
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, PositiveFloat, model_validator
+
+from ..native.matrix import squared_norms
+from ..problems import Formulation, Problem
+from ..problems.problem import positive_constant
+from .kernels.stochastic_gradient.step import GradientRule
+from .stochastic_gradient import SparseGradient, decay
+
+
+class Sgd(SparseGradient):
+    """Proximal stochastic gradient descent, with optional momentum.
+
+    With g the mean gradient of a batch, step k is
+
+        v⁺ = βv + g,    x⁺ = prox(x - ηₖv⁺),    η₀ = (1 - β)/L
+
+    The prox has the step ηₖ/(1 - β), since v tends to g/(1 - β). With ηₖ alone, momentum would
+    weaken the penalties. A loss with corners gives a subgradient, and L is then the largest ‖aᵢ‖².
+
+    Reference: Duchi and Singer, Efficient online and batch learning using forward backward
+    splitting, JMLR 2009; for the orders, Mishchenko, Khaled and Richtárik, Random reshuffling:
+    simple analysis with vast improvements, NeurIPS 2020, https://arxiv.org/abs/2006.05988.
+    """
+
+    name = "sgd"
+    paper = "Robbins and Monro 1951; Duchi and Singer 2009"
+    cost = "the nonzeros of b rows (lazy, without momentum), plus d (dense)"
+
+    step_scale: PositiveFloat = 1.0
+    """The first step, in units of (1 - β)/L."""
+    schedule: Literal["constant", "inverse", "inverse_sqrt", "strongly_convex"] = "inverse_sqrt"
+    """ηₖ/η₀ is 1, 1/(1 + passes), 1/√(1 + passes), or min(1, L/(l2·(1 + k/2)))."""
+    momentum: float = Field(0.0, ge=0, lt=1)
+    """β: the weight of the last direction in the next."""
+
+    @model_validator(mode="after")
+    def _momentum_is_dense(self) -> Self:
+        if self.momentum and self.kernel == "lazy":
+            raise ValueError("momentum has no lazy kernel; leave out one of the two")
+        return self
+
+    def refusal(self, loss: str, l1: float, l2: float) -> str | None:
+        if self.schedule == "strongly_convex" and l2 == 0:
+            return "its schedule strongly_convex needs l2 > 0"
+        return super().refusal(loss, l1, l2)
+
+    def further_needs(self, asked: Formulation) -> tuple[str, ...]:
+        return ("no_intercept",) if self.schedule == "strongly_convex" else ()
+
+    def lazy_cost(self, problem: Problem) -> float:
+        return np.inf if self.momentum else 10.0
+
+    def rule(self, problem: Problem) -> GradientRule:
+        return GradientRule(problem.compiled_loss, self.batch, self.momentum, False, 0.0, 1.0)
+
+    def factors(self, problem: Problem) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        if problem.loss.smooth:
+            L = problem.sample_smoothness()
+        else:
+            L = positive_constant(squared_norms(problem.rows).max())
+        first, unused = self.step or self.step_scale * (1 - self.momentum) / L, np.empty(0)
+        for k, passes in self.progress(problem):
+            if self.schedule == "strongly_convex":
+                yield first * np.minimum(1, L / (problem.l2 * (1 + k / 2))), unused, unused
+            else:
+                yield first * decay(self.schedule, passes), unused, unused
