@@ -8,7 +8,6 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from ..native.matrix import squared_norms
 from ..problems import Formulation, Problem
-from ..problems.problem import positive_constant
 from .kernels.stochastic_gradient.step import GradientRule
 from .stochastic_gradient import SparseGradient, decay
 
@@ -63,7 +62,7 @@ class Sgd(SparseGradient):
         if problem.loss.smooth:
             L = problem.sample_smoothness()
         else:
-            L = positive_constant(squared_norms(problem.rows).max())
+            L = float(squared_norms(problem.rows).max()) or 1.0
         first, unused = self.step or self.step_scale * (1 - self.momentum) / L, np.empty(0)
         for k, passes in self.progress(problem):
             if self.schedule == "strongly_convex":
