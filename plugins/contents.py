@@ -24,6 +24,7 @@ _WRAPPED = {
     partial: ("func", "args", "keywords"),
 }
 _BOOKKEEPING = ("_abc_impl", "model_config", "model_fields", "model_computed_fields")
+_C_FUNCTION = ctypes.CFUNCTYPE(None).__bases__[0]
 _COMPILERS = {"jit", "njit"}
 
 
@@ -71,7 +72,7 @@ class Contents:
             return self._class(item)
         if attributes := _WRAPPED.get(type(item)):
             return tuple(getattr(item, name) for name in attributes)
-        if isinstance(item, ctypes.CDLL | ctypes._CFuncPtr):
+        if isinstance(item, ctypes.CDLL | _C_FUNCTION):
             self.compiled = True
             return (getattr(item, "_name", None),)
         homes = {kind.__module__.partition(".")[0] for kind in type(item).__mro__}

@@ -69,7 +69,7 @@ class Scope:
             saved = self._before, self._path, sys.path[:], _numba_config.CACHE_DIR
             self._before, hidden = dict(sys.modules), self._hide()
             sys.modules.update(self._modules)
-            self._path = [*sys.path, *filter(None, [self.folder and str(self.folder)])]
+            self._path = [*sys.path, str(self.folder)] if self.folder else sys.path[:]
             sys.path[:] = [*self._added, *self._path]
             _numba_config.CACHE_DIR = str(self._numba_cache)
             _ENTERED.append(self)

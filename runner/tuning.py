@@ -41,7 +41,7 @@ def scores(candidates: Sequence[Trials]) -> list[Score]:
                 (job.objective.key, index),
                 np.fmin.reduce(record.leg(index)["objective"]),
             )
-            least[place] = np.fmin(lowest, least.get(place, lowest))
+            least[place] = np.fmin(lowest, least.get(place, math.inf))
     return [_score(trials, least) for trials in candidates]
 
 

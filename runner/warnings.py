@@ -70,8 +70,10 @@ def after_the_run(phases: Phases) -> Iterator[str]:
         if unsure := [each for each in found if each and not each.certified]:
             ending, gap = Ending(unsure[0].ending), max(max(each.gap) for each in unsure)
             text = f"{bound}: F* is not certified, because {ending.reason}"
-            text += f". The duality gap is {gap:.1e}" * bool(np.isfinite(gap))
-            text += ", and no tol or level counts as reached unless that gap proves it"
+            if np.isfinite(gap):
+                text += f". A tol or a level counts only if its gap of {gap:.1e} proves it"
+            else:
+                text += ". No tol or level counts as reached"
             more = ". Allow more time with `reference: {seconds: ...}`"
             yield text + more * (ending is Ending.OUT_OF_TIME)
     ended = [

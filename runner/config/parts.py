@@ -92,6 +92,7 @@ def measure_spec(entry: MeasureEntry, folder: Path) -> MeasureSpec:
     """The measure that the entry names, with what the results are to say of it."""
     origin = MEASURE.find(entry, folder)
     item, parameters = origin.load(), Node(written_parameters(entry), entry.node.place)
+    kind: Any
     if inspect.isclass(item):
         spec, kind = checked_spec(origin, parameters, "the measure"), item
     else:

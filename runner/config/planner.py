@@ -6,12 +6,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...plugins import active
 from ..jobs.objective import Terms
 from .budget import Budget, bounded
 from .document import Node
 from .entries import LossEntry
-from .methods import Axes, Method, Template, refusal
+from .methods import Axes, Method, Template
 from .model import Config, DataEntry, ProblemEntry
 from .options import Options
 from .origins import LOSS, PENALTY
@@ -21,8 +20,8 @@ from .readings import Variation, variations
 from .references import Names
 from .roles import Assignment
 from .starts import start_of
+from .tasks import check_fit, problem_name, refuse_repeats
 from .validation import match_case
-from .weights import Weight, describe, is_positive
 
 MAX_TRIALS = 100_000
 
@@ -88,9 +87,9 @@ class Planner:
             if reading.is_among(self.options.reading) and reading.covers_data(assignment)
             for task in self._tasks(entries, layers, reading, trials)
         ]
-        _refuse_repeats("problem", "name", [(task.name, task.node) for task in tasks])
+        refuse_repeats("problem", "name", [(task.name, task.node) for task in tasks])
         for task in tasks if check else ():
-            _check_fit(task)
+            check_fit(task)
         fallback = entries[-1].fallback
         replacement = assignment.replaced_by(fallback, self.folder) if fallback else None
         return Data(
@@ -120,7 +119,9 @@ class Planner:
         shared = ProblemEntry(**_merged(layers))
         problem = ProblemEntry(**_merged([*layers, *reading.problems]))
         terms, its_own = self._terms(problem), self._terms(shared)
-        named = ((_name(shared, its_own, *pair), pair) for pair in product(shared.l1, shared.l2))
+        named = (
+            (problem_name(shared, its_own, *pair), pair) for pair in product(shared.l1, shared.l2)
+        )
         if not (weights := [(name, pair) for name, pair in named if reading.covers_problem(name)]):
             return
         sections: list[DataEntry | ProblemEntry] = [*entries, *layers]
@@ -138,7 +139,7 @@ class Planner:
         for shared_name, pair in weights:
             l1, l2 = reading.weights(*pair)
             yield Task(
-                name=_name(problem, terms, l1, l2) + reading.suffix,
+                name=problem_name(problem, terms, l1, l2) + reading.suffix,
                 terms=terms,
                 start=start_of(problem.start, self.folder),
                 l1=l1,
@@ -179,7 +180,7 @@ class Planner:
             raise self.config.node.at("trials").error(cause)
 
     def _wanted(self, methods: list[Method]) -> list[Method]:
-        _refuse_repeats("solver", "label", [(method.label, method.node) for method in methods])
+        refuse_repeats("solver", "label", [(method.label, method.node) for method in methods])
         wanted = {name.lower() for name in self.options.solver}
         return [
             method
@@ -196,39 +197,3 @@ def _with_fallbacks(data: Data | None) -> Iterator[Data]:
 
 def _merged(sections: Sequence[Budget | ProblemEntry]) -> dict[str, Any]:
     return {key: value for section in sections for key, value in section.given().items()}
-
-
-def _name(problem: ProblemEntry, terms: Terms, l1: Weight, l2: Weight) -> str:
-    weights: list[tuple[str, Weight, list]] = [("l1", l1, problem.l1), ("l2", l2, problem.l2)]
-    shown = [
-        f"{key}={describe(weight)}"
-        for key, weight, grid in weights
-        if len(grid) > 1 or (problem.name is None and is_positive(weight))
-    ]
-    if problem.name:
-        return " ".join([problem.name, *shown])
-    penalty = terms.penalty.sample
-    others = [penalty.label] * (not penalty.plain) + ["intercept"] * terms.intercept
-    return " ".join([terms.loss.sample.label, *shown, *others])
-
-
-def _refuse_repeats(kind: str, key: str, items: list[tuple[str, Node]]) -> None:
-    seen = set()
-    for name, node in items:
-        if name.lower() in seen:
-            raise node.error(f"two {kind}s are called {name!r}; give one a {key} of its own")
-        seen.add(name.lower())
-
-
-def _check_fit(task: Task) -> None:
-    """Refuse what can be refused before the data is read, and so before any download."""
-    known = isinstance(task.l1, float) and isinstance(task.l2, float)
-    l1, l2 = (weight if isinstance(weight, float) else 1.0 for weight in (task.l1, task.l2))
-    asked = task.formulation(l1, l2)
-    for method in task.methods:
-        for spec in method.candidates:
-            # Our own methods ask only whether a weight is 0. A user's waits for the real value.
-            if known or spec.origin.built_in:
-                with active(spec.origin):
-                    if reason := refusal(spec.sample, method.label, asked):
-                        raise method.node.error(reason)

@@ -46,6 +46,13 @@ def test_solve_ends_a_solver_that_never_yields():
     assert (found.status, found.x.tolist(), found.objective) == ("timeout", [0], 2)
 
 
+def test_solve_ends_a_library_that_never_returns():
+    """LIBLINEAR loops for ever on entries whose squares are 0."""
+    with pytest.warns(UserWarning, match="was ended"):
+        found = solve([[1e-200], [-1e-200]], [1, -1], "liblinear", l2=0.01, seconds=0.1)
+    assert found.status == "timeout"
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 def test_ctrl_c_reaches_a_run_whose_trial_hangs(study):
     hangs = HANGS_IN_C.replace("ctypes.PyDLL", "open('began', 'w'); ctypes.PyDLL")
