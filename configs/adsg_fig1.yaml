@@ -85,7 +85,7 @@ figures:
     x: time
 
 tables:
-  - {name: table-2, title: "ADSG, Table 2", readings: printed steps, facts: [rows, columns, density]}
+  - {name: table-2, title: "ADSG, Table 2", readings: ADSG's step doubled, facts: [rows, columns, density]}
 
 claims:
   - says: The accelerated methods need fewer passes than SVRG and MRBCD
@@ -134,21 +134,26 @@ claims:
 profiles:
   quick:
     trials: 2
-    tuning: {stride: 2, budget: {passes: 30}}
-    reference: {seconds: 30}
+    tuning: {stride: 2, budget: {passes: 20}}
+    reference: {seconds: 20}
     replace:
       news20: {name: news20, fallback: {name: synthetic-news20, shrink: 12}}
-      kdd2010: {name: kdd2010, rows: 200000, fallback: {name: synthetic-kdd2010, shrink: 1000}}
-      avazu: {name: avazu, rows: 200000, fallback: {name: synthetic-avazu, shrink: 1000}}
-      url: {name: url, rows: 200000, fallback: {name: synthetic-url, shrink: 1000}}
+      kdd2010: {name: kdd2010, rows: 200000, trials: 1, fallback: {name: synthetic-kdd2010, shrink: 1000, trials: 2}}
+      avazu: {name: avazu, rows: 200000, trials: 1, fallback: {name: synthetic-avazu, shrink: 1000, trials: 2}}
+      url:
+        name: url
+        rows: 200000
+        trials: 1
+        budget: {passes: 30}
+        fallback: {name: synthetic-url, shrink: 1000, trials: 2, budget: {passes: 60}}
     readings:
-      printed steps: {only: {data: [news20, kdd2010, avazu]}}
-      steps enlarged for the batch: {only: &first {data: news20, problem: l1l2-logistic}}
-      batch of 8: {only: *first}
+      printed steps: {only: &one_panel {data: news20, problem: l1l2-logistic}}
+      steps enlarged for the batch: {only: *one_panel}
+      batch of 8: null
       Katyusha's Option I: null
-      strongly convex rule: {only: *first}
-      dense kernels: {only: *first}
-      tuned: {only: *first}
+      strongly convex rule: null
+      dense kernels: null
+      tuned: {only: *one_panel}
       tuned but for Katyusha's option: null
   # A pass over news20 is slow, so most readings run on rcv1, which has as many rows.
   medium:

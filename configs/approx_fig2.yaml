@@ -112,8 +112,8 @@ profiles:
       dorothea:
         name: dorothea
         solvers: &one_thread {SPCDM: {threads: 1}, APPROX: {threads: 1}}
-        problem: {budget: {passes: 9100}}
-        fallback: {name: synthetic-dorothea, shrink: 10}
+        problem: {budget: {passes: 1000}}
+        fallback: {name: synthetic-dorothea, shrink: 10, problem: {budget: {passes: 9100}}}
   medium:
     trials: 2
     replace:

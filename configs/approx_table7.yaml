@@ -52,5 +52,5 @@ claims:
       distance_rt_1000/distance_fr_1000: 4.463
 
 profiles:
-  quick: {trials: 10}
+  quick: {trials: 5}
   medium: {}

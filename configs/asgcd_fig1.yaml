@@ -95,17 +95,22 @@ profiles:
   quick:
     trials: 2
     tuning: {budget: {passes: 60}}
-    reference: {seconds: 30}
+    reference: {seconds: 20}
     replace:
-      leukemia: {name: leukemia, fallback: {name: synthetic-leukemia, columns: 700, problem: {budget: {passes: 10000}}}}
+      leukemia:
+        name: leukemia
+        problem: {budget: {passes: 2000}}
+        fallback: {name: synthetic-leukemia, columns: 700, problem: {budget: {passes: 10000}}}
       gisette:
         name: gisette
-        problem: {budget: {passes: 60}}
-        fallback: {name: synthetic-gisette, shrink: 40, problem: {budget: {passes: 2000}}}
+        trials: 1
+        problem: {budget: {passes: 40}}
+        fallback: {name: synthetic-gisette, shrink: 40, trials: 2, problem: {budget: {passes: 2000}}}
       mnist:
         name: mnist
-        problem: {budget: {passes: 60}}
-        fallback: {name: synthetic-mnist, shrink: 10, problem: {budget: {passes: 300}}}
+        trials: 1
+        problem: {budget: {passes: 40}}
+        fallback: {name: synthetic-mnist, shrink: 20, trials: 2, problem: {budget: {passes: 2000}}}
   medium:
     trials: 3
     tuning: {budget: {passes: 1000}}

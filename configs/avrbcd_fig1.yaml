@@ -107,16 +107,17 @@ profiles:
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}
-    reference: {seconds: 30}
+    reference: {seconds: 20}
     replace:
       rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
-      real-sim: {name: real-sim, fallback: {name: synthetic-real-sim, shrink: 25}}
-      news20: {name: news20, fallback: {name: synthetic-news20, shrink: 25}}
+      real-sim: {name: real-sim, trials: 1, fallback: {name: synthetic-real-sim, shrink: 25, trials: 2}}
+      news20: {name: news20, trials: 1, fallback: {name: synthetic-news20, shrink: 25, trials: 2}}
     readings:
       L of the mean loss in (12): {only: {data: rcv1}}
       rivals keep the last iterate: {only: {data: rcv1}}
       1,000 blocks: null
       tuned: {only: {data: rcv1}}
+      tuned, with α₃ held at ½: null
   medium:
     trials: 3
     tuning: {budget: {passes: 30}}

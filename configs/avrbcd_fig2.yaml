@@ -74,13 +74,14 @@ profiles:
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}
-    reference: {seconds: 30}
+    reference: {seconds: 20}
     replace:
       rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
-      news20: {name: news20, fallback: {name: synthetic-news20, shrink: 25}}
+      news20: {name: news20, trials: 1, fallback: {name: synthetic-news20, shrink: 25, trials: 2}}
     readings:
       L of the mean loss in (12): {only: {data: rcv1}}
       rivals keep the last iterate: {only: {data: rcv1}}
       Katyusha's strongly convex rule: {only: {data: rcv1}}
+      tuned, with α₃ held at ½: null
   medium:
     trials: 3

@@ -88,7 +88,7 @@ claims:
 profiles:
   quick:
     trials: 2
-    tuning: {stride: 2, budget: {passes: 10}}
+    tuning: {stride: 2, budget: {passes: 8}}
     # A step of MRBCD takes whole inner products for a hundredth of the work that it is charged.
     readings:
       last iterate as snapshot: {only: {problem: Lasso}}

@@ -4,13 +4,15 @@ title: "MRBCD: Figure F.1"
 
 dataset: rcv1
 problem:
-  - name: elastic net
+  - &single
+    name: elastic net
     loss: logistic
     l1: 1e-4
     l2: 1e-4
     budget: {passes: 30}                # ours
     solvers: {MRBCD-III: null}
-  - name: elastic-net path
+  - &path
+    name: elastic-net path
     loss: logistic
     l1: {path: 11, to: 1e-4}
     l2: 1e-4
@@ -92,6 +94,9 @@ profiles:
     tuning: {stride: 2, budget: {passes: 30}}
     replace:
       rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 25}}
+    problem:
+      - *single
+      - {<<: *path, budget: {kkt: 1e-7, passes: 40}}
     readings:
       constants with the ¼: {only: {problem: elastic net}}
       tuned: {only: {problem: elastic net}}
