@@ -36,11 +36,13 @@ readings:
   tuned:
     kind: tuned
     only: {problem: Lasso}
-    all_solvers: {snapshot: last, step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
+    all_solvers: {snapshot: last, step_scale: {tune: [0.125, 0.25, 0.5, 1, 2]}}
     solvers:
       MRBCD-II: {batch: {tune: [10, 30, 100]}, steps: {tune: [0.5n, n, 2n]}}
       SPVRG: {batch: {tune: [1, 3, 10]}, steps: {tune: [0.5n, n, 2n]}}
-      MRBCD-I: {batch: {tune: [10, 100, 1000]}, step_scale: {tune: [0.004, 0.016, 0.064, 0.25, 1]}}
+      MRBCD-I: {batch: {tune: [10, 100, 1000]}, step_scale: {tune: [0.016, 0.064, 0.25, 1, 4]}}
+      BRBCD: {step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
+      BPG: {step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
 
 tuning: {trials: 3}
 

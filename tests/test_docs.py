@@ -64,7 +64,9 @@ class Reader:
         if name:
             self.adsg_bench(["run", name, "--no-plot"])
         else:
-            self.study.write("fragment.yaml", yaml.safe_dump(AROUND_A_FRAGMENT | keys))
+            self.study.write(
+                "fragment.yaml", yaml.safe_dump(AROUND_A_FRAGMENT | keys, sort_keys=False)
+            )
             self.adsg_bench(["run", "fragment.yaml", "--dry-run"])
 
     def python(self, text):

@@ -71,7 +71,11 @@ WRONG = [
     (CLEAN + "facts: [rws]", 8, "unknown fact 'rws'"),
     (CLEAN + "figures:\n- name: a\n  solvers: [svgr]", 10, "no solver 'svgr'; did you mean 'svrg'"),
     (CLEAN + "  - svrg", 8, "two solvers are called 'svrg'"),
-    (CLEAN + "  - sdca", 8, "sdca cannot solve this problem: it works on the dual, which needs l2 > 0"),
+    (
+        CLEAN + "  - sdca",
+        8,
+        "sdca cannot solve this problem: it works on the dual, which needs l2 > 0",
+    ),
     (CLEAN + "  - sdca", 8, "Methods that can: adsg, avrbcd"),
     (CLEAN + "  - katusha", 8, "did you mean 'katyusha'?"),
     (CLEAN + "  - {file: no.py}", 8, "there is no file no.py"),
