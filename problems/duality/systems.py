@@ -22,9 +22,11 @@ from .products import gram_matrix
 _QR_WORK = 3e7
 _CAREFUL_QR_WORK = 5e9
 _QR_ENTRIES = 3e7
-_LARGEST_FACTOR = 6000
-_DOMINATED = 2.0
+LARGEST_FACTOR = 6000
+DOMINATED = 30.0
 """The data dominates a column whose diagonal entry in AᵀWA is this many times that in D."""
+_CHEAP_FACTOR = 2000
+"""A factor is filled up to this size with columns that the data nearly dominates."""
 _SPARSE_COST = 40
 """An operation of a sparse product costs this many of a dense one's."""
 _MOST_STEPS = 3000
@@ -145,27 +147,28 @@ class System:
     @cached_property
     def _dominated(self) -> np.ndarray:
         ratios = self.squares / self.D.least()
-        chosen = np.flatnonzero(ratios > _DOMINATED)
+        chosen = np.flatnonzero(ratios > 2)
         if self.once and len(chosen) <= panels.LARGEST:
             return chosen
-        return np.sort(chosen[np.argsort(-ratios[chosen], kind="stable")[:_LARGEST_FACTOR]])
+        size = min(max(np.count_nonzero(ratios > DOMINATED), _CHEAP_FACTOR), LARGEST_FACTOR)
+        return np.sort(chosen[np.argsort(-ratios[chosen], kind="stable")[:size]])
 
     @property
     def _factor_cost(self) -> int:
         """In steps of conjugate gradients."""
         size, entries = len(self._dominated), len(self.A.data) + 1
         forming = min(size, entries / len(self.W)) / 4
-        if size > _LARGEST_FACTOR:  # only a part is waited for: they rarely end soon after
+        if size > LARGEST_FACTOR:  # only a part is waited for: they rarely end soon after
             return int(300 + size**3 / (150 * _SPARSE_COST * entries))
         steps = int(50 + forming + size**3 / (_SPARSE_COST * 2 * entries))
         # A factor of only some of the dominated columns helps little.
-        return steps if size < _LARGEST_FACTOR else max(steps, _MOST_STEPS)
+        return steps if size < LARGEST_FACTOR else max(steps, _MOST_STEPS)
 
     @cached_property
     def _factor(self) -> Callable[[np.ndarray], np.ndarray] | None:
         """Solves with the matrix on the dominated columns."""
         chosen, shift = self._dominated, 1e-14
-        if len(chosen) > _LARGEST_FACTOR:
+        if len(chosen) > LARGEST_FACTOR:
             D = self.D.diagonal
             factor = panels.Panels(self.A, self.W, D, D + self.squares, chosen)
             return factor.solve if factor.factorise(self.deadline) else None

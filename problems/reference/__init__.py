@@ -10,7 +10,7 @@ import numpy as np
 from ..duality.norms import Norms
 from ..duality.systems import is_small
 from ..problem import Problem
-from . import interior, lagrangian, proximal
+from . import accelerated, interior, lagrangian, proximal
 from .newton import Newton
 from .optimum import AIM, Ending, Optimum
 from .samples import SmoothLoss
@@ -82,8 +82,24 @@ def _methods(
         return
     shape = max(problem.n, problem.d), min(problem.n, problem.d)
     small, moderate = is_small(*shape), is_small(*shape, careful=True)
-    if norms.edges is None and (loss.smooth or (norms.l2.any() and not moderate)):
+    if (
+        norms.edges is None
+        and loss.quadratic
+        and norms.l1.any()
+        and not (norms.l2.any() or moderate)
+    ):
+        yield _while_sparse(by_newton(norms)), np.inf
+        if np.count_nonzero(search.x) >= accelerated.LEAST_SUPPORT:
+            yield accelerated.iterates(problem, norms, search.x, deadline), np.inf
+    elif norms.edges is None and (loss.smooth or (norms.l2.any() and not moderate)):
         yield by_newton(norms), _MOST_SLOW if moderate else np.inf
     yield interior.iterates(problem, norms, deadline, careful=False), np.inf
     if moderate and not small:
         yield interior.iterates(problem, norms, deadline, careful=True), np.inf
+
+
+def _while_sparse(candidates: Candidates) -> Candidates:
+    for x, dual in candidates:
+        yield x, dual
+        if np.count_nonzero(x) >= accelerated.LEAST_SUPPORT:
+            return

@@ -7,13 +7,12 @@ from scipy import sparse
 
 from ...native.matrix import Matrix, compress, times
 from ..duality.curvature import Curvature
-from ..duality.systems import System, dominance, is_small
+from ..duality.systems import DOMINATED, LARGEST_FACTOR, System, dominance, is_small
 from ..problem import Problem
 
 _RANGE = 1e9
 """No column may outweigh the typical one by more than this, or the others would be lost."""
 _FEW_COLUMNS = 1500
-_DOMINANT = 30
 
 
 class Systems:
@@ -42,10 +41,15 @@ class Systems:
         A, n, d = self.problem.rows, self.problem.n, self.problem.d
         if is_small(d, n, self.careful) or d <= _FEW_COLUMNS:
             return d > max(2 * n, 100)
-        columns = np.count_nonzero(dominance(A, W, D.least()) > _DOMINANT)
+        columns = np.count_nonzero(dominance(A, W, D.least()) > DOMINATED)
         if np.count_nonzero(W) < min(n, d) / 2 and columns:
             return True
-        rows = np.count_nonzero(W * times(A, 1 / D.diagonal, squared=True) > _DOMINANT)
+        sizes = times(A, 1 / D.diagonal, squared=True)
+        if D.Z is not None:
+            sizes += (self.problem.A @ D.inverse_factor()).power(2).sum(axis=1)
+        rows = np.count_nonzero(W * sizes > DOMINATED)
+        if D.Z is not None and rows >= LARGEST_FACTOR / 2:
+            return False  # without a factor, the direction of each group slows this form down
         return bool(columns > max(1.25 * rows, _FEW_COLUMNS))
 
 

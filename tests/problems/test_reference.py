@@ -8,7 +8,8 @@ from scipy import sparse
 from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
 from adsg_bench.problems.duality import panels, systems
-from adsg_bench.problems.reference import Ending, certify, gram, hessian
+from adsg_bench.problems.reference import Ending, accelerated, certify, gram, hessian, interior
+from adsg_bench.problems.reference.newton import Newton
 
 from ..solvers.cases import make_problem, problems
 
@@ -110,7 +111,7 @@ def test_a_ridge_problem_too_large_for_a_factor_in_doubles(monkeypatch):
     data = load(Source(name="synthetic-rcv1", rows=400, columns=2000))
     A = sparse.vstack([data.A, data.A[:50]])  # repeated rows with other labels
     y = np.append(data.y, -data.y[:50])
-    for name, value in {"_LARGEST_FACTOR": 10, "_QR_WORK": 0, "_CAREFUL_QR_WORK": 0}.items():
+    for name, value in {"LARGEST_FACTOR": 10, "_QR_WORK": 0, "_CAREFUL_QR_WORK": 0}.items():
         monkeypatch.setattr(systems, name, value)
     monkeypatch.setattr(systems.System, "_factor_cost", 5)
     monkeypatch.setattr(panels, "_HEIGHT", 128)
@@ -141,3 +142,18 @@ def test_conjugate_gradients_find_what_qr_finds(monkeypatch, n, d, loss, l2, pen
     optimum = certify(problem)
     assert optimum.certified
     assert optimum.value == pytest.approx(by_qr.value, abs=optimum.gap + by_qr.gap)
+
+
+@pytest.mark.parametrize("penalty", ["l1", {"name": "l1", "lower": 0, "upper": 1}])
+def test_accelerated_coordinate_descent_finds_the_same_lasso(monkeypatch, penalty):
+    data = make_problem(40, 60, 0.2, "squared")
+    problem = Problem(data.A, data.y, "squared", 3e-3, penalty=penalty, intercept=True)
+    usual = certify(problem)
+    monkeypatch.setattr(systems, "_QR_ENTRIES", 0)
+    monkeypatch.setattr(accelerated, "LEAST_SUPPORT", 0)
+    monkeypatch.setattr(Newton, "iterates", lambda *_: iter(()))
+    monkeypatch.setattr(interior, "iterates", None)
+    optimum = certify(problem)
+    assert optimum.certified
+    assert optimum.value == pytest.approx(usual.value, abs=optimum.gap + usual.gap)
+    np.testing.assert_array_equal(optimum.x != 0, usual.x != 0)
