@@ -2,7 +2,7 @@
 
 import reprlib
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from numbers import Complex, Real
 from typing import Any
@@ -20,10 +20,10 @@ _REAL = "only real numbers can be used"
 class BadEntry(Exception):
     """An entry that is no usable number, at an index into its array."""
 
-    def __init__(self, index: Sequence[Any], fault: str, advice: str = _NUMBERS) -> None:
+    def __init__(self, index: Iterable[Any], fault: str, advice: str = _NUMBERS) -> None:
         self.index, self.fault, self.advice = tuple(map(int, index)), fault, advice
 
-    def at(self, index: Sequence[Any]) -> "BadEntry":
+    def at(self, index: Iterable[Any]) -> "BadEntry":
         """The same fault, at an index into a larger array."""
         return BadEntry(index, self.fault, self.advice)
 
@@ -148,8 +148,8 @@ def _doubles(array: np.ndarray, lenient: bool) -> np.ndarray:
             doubles = array.astype(np.float64, copy=False)
     else:
         doubles = np.empty(array.shape)
-        for index, entry in np.ndenumerate(array):
-            doubles[index] = _number(index, entry, lenient)
+        for place, entry in np.ndenumerate(array):
+            doubles[place] = _number(place, entry, lenient)
     if doubles.size and np.isnan(doubles.min()):
         raise BadEntry(np.argwhere(np.isnan(doubles))[0], describe(np.nan))
     return doubles

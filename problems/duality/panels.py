@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg
 
 from ...native.jit import kernel
-from ...native.matrix import Matrix
+from ...native.matrix import Matrix, extent
 from ..subsets import take_columns
 
 LARGEST = 25_000
@@ -90,9 +90,10 @@ def _form(
             i = columns.indices[entry]
             weight = W[i] * columns.data[entry]
             # The columns before this panel come first in the row, and are not needed.
-            k, first = np.int64(A.indptr[i + 1]) - 1, np.int64(A.indptr[i])
-            while k >= first and place[A.indices[k]] >= -1:
-                row[place[A.indices[k]] + 1] += weight * A.data[k]
-                k -= 1
+            first, stop = extent(A, i)
+            at = stop - 1
+            while at >= first and place[A.indices[at]] >= -1:
+                row[place[A.indices[at]] + 1] += weight * A.data[at]
+                at -= 1
         for k in range(len(scales)):
             panel[j, k] = scales[j] * scales[k] * row[k + 1]

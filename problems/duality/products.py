@@ -67,7 +67,7 @@ def _add_product(total: float, error: float, a: float, b: float) -> tuple[float,
     # The compiler would merge a plain product into the sum, and its error would then be wrong.
     product = _fused(a, b, 0.0)  # type: ignore
     total, lost = _two_sum(total, product)
-    return total, error + (lost + _fused(a, b, -product))  # type: ignore
+    return total, error + (lost + _fused(a, b, -product))
 
 
 @kernel

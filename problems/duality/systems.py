@@ -18,6 +18,7 @@ from ..subsets import as_scipy
 from . import panels
 from .curvature import Curvature
 from .products import gram_matrix
+from .qr import QR
 
 _QR_WORK = 3e7
 _CAREFUL_QR_WORK = 5e9
@@ -64,44 +65,37 @@ class System:
     ) -> None:
         self.A, self.W, self.deadline, self.factorise = A, W, deadline, factorise
         self.once = once and D.Z is None
-        self.small = is_small(np.count_nonzero(W), A.width, careful)
+        self.apart, self.near = np.empty(0, int), W
+        self.small = is_small(int(np.count_nonzero(W)), A.width, careful)
         self.squares = transpose_times(A, W, squared=True)
         # Columns can depend on each other exactly.
         self.D = D._replace(diagonal=D.diagonal + 1e-28 * self.squares + 1e-200)
+
+    def set_apart(self, rows: np.ndarray) -> None:
+        """Have the preconditioner treat a few long rows of A exactly, by Woodbury's identity."""
+        if not self.small:
+            self.apart, self.near = rows, self.W.copy()
+            self.near[rows] = 0
+            self.squares = transpose_times(self.A, self.near, squared=True)
 
     def solve(
         self, g: np.ndarray, h: np.ndarray, tolerance: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """x and u. The relative `tolerance` is that of conjugate gradients, if they are used."""
         if self.small:
-            return self._solve_by_qr(g, h)
+            return self._qr.solve(g, h)
         b, x, solved = -g - transpose_times(self.A, h), np.zeros(len(g)), False
         if not self.factorise:
             x, solved = self._conjugate_gradients(b, x, tolerance, self._factor_cost)
         if not solved and time.monotonic() < self.deadline:
             self.factorise = True
+            vars(self).pop("_woodbury", None)
             x = self._conjugate_gradients(b, x, tolerance, _MOST_STEPS)[0]
         return x, self.W * times(self.A, x) + h
 
     @cached_property
-    def _qr(self) -> tuple[np.ndarray, ...]:
-        rows = np.flatnonzero(self.W)
-        scales = 1 / np.sqrt(self.squares + self.D.diagonal)
-        top = as_scipy(self.A)[rows].toarray() * np.sqrt(self.W[rows])[:, None]
-        stacked = np.vstack([top, self.D.root()]) * scales
-        # Householder's method is accurate for rows of any size if the large ones come first.
-        order = np.argsort(-np.einsum("ij,ij->i", stacked, stacked), kind="stable")
-        Q, R = linalg.qr(stacked[order], mode="economic", overwrite_a=True, check_finite=False)
-        return rows, scales, np.argsort(order)[: len(rows)], Q, R
-
-    def _solve_by_qr(self, g: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        rows, scales, places, Q, R = self._qr
-        roots, lifted, u = np.sqrt(self.W[rows]), np.zeros(len(Q)), h * (self.W == 0)
-        lifted[places] = h[rows] / roots
-        b = -scales * (g + transpose_times(self.A, u))
-        t = linalg.solve_triangular(R, b, trans="T", check_finite=False) - lifted @ Q
-        u[rows] = roots * (Q @ t)[places] + h[rows]
-        return scales * linalg.solve_triangular(R, t, check_finite=False), u
+    def _qr(self) -> QR:
+        return QR(self.A, self.W, self.D, self.squares)
 
     def _conjugate_gradients(
         self, b: np.ndarray, x: np.ndarray, tolerance: float, steps: int
@@ -127,6 +121,19 @@ class System:
         return transpose_times(self.A, self.W * times(self.A, v)) + self.D @ v
 
     def _precondition(self, v: np.ndarray) -> np.ndarray:
+        if not len(self.apart):
+            return self._by_factor(v)
+        return self._by_factor(v) - (self._woodbury @ v) @ self._woodbury
+
+    @cached_property
+    def _woodbury(self) -> np.ndarray:
+        rows = as_scipy(self.A)[self.apart].toarray() * np.sqrt(self.W[self.apart])[:, None]
+        solved = np.array([self._by_factor(row) for row in rows])
+        values, vectors = linalg.eigh(rows @ solved.T)
+        # The factor keeps the difference positive definite in spite of rounding.
+        return (vectors / np.sqrt((1 + np.abs(values)) * (1 + 1e-11))).T @ solved
+
+    def _by_factor(self, v: np.ndarray) -> np.ndarray:
         if not (self.factorise and len(self._dominated)) or self._factor is None:
             return self._by_groups(v)
         chosen, others = self._dominated, v.copy()
@@ -190,11 +197,11 @@ class System:
 
     def _gram(self, chosen: np.ndarray) -> np.ndarray:
         if _SPARSE_COST * (len(self.A.data) / (len(self.W) * self.A.width)) ** 2 < 1:
-            return gram_matrix(self.A, chosen, self.W)
+            return gram_matrix(self.A, chosen, self.near)
         A, gram = as_scipy(self.A), np.zeros((len(chosen), len(chosen)))
         for start in range(0, len(self.W), 4096):
             rows = slice(start, start + 4096)
-            part = A[rows][:, chosen].toarray() * np.sqrt(self.W[rows])[:, None]
+            part = A[rows][:, chosen].toarray() * np.sqrt(self.near[rows])[:, None]
             gram += part.T @ part
         return gram
 

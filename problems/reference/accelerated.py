@@ -29,7 +29,7 @@ _PLAIN_PASSES = 3
 def iterates(
     problem: Problem, norms: Norms, x: np.ndarray, deadline: float
 ) -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
-    """The end of each run, with its own slopes and with a mean of those on the way."""
+    """The end of each run, with a mean of the slopes on the way, and then with its own."""
     rng, passes, n = np.random.default_rng(0), _FIRST_RUN, problem.n
     last = np.inf
     while True:
@@ -54,10 +54,14 @@ def iterates(
         residuals[:, 0], residuals[:, 1] = transpose_times(columns, z) - problem.y, 0
         order = np.tile(np.arange(size), _PLAIN_PASSES)
         _steps(columns, part, constants, order, 1 / max(size, 1), False, z, w, residuals)
-        x = x.copy()
+        x, shift = x.copy(), np.zeros(size)
         x[chosen] = z
         yield x, mean
-        yield x, None
+        # Steps from 0 with the residual as their start project it on the feasible slopes. That
+        # costs far less than scaling does where only a few nearly parallel columns are at fault.
+        for _ in range(0 if norms.bounded else 10 + passes // 8):
+            _steps(columns, part, constants, order, 1 / max(size, 1), False, shift, w, residuals)
+        yield x, residuals[:, 0].copy()
 
 
 @kernel

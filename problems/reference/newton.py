@@ -44,11 +44,12 @@ class Newton:
             gradient = problem.mean_row(loss.slope(margins))
             residual = norms.least_subgradient(x, gradient) / self.units
             violation = float(np.abs(residual).max())
-            if self.smooth or (chosen := gram.affordable_set(problem, x, residual)) is not None:
+            chosen = None if self.smooth else gram.affordable_set(problem, x, residual)
+            if self.smooth or chosen is not None:
                 weights = loss.curvature(margins) / problem.n
                 # Each coordinate is damped by its own violation: rare columns have far less of it.
                 mu = np.abs(residual) * self.units**2 / self._reach(loss, x * self.units)
-                if self.smooth:
+                if chosen is None:
                     if system is None or not loss.quadratic:
                         D = Curvature(norms.l2 + mu * (norms.l2 == 0))
                         system = self.systems(weights, D, once=loss.quadratic)

@@ -13,6 +13,7 @@ from ..problem import Problem
 _RANGE = 1e9
 """No column may outweigh the typical one by more than this, or the others would be lost."""
 _FEW_COLUMNS = 1500
+_MOST_APART = 600
 
 
 class Systems:
@@ -45,11 +46,10 @@ class Systems:
         if np.count_nonzero(W) < min(n, d) / 2 and columns:
             return True
         sizes = times(A, 1 / D.diagonal, squared=True)
-        if D.Z is not None:
-            sizes += (self.problem.A @ D.inverse_factor()).power(2).sum(axis=1)
         rows = np.count_nonzero(W * sizes > DOMINATED)
-        if D.Z is not None and rows >= LARGEST_FACTOR / 2:
-            return False  # without a factor, the direction of each group slows this form down
+        if D.Z is not None and n > LARGEST_FACTOR / 2:
+            # The direction of each group is a dense term here, which the other form does not have.
+            return bool(rows < LARGEST_FACTOR / 2 and columns > LARGEST_FACTOR)
         return bool(columns > max(1.25 * rows, _FEW_COLUMNS))
 
 
@@ -81,10 +81,17 @@ class WideSystem:
             columns = compress(A)
         self.W, n = np.maximum(W[self.rows], 1e-30 * W.max() + 1e-200), len(self.rows)
         sizes = np.sort(times(columns, np.ones(n), squared=True) * self.inverse)
-        typical = sizes[: -min(n, len(sizes) // 2 + 1)].sum() / n
+        # As many columns can be free of their penalty as there are samples with much curvature.
+        curved = np.count_nonzero(self.W.mean() <= 1e3 * self.W)
+        typical = sizes[: -min(curved, len(sizes) // 2 + 1)].sum() / n
         weights = times(columns, 1 / (1 / self.W + typical), squared=True)
         self.inverse = 1 / (1 / self.inverse + weights / _RANGE)
         self.system = build(columns, self.inverse, Curvature(1 / self.W))
+        if self.Y is not None:
+            directions = np.arange(problem.d, len(weights))
+            ratios = (self.inverse * times(columns, self.W, squared=True))[directions]
+            heaviest = np.argsort(-ratios)[: min(np.count_nonzero(ratios > 2), _MOST_APART)]
+            self.system.set_apart(directions[heaviest])
 
     def solve(
         self, g: np.ndarray, h: np.ndarray, tolerance: float
