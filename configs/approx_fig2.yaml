@@ -27,12 +27,12 @@ published: {path: published/approx_fig2.csv, source: Fercoq and Richtárik's pos
 readings:
   gradients by the separable rule: {kind: fitted, all_solvers: {step_rule: separable}}
   gradients by the exact eigenvalue: {}
-  # Ours: five steps for each method.
+  # Ours: seven steps for each method.
   tuned:
     kind: tuned
     only: {problem: *figure}
     budget: {passes: 1000}
-    all_solvers: {step_scale: {tune: [1, 4, 16, 64, 256]}}
+    all_solvers: {step_scale: {tune: [0.25, 1, 4, 16, 64, 256, 1024]}}
 
 figures:
   - name: figure-2
@@ -107,7 +107,7 @@ claims:
 profiles:
   quick:
     trials: 2
-    tuning: {budget: {passes: 200}}
+    tuning: {stride: 2, budget: {passes: 200}}
     replace:
       dorothea:
         name: dorothea

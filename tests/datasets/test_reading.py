@@ -106,7 +106,7 @@ def test_a_wrong_line_is_named_with_its_cause(read, line, cause):
         (b"@RELATION iris\n", "ARFF"),
         (b"PK\x03\x04\x14\0", "zip archive"),
         (b"\x28\xb5\x2f\xfd\0", "zstd"),
-        (gzip.compress(bz2.compress(b"1 1:1\n")), "compressed twice"),
+        (gzip.compress(bz2.compress(b"1 1:1\n"), mtime=0), "compressed twice"),
         (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         ("1 1:1\n1 1:25".encode("utf-16")[:-1], "line 2: .* not text"),
     ],
