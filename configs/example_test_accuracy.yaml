@@ -8,8 +8,12 @@ budget: {passes: 18}
 trials: 5
 
 solvers:
-  - {name: sarah, label: SARAH, batch: 16, step_scale: &steps {tune: [0.5, 1, 2, 4, 8, 16]}}
-  - {name: svrg, label: SVRG, batch: 16, snapshot: last, step_scale: *steps}
+  - {name: sarah, label: SARAH, batch: 16, step_scale: {tune: [0.125, 0.25, 0.5, 1, 2, 4]}}
+  - name: svrg
+    label: SVRG
+    batch: 16
+    snapshot: last
+    step_scale: {tune: [1, 2, 4, 8, 16, 32]}
   - {name: adam, label: Adam, batch: 16, step: {tune: [1e-4, 2e-4, 4e-4, 8e-4, 1.6e-3, 3.2e-3]}}
 
 figures:
