@@ -14,7 +14,8 @@ dataset:
       - name: l1-logistic
         loss: logistic
         l1: 1e-3
-        solvers: {sdca, asgcd, sklearn_saga, newton formed}
+        solvers: {sdca, asgcd, sklearn_saga, newton formed, sgd dense, sgd momentum, adagrad dense,
+                  adam}
       - name: svm
         loss: hinge
         l2: 1e-3
