@@ -82,7 +82,7 @@ class WideSystem:
         self.W, n = np.maximum(W[self.rows], 1e-30 * W.max() + 1e-200), len(self.rows)
         sizes = np.sort(times(columns, np.ones(n), squared=True) * self.inverse)
         # As many columns can be free of their penalty as there are samples with much curvature.
-        curved = np.count_nonzero(self.W.mean() <= 1e3 * self.W)
+        curved = int(np.count_nonzero(self.W.mean() <= 1e3 * self.W))
         typical = sizes[: -min(curved, len(sizes) // 2 + 1)].sum() / n
         weights = times(columns, 1 / (1 / self.W + typical), squared=True)
         self.inverse = 1 / (1 / self.inverse + weights / _RANGE)
