@@ -35,19 +35,18 @@ readings:
   constants with the ¼: {all_solvers: {step_scale: 0.0625, snapshot: last}, solvers: {BRBCD: {step_scale: 0.25}}}
   # MRBCD's 1/16T may be a misprint for the 1/4L of Figure 5.1.
   step of Figure 5.1:
-    extends: constants with the ¼
     solvers:
-      MRBCD-II: &of_figure_5_1 {step_unit: block, step_scale: 0.25}
+      MRBCD-II: &of_figure_5_1 {step_unit: block, step_scale: 0.0625}
       MRBCD-III: *of_figure_5_1
-  # Ours: five steps for each method.
+  # Ours: seven steps for each method.
   tuned:
     kind: tuned
     all_solvers: {snapshot: last}
     solvers:
-      MRBCD-II: &of_block {step_unit: block, step_scale: {tune: [0.0625, 0.125, 0.25, 0.5, 1]}}
+      MRBCD-II: &of_block {step_unit: block, step_scale: {tune: [0.015625, 0.03125, 0.0625, 0.125, 0.25, 0.5, 1]}}
       MRBCD-III: *of_block
-      SPVRG: {step_scale: {tune: [0.0078125, 0.015625, 0.03125, 0.0625, 0.125]}}
-      BRBCD: {step_scale: {tune: [1, 2, 4, 8, 16]}}
+      SPVRG: {step_scale: {tune: [0.001953125, 0.00390625, 0.0078125, 0.015625, 0.03125, 0.0625, 0.125]}}
+      BRBCD: {step_scale: {tune: [0.5, 1, 2, 4, 8, 16, 32]}}
 
 tuning: {budget: {passes: 60}}          # enough for BRBCD's best step to meet the rule at every λ
 
@@ -99,6 +98,7 @@ profiles:
       - {<<: *path, budget: {kkt: 1e-7, passes: 40}}
     readings:
       constants with the ¼: {only: {problem: elastic net}}
+      step of Figure 5.1: {only: {problem: elastic net}}
       tuned: {only: {problem: elastic net}}
   medium:
     trials: 3
