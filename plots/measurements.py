@@ -42,14 +42,17 @@ def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Me
     everyone = [trial for pair in pairs for trial in pair]
     name = claim.y.replace("_", " ")
     if claim.reach is not None:
+        # Random instances differ in their errors, so each has levels of its own.
+        own = case.curves["instance"].nunique() > 1
+        by_pair = [_levels(claim, list(pair) if own else everyone) for pair in pairs]
         return [
             Measurement(
-                f"ratio of {_UNITS[x]} to {name} {number(level)}",
-                [_work(b, level).over(_work(a, level)) for a, b in pairs],
+                f"ratio of {_UNITS[x]} to {name} {number(float(np.median(levels)))}",
+                [_work(b, y).over(_work(a, y)) for (a, b), y in zip(pairs, levels, strict=True)],
                 _too_short(case, claim, everyone) if claim.reach == "panel" else "",
-                level,
+                float(np.median(levels)),
             )
-            for level in _levels(claim, everyone)
+            for levels in dict.fromkeys(zip(*by_pair, strict=True))
         ]
     work = min(common_work(everyone), claim.at or np.inf)
     values = [(_value(a, work), _value(b, work)) for a, b in pairs]
@@ -148,11 +151,11 @@ def _levels(claim: Claim, trials: list[Trace]) -> list[float]:
     sound = [trial for trial in trials if trial.sound]
     # A run goes on until it is spent, or has come down to the floor or to the end of the axis.
     ends = [min(t.end, t.reach(claim.down_to).seen if claim.down_to else np.inf) for t in sound]
-    shares = _SHARES_OF_A_RUN if claim.reach == "panel" and ends else [np.inf]
+    shares = _SHARES_OF_A_RUN if claim.reach == "panel" else [np.inf]
     levels = [_common_level(trials, share * (max(ends, default=0) or 1)) for share in shares]
     if claim.down_to:
         levels = [sign * max(sign * level, sign * claim.down_to) for level in levels]
-    return list(dict.fromkeys(levels))
+    return levels
 
 
 def _common_level(trials: list[Trace], work: float) -> float:

@@ -39,6 +39,7 @@ def trial(solver, errors, number=0, *, passes=None, speed=1.0, **columns):
         "l1": 1e-4,
         "l2": 0.0,
         "path_index": 0,
+        "instance": 0,
         "status": "budget",
         "host": "one",
         "beside": 0,

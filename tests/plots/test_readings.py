@@ -69,6 +69,18 @@ def test_the_levels_lie_in_the_second_half_of_the_slower_run(tmp_path):
     assert lowest["level"].min() == 1e-2
 
 
+def test_each_random_instance_has_levels_of_its_own(tmp_path):
+    steps = np.arange(41)
+    trials = [
+        trial(solver, 10.0 ** (-rate * ease * steps), i, instance=i)
+        for i, ease in enumerate([0.001, 0.1, 0.2])
+        for solver, rate in (("A", 1), ("B", 0.25))
+    ]
+    found = rulings(save(tmp_path, trials, claims=[LEADS]))
+    assert found["measured"].tolist() == pytest.approx([4, 4, 4], rel=0.1)
+    assert np.log10(found["level"]).tolist() == pytest.approx([-0.5, -0.75, -1], abs=0.01)
+
+
 def test_curves_that_cross_depend_on_the_level(tmp_path):
     early = 10.0 ** -np.minimum(np.arange(21), 3 + np.arange(21) / 20)
     trials = [trial("A", early, i) for i in range(3)] + decays("B", 0.4, noise=0)
