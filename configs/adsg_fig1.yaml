@@ -147,8 +147,8 @@ profiles:
         budget: {passes: 30}
         fallback: {name: synthetic-url, shrink: 1000, trials: 2, budget: {passes: 60}}
     readings:
-      printed steps: {only: &one_panel {data: news20, problem: l1l2-logistic}}
-      steps enlarged for the batch: {only: *one_panel}
+      printed steps: {only: {data: [news20, avazu], problem: l1l2-logistic}, solvers: {ASBCD: null}}
+      steps enlarged for the batch: {only: &one_panel {data: avazu, problem: l1l2-logistic}}
       batch of 8: null
       Katyusha's Option I: null
       strongly convex rule: null
@@ -160,7 +160,7 @@ profiles:
     trials: 3
     tuning: {budget: {passes: 40}}
     dataset:
-      - {name: news20, budget: {passes: 80}, problem: *on_news20, solvers: {ASBCD: null}}
+      - {name: news20, budget: {passes: 80}, trials: 2, problem: *on_news20, solvers: {ASBCD: null}}
       - name: rcv1
         problem:
           - {name: l1-logistic, loss: logistic, l1: 1e-4}
