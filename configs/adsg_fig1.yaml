@@ -53,6 +53,7 @@ readings:
     solvers: {ASBCD: null}
   # The paper timed kernels that touch a whole block, or the whole vector, at every step.
   dense kernels: {extends: ADSG's step doubled, only: {data: news20}, all_solvers: {kernel: dense}}
+  dense kernels, printed steps: {extends: dense kernels, kind: reading, solvers: {ADSG: {step_scale: 1}}}
   # Ours: seven steps for each method, and with each the two forms that its own paper offers.
   tuned:
     kind: tuned
@@ -68,7 +69,7 @@ readings:
 
 figures:
   - name: figure-1
-    title: ADSG, Figure 1
+    title: ADSG, Figure 1 (times of lazy kernels)
     readings: ADSG's step doubled
     x: [passes, time]
     y_scale: {l1-logistic: linear}
@@ -81,7 +82,7 @@ figures:
     readings: [printed steps, steps enlarged for the batch, batch of 8, Katyusha's Option I, strongly convex rule]
   - name: figure-1-dense
     title: ADSG, the time panels of Figure 1 with dense kernels
-    readings: dense kernels
+    readings: [dense kernels, "dense kernels, printed steps"]
     x: time
 
 tables:
@@ -96,13 +97,19 @@ claims:
   - {says: ADSG needs the fewest passes, solvers: ADSG, than: [Katyusha, SVRG, MRBCD], reach: panel}
   - says: The block methods need less time than Katyusha and SVRG
     problem: [l1-logistic, l1l2-logistic]
-    readings: &timed [ADSG's step doubled, printed steps, dense kernels, tuned]
+    readings: &dense [dense kernels, "dense kernels, printed steps"]
     x: time
     solvers: [ADSG, MRBCD]
     than: [Katyusha, SVRG]
     reach: panel
   - says: ADSG needs the least time
-    readings: *timed
+    readings: *dense
+    x: time
+    solvers: ADSG
+    than: [Katyusha, SVRG, MRBCD]
+    reach: panel
+  - says: ADSG needs the least time with lazy kernels too (ours; the paper does not claim it)
+    readings: [ADSG's step doubled, printed steps, tuned]
     x: time
     solvers: ADSG
     than: [Katyusha, SVRG, MRBCD]
@@ -153,6 +160,7 @@ profiles:
       Katyusha's Option I: null
       strongly convex rule: null
       dense kernels: null
+      dense kernels, printed steps: null
       tuned: {only: *one_panel}
       tuned but for Katyusha's option: null
   # A pass over news20 is slow, so most readings run on rcv1, which has as many rows.
