@@ -11,7 +11,7 @@ run: .venv/runnable
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 # PROFILE is quick, medium or paper. ARGS=--dry-run tells the downloads, the memory and the time.
 figures: .venv/runnable

@@ -194,7 +194,8 @@ def test_two_runs_on_one_folder_take_turns(study):
     with study.start() as first:
         wait_until((study.folder / "began").exists)
         with study.start("--trials", 3) as second:
-            said = second.stderr.readline()
+            # On a slow machine it first says that it is starting.
+            said = next((line for line in second.stderr if b"Waiting" in line), b"")
             (study.folder / "go").touch()
             first.communicate(), second.communicate()
     assert said.startswith(b"Waiting for another run")

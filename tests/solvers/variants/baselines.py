@@ -12,7 +12,7 @@ CONTRACT = [
     # A batch keeps the noise of SGD's first epochs within what the test at λ_max allows.
     Variant("sgd", {"batch": 4}, SHORT, noisy=True),
     # Adam's theory has a decaying step. On one row, 5,000 steps of 0.001 would not get there.
-    Variant("adam", {"step": 0.1, "schedule": "inverse_sqrt"}, SHORT, noisy=True),
+    Variant("adam", {"step": 0.1, "beta2": 0.99, "schedule": "inverse_sqrt"}, SHORT, noisy=True),
     Variant("sgd", {"momentum": 0.5, "order": "reshuffled", "batch": 4}, SHORT, noisy=True),
     Variant("cd", {"anderson": 5}, EXACT),
     Variant("newton", {"hessian": "products"}, EXACT),
