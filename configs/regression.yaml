@@ -15,7 +15,7 @@ dataset:
         loss: logistic
         l1: 1e-3
         solvers: {sdca, asgcd, sklearn_saga, newton formed, sgd dense, sgd momentum, adagrad dense,
-                  adam}
+                  adam, sag dense, lsvrg dense, lkatyusha dense, varag dense}
       - name: svm
         loss: hinge
         l2: 1e-3
@@ -25,7 +25,8 @@ dataset:
            saga, saga dense, asbcd, asbcd dense, asgcd, asgcd full, apcg, rbcd, rbcd active, cgd,
            afg, apg, pg, adsg_plus, liblinear, sklearn_saga, svrg bb, sag, sarah, sarah dense,
            sarah+, lsvrg, lkatyusha, varag, lbfgs, newton, newton formed,
-           sgd dense, sgd momentum, adagrad dense, adam}
+           sgd dense, sgd momentum, adagrad dense, adam, sag dense, lsvrg dense, lkatyusha dense,
+           varag dense}
   # Full rows take another path through every kernel.
   - name: synthetic-gisette
     rows: 400
@@ -91,13 +92,17 @@ solvers:
   - {<<: *adagrad, kernel: dense, label: adagrad dense}
   - {name: adam, batch: 8}
   - {name: svrg, batch: 8, step_rule: barzilai_borwein, label: svrg bb}
-  - {name: sag, batch: 4, step_scale: 0.5}
+  - &sag {name: sag, kernel: lazy, batch: 4, step_scale: 0.5}
+  - {<<: *sag, kernel: dense, label: sag dense}
   - &sarah {name: sarah, batch: 4, kernel: lazy}
   - {<<: *sarah, kernel: dense, label: sarah dense}
   - {<<: *sarah, kernel: auto, plus: true, label: sarah+}
-  - {name: lsvrg, batch: 4, step_scale: 0.5}
-  - {name: lkatyusha, batch: 8, step_scale: 0.5}
-  - {name: varag, batch: 32}
+  - &lsvrg {name: lsvrg, kernel: lazy, batch: 4, step_scale: 0.5}
+  - {<<: *lsvrg, kernel: dense, label: lsvrg dense}
+  - &lkatyusha {name: lkatyusha, kernel: lazy, batch: 8, step_scale: 0.5}
+  - {<<: *lkatyusha, kernel: dense, label: lkatyusha dense}
+  - &varag {name: varag, kernel: lazy, batch: 32}
+  - {<<: *varag, kernel: dense, label: varag dense}
   - {name: cd, step_scale: 0.25}
   - {name: cd, step_scale: 0.25, anderson: 5, label: cd anderson}
   - lbfgs
