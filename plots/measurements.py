@@ -81,7 +81,7 @@ def rate(case: CaseResults, claim: Claim, solver: str, level: float) -> Measurem
     return Measurement(quantity, factors, "the run does not go on long enough" if short else "")
 
 
-class Distance(NamedTuple):
+class CurveDistance(NamedTuple):
     """Between our median curve and a published one, in decades."""
 
     largest: float
@@ -94,7 +94,7 @@ class Distance(NamedTuple):
     """By how many decades our curve could be higher, for all that the gap of F* proves."""
 
 
-def distance(case: CaseResults, label: str, curve: Published) -> Distance | None:
+def distance(case: CaseResults, label: str, curve: Published) -> CurveDistance | None:
     """None if our run covers no published point that is above its certified floor."""
     measure = case.measure(Selection(y=curve.y))
     trials = [trial.shown() for trial in traces(case, label, "passes", measure) if trial.sound]
@@ -108,7 +108,7 @@ def distance(case: CaseResults, label: str, curve: Published) -> Distance | None
     apart = np.abs(np.log10(ours / theirs[covered]))
     worst = np.median([[trial.proven_at(each) for each in passes] for trial in trials], axis=0)
     doubt = np.log10(worst / ours).max() if not case.certified else 0.0
-    return Distance(apart.max(), passes[apart.argmax()], apart[-1], passes[-1], doubt)
+    return CurveDistance(apart.max(), passes[apart.argmax()], apart[-1], passes[-1], doubt)
 
 
 def _trials(case: CaseResults, claim: Claim, label: str, x: str) -> dict[int, Trace]:

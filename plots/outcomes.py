@@ -12,7 +12,7 @@ from .traces import Trace
 _DOUBT = 0.05
 
 
-class Outcome(NamedTuple):
+class TrialsOutcome(NamedTuple):
     value: float
     """The median over the trials. It is infinite for what did not happen, and NaN if unknown."""
     least: float
@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     """What is printed if there is no number."""
 
     @classmethod
-    def of(cls, values: Sequence[float]) -> "Outcome":
+    def of(cls, values: Sequence[float]) -> "TrialsOutcome":
         return cls(float(np.median(values)), min(values), max(values), len(values))
 
     @property
@@ -34,10 +34,10 @@ class Outcome(NamedTuple):
         return nan if self.words else self.limit if self.bound else self.value
 
 
-def work_to(trials: list[Trace], level: float) -> Outcome:
+def work_to(trials: list[Trace], level: float) -> TrialsOutcome:
     """The work at the first logged point that is proven to be at the level."""
     before, seen, proven = zip(*(trial.reach(level) for trial in trials), strict=True)
-    outcome, unknown = Outcome.of(proven), Outcome.of([nan] * len(trials))
+    outcome, unknown = TrialsOutcome.of(proven), TrialsOutcome.of([nan] * len(trials))
     if np.isfinite(outcome.value):
         return outcome
     if trials[0].log and level < max(trial.floor for trial in trials):
@@ -49,10 +49,10 @@ def work_to(trials: list[Trace], level: float) -> Outcome:
     return outcome._replace(bound=">", limit=tried)
 
 
-def value_after(trials: list[Trace], work: float) -> Outcome:
+def value_after(trials: list[Trace], work: float) -> TrialsOutcome:
     """y after this much work, or at the end of a trial that has stopped by then."""
     lost = trials[0].sign * np.inf
-    outcome = Outcome.of([float(t.shown().at(work)) if t.sound else lost for t in trials])
+    outcome = TrialsOutcome.of([float(t.shown().at(work)) if t.sound else lost for t in trials])
     if np.isinf(outcome.value):
         return outcome._replace(words="diverged")
     worst = float(np.median([t.proven_at(work) if t.sound else lost for t in trials]))
@@ -60,13 +60,15 @@ def value_after(trials: list[Trace], work: float) -> Outcome:
     if not at_floor and abs(worst - outcome.value) <= _DOUBT * abs(outcome.value):
         return outcome
     if not np.isfinite(worst):
-        return Outcome.of([nan] * len(trials))._replace(words="not proven")
+        return TrialsOutcome.of([nan] * len(trials))._replace(words="not proven")
     return outcome._replace(bound="<", limit=max(worst, outcome.value))
 
 
-def total_work(trials: list[Trace], unfinished: dict[int, np.ndarray]) -> Outcome:
+def total_work(trials: list[Trace], unfinished: dict[int, np.ndarray]) -> TrialsOutcome:
     """The work until the stopping rule, summed along the path."""
-    outcome = Outcome.of([float(trial.y.sum()) if trial.sound else np.inf for trial in trials])
+    outcome = TrialsOutcome.of(
+        [float(trial.y.sum()) if trial.sound else np.inf for trial in trials]
+    )
     if np.isinf(outcome.value):
         return outcome._replace(words="diverged")
     if any(legs.size for legs in unfinished.values()):

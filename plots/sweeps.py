@@ -15,7 +15,7 @@ from .spec import Names
 from .wording import split_grid
 
 
-class Setting(NamedTuple):
+class ParameterValue(NamedTuple):
     """One value of one parameter, with the trials that had it."""
 
     solver: str
@@ -30,7 +30,7 @@ class Setting(NamedTuple):
     chosen: bool = False
 
 
-def settings(case: CaseResults, solvers: Names, need_curves: bool) -> Iterator[Setting]:
+def settings(case: CaseResults, solvers: Names, need_curves: bool) -> Iterator[ParameterValue]:
     """All that were tried. Results of earlier releases have only the end of each tuning trial."""
     runs = _tuning_runs(case, need_curves) if len(case.tuning) else None
     for label in case.labels(solvers):
@@ -38,11 +38,11 @@ def settings(case: CaseResults, solvers: Names, need_curves: bool) -> Iterator[S
         algorithm = case.algorithm(label)
         for key, text in grid.items():
             rest = " ".join([entry, *(f"{k}={v}" for k, v in grid.items() if k != key)])
-            yield Setting(rest, algorithm, key, _value(text), case, label)
+            yield ParameterValue(rest, algorithm, key, _value(text), case, label)
         for row in case.tuning[case.tuning["solver"] == label].itertuples():
             if runs and (name := f"{label} {row.params}") in runs.trials:
                 for key, value in json.loads(row.params).items():
-                    yield Setting(
+                    yield ParameterValue(
                         label, algorithm, key, _value(value), runs, name, True, row.chosen
                     )
 

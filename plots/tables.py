@@ -10,7 +10,7 @@ import pandas as pd
 from .cases import CaseResults
 from .caveats import about_the_run, mishaps, timing_caveat
 from .formats import NumberFormat
-from .outcomes import Outcome, total_work, value_after, work_to
+from .outcomes import TrialsOutcome, total_work, value_after, work_to
 from .results import Results
 from .sheets import Cell, Sheet
 from .spec import WORK, Table
@@ -25,7 +25,7 @@ class Row(NamedTuple):
     case: CaseResults
     key: float | None
     """The level, or the work after which the solvers are compared."""
-    outcomes: dict[str, Outcome]
+    outcomes: dict[str, TrialsOutcome]
     """By solver or by fact."""
 
 
@@ -71,7 +71,9 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
 
 def _facts(case: CaseResults, table: Table) -> Iterator[Row]:
     found = {name: case.fact(name).tolist() for name in table.facts}
-    yield Row(case, None, {name: Outcome.of(values) for name, values in found.items() if values})
+    yield Row(
+        case, None, {name: TrialsOutcome.of(values) for name, values in found.items() if values}
+    )
 
 
 def _levels(case: CaseResults, table: Table) -> Iterator[Row]:
@@ -152,7 +154,7 @@ def _solver_rows(rows: list[Row], labels: list[str], table: Table) -> Iterator[l
         ]
 
 
-def _best(outcomes: dict[str, Outcome], better: str | None, write: NumberFormat) -> set[str]:
+def _best(outcomes: dict[str, TrialsOutcome], better: str | None, write: NumberFormat) -> set[str]:
     """The solvers with the best value as it is printed. One that fell short is never the best."""
     values = {k: v.value for k, v in outcomes.items() if not v.words and v.bound != ">"}
     if not values or len(outcomes) < 2 or better is None:
@@ -161,7 +163,7 @@ def _best(outcomes: dict[str, Outcome], better: str | None, write: NumberFormat)
     return {label for label, value in values.items() if write(value) == best}
 
 
-def _spread(outcome: Outcome, write: NumberFormat, factor: int = 1) -> str:
+def _spread(outcome: TrialsOutcome, write: NumberFormat, factor: int = 1) -> str:
     if outcome.trials < 2 or outcome.words or outcome.bound:
         return ""
     return f"{write(factor * outcome.least)} to {write(factor * outcome.most)}"

@@ -19,7 +19,7 @@ from ..native.hashes import digest
 from . import libraries
 from .errors import PluginError, users_code
 from .scope import Scope
-from .search import File, Search, content_digest
+from .search import File, ImportSearch, content_digest
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,7 @@ def _current(path: Path | None, module: str | None, imports: tuple, own: tuple) 
         scope = _loaded(before).scope if before else None
         home = [path.parent] if path else []
         folders = [*(f for f in scope.folders if f != scope.folder), *home] if scope else home
-        search = Search(folders, own)
+        search = ImportSearch(folders, own)
         if path:
             search.add_file(path, path.name)
         for name in imports:

@@ -66,7 +66,7 @@ def is_users(spec: ModuleSpec) -> bool:
     return any(place and not libraries.is_library(Path(place)) for place in places)
 
 
-class Search:
+class ImportSearch:
     """The files that some code imports at any depth, and the versions of the libraries.
 
     Args:

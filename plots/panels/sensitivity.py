@@ -13,10 +13,10 @@ from matplotlib.transforms import ScaledTranslation
 from ...schema import Status
 from ..cases import CaseResults, pick
 from ..caveats import about_the_run, timing_caveat
-from ..outcomes import Outcome, total_work, work_to
+from ..outcomes import TrialsOutcome, total_work, work_to
 from ..spec import WORK, View
 from ..style import LineStyle
-from ..sweeps import Setting, settings
+from ..sweeps import ParameterValue, settings
 from ..text import joined, number
 from ..traces import Trace, traces, unfailed, unfinished
 from ..wording import Wording
@@ -29,15 +29,15 @@ _MARK_PITCH = 7
 
 
 class Point(NamedTuple):
-    setting: Setting
-    outcome: Outcome
+    setting: ParameterValue
+    outcome: TrialsOutcome
     diverged: bool
     """Whether any of its trials did."""
 
 
 @dataclass(frozen=True)
 class SensitivityPanel(Panel):
-    tried: tuple[Setting, ...] = ()
+    tried: tuple[ParameterValue, ...] = ()
 
     @classmethod
     def all_of(
@@ -58,7 +58,7 @@ class SensitivityPanel(Panel):
         return self.view.level is not None or self.view.y in WORK
 
     @cached_property
-    def trials(self) -> dict[Setting, list[Trace]]:
+    def trials(self) -> dict[ParameterValue, list[Trace]]:
         x = "path_index" if self.view.y in WORK else self.x
         found = {
             each: unfailed(traces(each.runs, each.label, x, self.measure, self.view.summed))
@@ -168,7 +168,7 @@ class SensitivityPanel(Panel):
         values = [self._y(point) for points in self.points.values() for point in points]
         return floor if not self.shows_work and any(0 < y <= 2 * floor for y in values) else None
 
-    def _outcome(self, setting: Setting) -> Outcome:
+    def _outcome(self, setting: ParameterValue) -> TrialsOutcome:
         trials = self.trials[setting]
         if self.view.y in WORK:
             return total_work(trials, unfinished(setting.runs, setting.label))
@@ -176,7 +176,9 @@ class SensitivityPanel(Panel):
             return work_to(trials, self.view.level)
         # As on a curve, the logged value is drawn, and a note tells of an F* that is in doubt.
         lost = self._sign * np.inf
-        return Outcome.of([float(t.shown().at(self.work)) if t.sound else lost for t in trials])
+        return TrialsOutcome.of(
+            [float(t.shown().at(self.work)) if t.sound else lost for t in trials]
+        )
 
     def _y(self, point: Point) -> float:
         known = np.isfinite(point.outcome.value) and point.outcome.bound != ">"

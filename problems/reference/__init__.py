@@ -11,7 +11,7 @@ from ..duality.norms import Norms
 from ..duality.systems import is_small
 from ..problem import Problem
 from . import accelerated, interior, lagrangian, proximal
-from .newton import Newton
+from .newton import ProximalNewton
 from .optimum import AIM, Ending, Optimum
 from .samples import SmoothLoss
 from .search import Candidates, Search
@@ -66,7 +66,7 @@ def _methods(
     loss, deadline = problem.loss, search.deadline
 
     def by_newton(norms: Norms) -> Candidates:
-        newton = Newton(problem, norms, deadline)
+        newton = ProximalNewton(problem, norms, deadline)
         if not loss.smooth:
             return lagrangian.iterates(problem, newton.iterates, search.x, deadline)
         return ((x, newton.dual) for x, _ in newton.iterates(SmoothLoss.of(problem), search.x))

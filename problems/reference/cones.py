@@ -57,7 +57,7 @@ class Cones:
         self.v = v * (limit / np.maximum(self.norms.lengths(v), limit))
 
 
-class Bounds:
+class BoundsBarrier:
     """The barrier μ·Σ (distance/usual - log(distance)) of the finite bounds.
 
     Its first term keeps x from drifting away in a direction that changes no margin. `scales` is the

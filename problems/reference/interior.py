@@ -16,7 +16,7 @@ from ..duality.curvature import Curvature
 from ..duality.norms import Norms
 from ..duality.products import accurate_times, column_units
 from ..problem import Problem
-from .cones import Bounds, Cones
+from .cones import BoundsBarrier, Cones
 from .samples import CorneredSamples, SmoothSamples, corner_width, margin_scale
 from .wide import Systems, WideSystem
 
@@ -55,7 +55,7 @@ class _Path:
         q = corner_width(problem)
         self.samples = SmoothSamples(problem) if q is None else CorneredSamples(problem, q)
         self.scales = margin_scale(problem) / column_units(problem.rows)
-        self.cones, self.bounds = Cones(norms), Bounds(norms, self.scales)
+        self.cones, self.bounds = Cones(norms), BoundsBarrier(norms, self.scales)
         self.count = max(self.samples.count + self.cones.shares.sum() + len(self.bounds.sides), 1)
         origin = norms.origin()
         self.mu = self.first = (abs(self.objective(origin)) or 1.0) / self.count

@@ -26,7 +26,7 @@ _NOISE = 16 * EPSILON
 """No sweep brings a violation below this share of the penalty."""
 
 
-class Newton:
+class ProximalNewton:
     """The method for one problem, whose regularisation is `norms`."""
 
     def __init__(self, problem: Problem, norms: Norms, deadline: float) -> None:

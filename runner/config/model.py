@@ -111,7 +111,7 @@ class Tuning(Section):
     """Overrides the budget of the reported trials, key by key."""
 
 
-class Scope(Section):
+class ReadingScope(Section):
     """The data sets and problems that something applies to."""
 
     data: list[str] = []
@@ -127,7 +127,7 @@ class Reading(Section):
     """`fitted` if it was chosen to match a published curve; `tuned` readings are judged apart."""
     extends: Name | None = None
     """An earlier reading whose settings this one starts from."""
-    only: Scope = Scope()
+    only: ReadingScope = ReadingScope()
     """The data sets and problems on which it is run."""
     problem: ProblemEntry | None = None
     """Changes each problem, key by key."""
@@ -139,7 +139,7 @@ class Reading(Section):
     """By label: parameters in this reading, or null to leave the solver out."""
 
 
-class Published(Section):
+class PublishedFile(Section):
     """Curves from a paper or from another program, to draw behind ours."""
 
     path: Path
@@ -176,7 +176,7 @@ class Settings(Section):
     """The methods to compare."""
     readings: dict[Name, Reading | None] = {}
     """By name: variations to run, draw and judge side by side. The first is the main one."""
-    published: Published | None = None
+    published: PublishedFile | None = None
     """Reference curves to draw behind ours."""
     tuning: Tuning = Tuning()
     """How the values under `tune` are tried."""

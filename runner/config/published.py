@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import ConfigError
 from .document import read_text
-from .model import Published
+from .model import PublishedFile
 from .references import Names
 from .validation import match_case
 
@@ -18,7 +18,7 @@ MEASURES = ("relative_suboptimality", "suboptimality", "gap", "relative_gap", "k
 _FORM = f"the columns solver, passes and one of {', '.join(MEASURES)}"
 
 
-def read_published(published: Published, folder: Path, known: Names) -> list[dict[str, Any]]:
+def read_published(published: PublishedFile, folder: Path, known: Names) -> list[dict[str, Any]]:
     """The curves of the file, as plain data for the results.
 
     Each has `data` and `problem` (empty if it is for all), `solver`, `y`, `passes` and `values`.

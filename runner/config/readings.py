@@ -7,7 +7,7 @@ from ..errors import nearest
 from .budget import Budget
 from .document import Node
 from .methods import Template
-from .model import ProblemEntry, Reading, Scope
+from .model import ProblemEntry, Reading, ReadingScope
 from .roles import Assignment
 from .validation import match_case
 from .weights import Weight
@@ -23,7 +23,7 @@ class Variation:
     kind: str = "reading"
     suffix: str = ""
     """What follows a problem's name in the results. The main reading has none."""
-    only: Scope = field(default_factory=Scope)
+    only: ReadingScope = field(default_factory=ReadingScope)
     layers: tuple[Reading, ...] = ()
     """The settings, each overriding those before it."""
 

@@ -9,7 +9,7 @@ from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
 from adsg_bench.problems.duality import panels, systems
 from adsg_bench.problems.reference import Ending, accelerated, certify, gram, hessian, interior
-from adsg_bench.problems.reference.newton import Newton
+from adsg_bench.problems.reference.newton import ProximalNewton
 
 from ..solvers.cases import make_problem, problems
 
@@ -151,7 +151,7 @@ def test_accelerated_coordinate_descent_finds_the_same_lasso(monkeypatch, penalt
     usual = certify(problem)
     monkeypatch.setattr(systems, "_QR_ENTRIES", 0)
     monkeypatch.setattr(accelerated, "LEAST_SUPPORT", 0)
-    monkeypatch.setattr(Newton, "iterates", lambda *_: iter(()))
+    monkeypatch.setattr(ProximalNewton, "iterates", lambda *_: iter(()))
     monkeypatch.setattr(interior, "iterates", None)
     optimum = certify(problem)
     assert optimum.certified
