@@ -10,7 +10,7 @@ from ...plots import read
 from ...plots.cases import CaseResults, TrialRows
 from ...plots.caveats import mishaps, timing_caveat
 from ...plots.formats import NumberFormat
-from ...plots.outcomes import Outcome, value_after, work_to
+from ...plots.outcomes import TrialsOutcome, value_after, work_to
 from ...plots.text import number, one_line
 from ...plots.traces import Trace, traces, unfailed
 from ...schema import MEASURES, Status, proven_relative
@@ -135,7 +135,7 @@ def _total(trials: list[TrialRows], x: str) -> str:
     return number(float(np.median(totals))) if totals else _NONE
 
 
-def _work(outcome: Outcome) -> str:
+def _work(outcome: TrialsOutcome) -> str:
     if outcome.words:
         return "diverged" if np.isinf(outcome.value) else "not proven"
     return outcome.bound + number(outcome.shown)
