@@ -131,7 +131,7 @@ class Slot:
                 fields = {
                     key: value for key, value in header._asdict().items() if value is not None
                 }
-                self._publish(_HEADER, [json.dumps(fields).encode()])
+                self.publish(_HEADER, [json.dumps(fields).encode()])
             except BaseException:
                 _clear(self.folder)
                 raise
@@ -148,7 +148,7 @@ class Slot:
         if not self._holds(file, "values", header):
             with self.lock():
                 if not self._holds(file, "values", header):
-                    self._publish(file, scaled_values(rows, normalize))
+                    self.publish(file, scaled_values(rows, normalize))
         return rows._replace(values=self._map(file, "values", header))
 
     def lock(self) -> Any:
@@ -186,7 +186,8 @@ class Slot:
         arrays = (self._map(part, part, header) for part in TYPES)
         return header._replace(checksum=checksum(columns, arrays))
 
-    def _publish(self, name: str, pieces: Iterable[Any]) -> None:
+    def publish(self, name: str, pieces: Iterable[Any]) -> None:
+        """Write a file of the set, whole or not at all. The caller holds the lock."""
         partial = self.folder / _PARTIAL
         try:
             with partial.open("wb") as file:
@@ -194,6 +195,11 @@ class Slot:
             partial.replace(self.folder / name)
         finally:
             partial.unlink(missing_ok=True)
+
+
+def columns_file(normalize: str | None) -> str:
+    """The name of the file that holds a set by columns."""
+    return f"columns-{normalize}" if normalize else "columns"
 
 
 def code_stamp(file: str | Path) -> str:
@@ -207,7 +213,8 @@ def _digest(value: Any) -> str:
 
 def _clear(folder: Path) -> None:
     """Remove the cache's own files and no others. Windows keeps those that are still mapped."""
-    for name in (_HEADER, _PARTIAL, *TYPES, *(f"values-{mode}" for mode in MODES)):
+    derived = *(f"values-{mode}" for mode in MODES), *map(columns_file, (None, *MODES))
+    for name in (_HEADER, _PARTIAL, *TYPES, *derived):
         with suppress(OSError):
             (folder / name).unlink()
     with suppress(OSError):

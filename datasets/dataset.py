@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from .columns import ColumnCache
 from .errors import DataError, listed, shown
 from .tables.columns import folded
 
@@ -52,6 +53,8 @@ class Dataset:
     """The test rows, with this set's columns, coding of labels and transforms."""
     classes: tuple[str, ...] = ()
     """If the labels were texts: those that 0, 1, … in `y` stand for, in alphabetical order."""
+    column_cache: ColumnCache | None = None
+    """Where processes share `A` by columns, if it is cached."""
 
     def label_values(self, positive: Sequence[float | str] | None) -> tuple[float, ...] | None:
         """The values in `y` of the labels that `positive` lists as numbers or as texts."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .cache import TYPES, Header, Slot
+from .columns import ColumnCache
 from .dataset import Description
 from .normalize import normalized
 from .rows import Rows, checksum
@@ -19,10 +20,12 @@ class Held(NamedTuple):
     checksum: str
     normalized: Callable[[str], Rows]
     """Gives the rows under a mode of `normalize`."""
+    column_cache: ColumnCache | None = None
 
     @classmethod
     def cached(cls, slot: Slot, header: Header) -> "Held":
-        return cls(slot.open(header), header.checksum, partial(slot.open, header))
+        rows, columns = slot.open(header), ColumnCache(slot, header)
+        return cls(rows, header.checksum, partial(slot.open, header), columns)
 
     @classmethod
     def in_memory(cls, pieces: Iterable[Rows]) -> "Held":

@@ -141,4 +141,5 @@ def _test_source(source: Source) -> Source | None:
 
 def _dataset(name: str, held: Held) -> Dataset:
     rows = held.rows
-    return Dataset(name, rows.matrix(), rows.labels, held.checksum, classes=rows.notes.classes)
+    data = Dataset(name, rows.matrix(), rows.labels, held.checksum)
+    return replace(data, classes=rows.notes.classes, column_cache=held.column_cache)

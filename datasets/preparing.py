@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -49,7 +50,8 @@ def _normalized_in_place(held: Held, mode: str | None) -> Held:
     if mode is None:
         return held
     digest = hashlib.sha256(f"{held.checksum} {mode}".encode()).hexdigest()
-    return held._replace(rows=held.normalized(mode), checksum=digest)
+    columns = held.column_cache and replace(held.column_cache, normalize=mode)
+    return held._replace(rows=held.normalized(mode), checksum=digest, column_cache=columns)
 
 
 def _prepared(source: Source, train: Rows, test: Rows | None) -> list[Rows]:

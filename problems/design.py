@@ -1,6 +1,7 @@
 """The matrix of a problem, in the layouts that methods ask for."""
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy import sparse
 
 from ..native.matrix import Matrix, compress
 from .inputs import canonical_matrix
+
+Transpose = Callable[[sparse.csr_array], sparse.csr_array]
 
 
 class Design:
@@ -19,6 +22,8 @@ class Design:
             ones = sparse.csr_array(np.ones((self._matrix.shape[0], 1)))
             self._matrix = canonical_matrix(sparse.hstack([self._matrix, ones], format="csr"))
         self.rows = compress(self._matrix)
+        self.transpose: Transpose | None = None
+        """Gives Aᵀ by rows, where there is a better way than to copy it."""
 
     def matrix(self) -> sparse.csr_array:
         """A SciPy object of its own, over the same read-only arrays."""
@@ -28,4 +33,5 @@ class Design:
 
     @cached_property
     def columns(self) -> Matrix:
-        return compress(self._matrix.tocsc().T)
+        A = self._matrix
+        return compress(self.transpose(A) if self.transpose else A.tocsc().T)

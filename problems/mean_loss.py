@@ -9,7 +9,7 @@ import numpy as np
 
 from ..native.matrix import Matrix, largest_squares, squared_norms, times, transpose_times
 from .blocks import Blocks
-from .design import Design
+from .design import Design, Transpose
 from .gradient import Linearisation, fill_linearisation, fill_slopes
 from .inputs import coded_labels
 from .losses.base import Loss, LossName
@@ -59,6 +59,10 @@ class MeanLoss:
     def columns(self) -> Matrix:
         """The data by columns, for compiled code. It is built at its first use."""
         return self._design.columns
+
+    def share_columns(self, transpose: Transpose) -> None:
+        """Take `columns` from this function of A, which may map what another process has built."""
+        self._design.transpose = transpose
 
     @cached_property
     def compiled_loss(self) -> Any:

@@ -64,7 +64,7 @@ class Terms:
         """The problem on this data, with both weights at 0."""
         loss, penalty = self.loss.build(), self.penalty.build()
         with active(*self.origins):
-            return Problem(
+            problem = Problem(
                 dataset.A,
                 dataset.y,
                 loss,
@@ -74,6 +74,10 @@ class Terms:
                 penalty=penalty,
                 intercept=self.intercept,
             )
+        # With an intercept the matrix has a column that the cache lacks.
+        if dataset.column_cache and not self.intercept:
+            problem.share_columns(dataset.column_cache.transpose)
+        return problem
 
 
 def _identity(part: Spec) -> object:
