@@ -1,12 +1,13 @@
 """The phases of a run, in order: optima, facts, tuning, and the reported trials."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple
 
 from ..solvers.facts import needs_optimum
 from . import tuning
 from .bound_problems import BoundProblem
+from .config.bottoms import bottom_of
 from .config.budget import Budget
 from .config.methods import Method
 from .config.plan import Plan
@@ -128,11 +129,12 @@ class Phases:
             budget, random = bound.task.budget, spec.sample.random or bound.task.start.random
             # Its trials would differ in nothing but their time, which nothing looks at.
             once = not (random or bound.per_trial or plan.timed or budget.seconds)
+            bottom = bottom_of(plan, bound.role, bound.task, bound.shape[0])
             for number in bound.trials:
                 run_as = 0 if once else number
                 title = f"{bound}: trial {run_as} of {method.label}"
                 job = self._job(title, bound, spec, budget, run_as, extras, plan.measures)
-                jobs[bound, method.label, number] = job
+                jobs[bound, method.label, number] = replace(job, bottom=bottom)
         records = self.cache.trials(what, jobs)
         self.trials += [
             FinishedTrial(bound, method, number, jobs[place], records[place])

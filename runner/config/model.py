@@ -168,6 +168,8 @@ class Settings(Section):
     """The objective, or a list of them."""
     budget: Budget = Budget()
     """When a trial stops."""
+    stop_at_bottom: bool = False
+    """Stop a trial once it is below every panel, table and claim that uses it."""
     trials: PositiveInt = 1
     """Runs of each solver, each with its own random stream."""
     seed: NonNegativeInt = Field(0, lt=2**63)

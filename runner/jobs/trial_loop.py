@@ -14,6 +14,7 @@ from ...schema import Status, meets_rule
 from ...solvers import Solver, Step
 from ..config.budget import Budget
 from .base import OFF_THE_CLOCK, Observer
+from .bottom import Bottom, is_below
 from .clock import Clock
 from .steps import checked_steps
 
@@ -49,6 +50,7 @@ class TrialLoop:
     observer: Observer = field(default_factory=Observer)
     patience: float = math.inf
     """The seconds after which one epoch counts as hanging."""
+    bottom: Bottom = ()
     step: Step = field(init=False)
     """The last one taken."""
     kernel: str | None = None
@@ -135,8 +137,9 @@ class TrialLoop:
         self.on_point(point, x)
         if not sound:
             return Status.DIVERGED
-        bounds = self.reference or self._own_bounds(point)
-        return Status.CONVERGED if meets_rule(self._rules, point | bounds) else None
+        known = point | (self.reference or self._own_bounds(point))
+        done = meets_rule(self._rules, known) or is_below(self.bottom, known)
+        return Status.CONVERGED if done else None
 
     def _own_bounds(self, point: Point) -> dict[str, float]:
         """What the point's own duality gap says of F*."""

@@ -19,6 +19,7 @@ from ...solvers import Solver
 from ..config.budget import Budget
 from ..files import digest
 from .base import OFF_THE_CLOCK, Job, Observer
+from .bottom import Bottom
 from .clock import Clock, limited_to
 from .optima import Optima
 from .records import Journal, Record
@@ -45,6 +46,7 @@ class TrialJob(Job):
     measures: tuple[MeasureSpec, ...] = ()
     start: Start = field(default_factory=Start)
     grace: float = field(default_factory=lambda: GRACE)
+    bottom: Bottom = ()
 
     @property
     def cores(self) -> int:
@@ -61,11 +63,11 @@ class TrialJob(Job):
     @cached_property
     def identity(self) -> str:
         """A hash of all that the iterates depend on, and so of neither labels nor other solvers."""
-        levels = self.optima.levels if self.optima and self.budget.tol else None
+        levels = self.optima.levels if self.optima and (self.budget.tol or self.bottom) else None
         bounds = levels and [f"{value:.9e}" for value in (*levels.optimum, *levels.lower)]
         problem = self.objective.key, self.objective.terms.digest, self.start.digest
         run = solver_digest(self.solver), self.budget.model_dump(), bounds, self.seed, self.number
-        return digest(TRIALS_VERSION, problem, run)
+        return digest(TRIALS_VERSION, problem, run, *self.bottom)
 
     @cached_property
     def logged(self) -> dict[str, str]:
@@ -117,6 +119,7 @@ class TrialJob(Job):
                 partial(on_point, index),
                 observer,
                 patience,
+                self.bottom,
             )
             if not (status := loop.begin(x)) or index == len(settings) - 1:
                 # Importing a library and laying out the data come before the first step.
