@@ -19,7 +19,8 @@ from .console import notice, waiting
 from .jobs.objective import Handle, Objective, on_test_rows
 from .jobs.specs import MeasureSpec, sealed
 from .memo import Memo
-from .memory import check_memory, check_memory_ahead
+from .memory import Shape, check_memory_ahead, workers_for
+from .pools import Workers
 
 FIRST_TUNING_TRIAL = 1_000_000
 """Tuning trials are numbered from here, so they share no seed or instance with reported ones."""
@@ -73,6 +74,7 @@ class Stage:
 
     problems: list[BoundProblem]
     fallback_notice: str
+    workers: Workers
 
 
 def prepare(plan: Plan) -> list[Stage]:
@@ -95,7 +97,7 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
     if cause:
         said = f"Using {dataset.name} in place of {wanted.assignment.source.label}: {cause}"
         notice(said)
-    check_memory(data, (*dataset.A.shape, dataset.A.nnz), plan.options)
+    workers = workers_for(data, Shape(*dataset.A.shape, dataset.A.nnz), plan.options)
     kind = DataKind.parse(dataset.kind)
     is_copy = dataset.copy_of and original and dataset.copy_of == original.name
     kind = kind._replace(stand_in=kind.stand_in or (assignment.stand_in and not is_copy))
@@ -132,7 +134,7 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
                 for bound in its_problems:
                     _bind(bound, plan, data.node, dataset, handle, positive)
         memo.remember()
-    return Stage(problems, said)
+    return Stage(problems, said, workers)
 
 
 def _available(plan: Plan, data: Data) -> tuple[Data, Dataset, str]:

@@ -96,8 +96,10 @@ class _Run:
 
     def _go_through(self, cache: JobCache) -> Phases:
         phases = Phases(self._plan, cache)
-        for problems in (stage.problems for stage in self._stages if stage.problems):
-            phases.carry_out(problems)
+        for stage in (stage for stage in self._stages if stage.problems):
+            if cache.pool:
+                cache.pool.limit_to(stage.workers)
+            phases.carry_out(stage.problems)
         return phases
 
     def _save_if_due(self) -> None:

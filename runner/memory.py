@@ -1,25 +1,73 @@
-"""The memory that a run will need, from the shape of its data."""
+"""The memory that a run will need, from the shape of its data, and the processes that fit in it."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import psutil
 
 from ..datasets import DataError, Description, describe
+from ..solvers.parameters import Scaled
 from .config.options import Options
-from .config.plan import Data
-from .console import size
+from .config.plan import Data, Task
+from .console import notice, size
+from .pools import Workers
 
-# A worker's bytes: the interpreter, vectors of each length, and the data again by columns.
-_BASE, _PER_ROW, _PER_COLUMN, _PER_NONZERO = 4e8, 100, 120, 12
+# A process's bytes: the interpreter, and vectors of each length.
+_BASE, _PER_ROW, _PER_COLUMN = 4e8, 100, 120
+_PER_NONZERO = 12
 
 
-def needed_memory(rows: int, columns: int, nonzeros: int, options: Options) -> float:
-    """Bytes on this machine. Workers share one mapped copy of the data."""
-    workers = 1 if options.scheduler else options.jobs or 1
-    own = _BASE + _PER_ROW * rows + _PER_COLUMN * columns + _PER_NONZERO * nonzeros
-    return _PER_NONZERO * (nonzeros + rows) + workers * own
+class Shape(NamedTuple):
+    rows: int
+    columns: int
+    nonzeros: int
+
+
+class Footprint(NamedTuple):
+    """The bytes that one phase of a run takes."""
+
+    shared: float
+    each: float
+
+    def of(self, workers: int) -> float:
+        return self.shared + workers * self.each
+
+    def fitting(self, wanted: int) -> int:
+        """How many of the wanted processes fit on this machine. It is 1 even if none does."""
+        return max(1, min(wanted, int((machine_memory() - self.shared) // self.each)))
+
+
+def footprints(data: Data, shape: Shape) -> tuple[Footprint, Footprint]:
+    """Those of the search for F*, which copies out the columns that it works on, and of trials."""
+    by_rows, by_columns = (
+        _PER_NONZERO * (shape.nonzeros + shape.rows),
+        _PER_NONZERO * shape.nonzeros,
+    )
+    own = _BASE + _PER_ROW * shape.rows + _PER_COLUMN * shape.columns
+    copying = Footprint(by_rows, own + by_columns)
+    sharing = Footprint(by_rows + by_columns, own)
+    # The kernels' view of nearly full data is a copy with the zeros filled in.
+    sparse = 2 * shape.nonzeros < shape.rows * shape.columns
+    return copying, sharing if sparse and all(map(_copies_nothing, data.tasks)) else copying
+
+
+def _copies_nothing(task: Task) -> bool:
+    """Libraries and methods with a working set copy the data, and a user's method may."""
+    specs = (method.candidates[0] for method in task.methods)
+    ours = all(spec.origin.built_in and isinstance(spec.sample, Scaled) for spec in specs)
+    return ours and not task.terms.intercept
+
+
+def needed_memory(data: Data, shape: Shape, workers: Workers) -> float:
+    """The most bytes that the run takes on this machine while it works on this data."""
+    return max(map(Footprint.of, footprints(data, shape), workers))
+
+
+def fitting_workers(data: Data, shape: Shape, options: Options) -> Workers:
+    """The processes that --jobs asks for, or as many of them as fit."""
+    return Workers(*(each.fitting(options.jobs or 1) for each in footprints(data, shape)))
 
 
 def machine_memory() -> int:
@@ -45,22 +93,35 @@ def cgroup_limits(root: Path) -> Iterator[int]:
                 yield int((folder / level / file).read_text())
 
 
-def check_memory(data: Data, shape: tuple[int, int, int], options: Options) -> None:
-    """`shape` is rows, columns and nonzeros."""
-    if (needed := needed_memory(*shape, options)) > (there := machine_memory()):
+def check_memory(data: Data, shape: Shape) -> None:
+    """Refuse data that is too large for even one process."""
+    if (needed := needed_memory(data, shape, Workers(1, 1))) > (there := machine_memory()):
         rows, columns, nonzeros = shape
-        fewer = f" with --jobs {options.jobs}" if (options.jobs or 1) > 1 else ""
         raise data.node.error(
             f"{data.assignment.source.label} ({rows:,} × {columns:,}, {nonzeros:,} nonzeros) needs "
-            f"about {size(needed)} of memory{fewer}, and this machine has {size(there)}"
+            f"about {size(needed)} of memory, and this machine has {size(there)}"
         )
+
+
+def workers_for(data: Data, shape: Shape, options: Options) -> Workers:
+    """The processes that may work on this data. A notice says if they are fewer than --jobs."""
+    check_memory(data, shape)
+    workers, jobs = fitting_workers(data, shape, options), options.jobs or 1
+    if workers != (asked := Workers(jobs, jobs)):
+        notice(
+            f"{data.assignment.source.label} would need about "
+            f"{size(needed_memory(data, shape, asked))} of memory with --jobs {jobs}, and this "
+            f"machine has {size(machine_memory())}. The run lowers that to {workers.optima} for "
+            f"its optima, and uses {workers.trials} for its trials"
+        )
+    return workers
 
 
 def check_memory_ahead(data: Data, options: Options) -> None:
     """Refuse before hours go into a download, if the shape of the data is known beforehand."""
     data, known = expected(data, options)
     if known.rows and known.columns:
-        check_memory(data, (known.rows, known.columns, known.nonzeros), options)
+        check_memory(data, Shape(known.rows, known.columns, known.nonzeros))
 
 
 def expected(data: Data, options: Options) -> tuple[Data, Description]:

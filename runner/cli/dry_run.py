@@ -8,7 +8,7 @@ from ..config.budget import Budget
 from ..config.options import Options
 from ..config.plan import Data, Plan
 from ..console import plural, show_table, size
-from ..memory import expected, machine_memory, needed_memory
+from ..memory import Shape, expected, fitting_workers, machine_memory, needed_memory
 
 # Of a pass with its logging, on one core.
 _SECONDS_PER_NONZERO, _SECONDS_PER_DENSE_ENTRY, _SECONDS_PER_COLUMN = 16e-9, 2e-9, 2e-8
@@ -20,7 +20,8 @@ def show(plans: Sequence[Plan], options: Options) -> None:
     for plan in plans:
         for data, known in (expected(each, options) for each in plan.data):
             rows, columns = known.rows or known.nonzeros // 20, known.columns or 0
-            needed = needed_memory(rows, columns, known.nonzeros, options)
+            size_of = Shape(rows, columns, known.nonzeros)
+            needed = needed_memory(data, size_of, fitting_workers(data, size_of, options))
             runs = list(_runs(data, known))
             seconds = sum(count * each for count, each in runs) + _certifying(plan, data, known)
             peak, total = max(peak, needed), total + seconds

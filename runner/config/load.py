@@ -70,7 +70,7 @@ def _load(source: ConfigLike, options: Options) -> Plan:
     written = validate(Config, document)
     profile = _profile(written, options.profile)
     changes = {key: value for key, value in profile.given().items() if key != "replace"}
-    changes["readings"] = under_profile(written.readings, profile.readings)
+    changes["readings"] = under_profile(written.readings, profile.readings, options.reading)
     config = written.model_copy(update={"name": written.name or name, **changes})
     if options.seed is not None:
         config = config.model_copy(update={"seed": options.seed})

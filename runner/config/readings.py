@@ -99,8 +99,15 @@ def variations(readings: Readings) -> list[Variation]:
     return list(found.values()) or [Variation()]
 
 
-def under_profile(readings: Readings, changes: Readings) -> dict[str, Reading | None]:
-    """A profile changes a reading key by key, leaves it out with null, or adds a new one."""
+def under_profile(
+    readings: Readings, changes: Readings, wanted: Sequence[str] = ()
+) -> dict[str, Reading | None]:
+    """A profile changes a reading key by key, leaves it out with null, or adds a new one.
+
+    If --reading wants one that it leaves out, all stay, since that one may extend another.
+    """
+    if wanted and any(_matches(wanted, name) for name, each in changes.items() if each is None):
+        changes = {name: each for name, each in changes.items() if each is not None}
     merged = dict(readings)
     for written, change in changes.items():
         name = match_case(written, merged)

@@ -1,6 +1,6 @@
 """Where jobs run: in this process, in local processes, or on a Dask cluster."""
 
-from .base import Failure, Finished, Pool
+from .base import Failure, Finished, Pool, Workers
 
 
 def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
@@ -17,4 +17,4 @@ def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
     return InlinePool()
 
 
-__all__ = ["Failure", "Finished", "Pool", "open_pool"]
+__all__ = ["Failure", "Finished", "Pool", "Workers", "open_pool"]

@@ -48,6 +48,14 @@ class Finished(NamedTuple):
     """The most other jobs that its host ran at one time with it."""
 
 
+class Workers(NamedTuple):
+    """How many processes of this machine may work on one data set at a time."""
+
+    optima: int
+    """Those that search for F* or measure facts."""
+    trials: int
+
+
 class WorkerLost(Exception):
     """The worker died under a job."""
 
@@ -98,6 +106,9 @@ class Pool:
     def start(self, job: Job, worker: str, progress: Progress) -> Future:
         """The future of `execute(job)`. It raises WorkerLost if the worker dies."""
         raise NotImplementedError
+
+    def limit_to(self, workers: Workers) -> None:
+        """Use no more local processes than these from now on."""
 
     def close(self) -> None:
         """Stop whatever still runs."""
