@@ -64,7 +64,7 @@ def test_a_process_killed_while_writing_leaves_nothing_that_counts(source, cache
     script = (
         "import os, sys\n"
         "from adsg_bench.datasets import Source, cache, load\n"
-        "cache.Slot._publish = lambda *_: os._exit(9)\n"
+        "cache.Slot.publish = lambda *_: os._exit(9)\n"
         "load(Source.parse(sys.argv[1]))"
     )
     assert subprocess.run([sys.executable, "-c", script, source.path]).returncode == 9
