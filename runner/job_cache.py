@@ -11,6 +11,7 @@ from .jobs.facts import FactJob
 from .jobs.objective import Objective
 from .jobs.optima import Optima, OptimumJob
 from .jobs.records import Record
+from .jobs.refinement import RefinementJob
 from .jobs.trials import TrialJob
 from .pools import Failure, Finished, Pool
 from .store import Store
@@ -41,8 +42,10 @@ class JobCache:
         """F* for each objective. One whose search failed is left out."""
 
         def with_earlier(job: OptimumJob) -> OptimumJob:
-            unneeded = self.force or job.key in self._results
-            return job if unneeded else replace(job, earlier=optima.recall(job.objective))
+            if self.force or job.key in self._results:
+                return job
+            job = replace(job, earlier=optima.recall(job.objective))
+            return job if job.settled else replace(job, refined=optima.recall(job.objective, True))
 
         def keep(done: Finished) -> Optima | None:
             if isinstance(done.result, Failure):
@@ -52,6 +55,35 @@ class JobCache:
 
         wanted = {job.objective: with_earlier(job) for job in dict.fromkeys(jobs)}
         found = self._obtain(what, wanted, lambda job: job.settled, keep)
+        return {objective: each for objective, each in found.items() if each}
+
+    def refinements(
+        self, what: str, jobs: Iterable[RefinementJob], trials_done: bool
+    ) -> dict[Objective, Optima]:
+        """Better optima for the objectives whose gap is wider than their need."""
+
+        def from_the_best(job: RefinementJob) -> RefinementJob:
+            return replace(job, earlier=optima.recall(job.objective, refined=True) or job.earlier)
+
+        def recall(job: RefinementJob) -> Optima | None:
+            if job.pending:
+                if self.pool:
+                    notice(job.announcement)
+                return None
+            if not trials_done and optima.recall(job.objective, refined=True):
+                optima.remember(job.objective, job.earlier)
+            return job.earlier
+
+        def keep(done: Finished) -> Optima | None:
+            if isinstance(done.result, Failure):
+                return None
+            optima.remember(done.job.objective, done.result, refined=trials_done)
+            return done.result
+
+        short = (from_the_best(job) for job in jobs if job.need.unmet(job.earlier.levels))
+        wanted = {job.objective: job for job in short}
+        # What `force` has just found need not be found again.
+        found = replace(self, force=False)._obtain(what, wanted, recall, keep)
         return {objective: each for objective, each in found.items() if each}
 
     def facts(self, what: str, jobs: Mapping[Place, FactJob]) -> dict[Place, float | None]:

@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ..solvers.facts import needs_optimum
-from . import tuning
+from . import precision, tuning
 from .bound_problems import BoundProblem
 from .config.bottoms import bottom_of
 from .config.budget import Budget
@@ -16,6 +16,7 @@ from .jobs.facts import FactJob
 from .jobs.objective import Objective
 from .jobs.optima import Optima, OptimumJob
 from .jobs.records import Record
+from .jobs.refinement import Need, RefinementJob
 from .jobs.specs import MeasureSpec, Spec
 from .jobs.trials import TrialJob
 
@@ -43,6 +44,7 @@ class Phases:
     cache: JobCache
     problems: list[BoundProblem] = field(default_factory=list)
     optima: dict[Objective, Optima] = field(default_factory=dict)
+    needs: dict[Objective, Need] = field(default_factory=dict)
     facts: list[dict[str, Any]] = field(default_factory=list)
     tuning: list[dict[str, Any]] = field(default_factory=list)
     tuning_trials: list[FinishedTrial] = field(default_factory=list)
@@ -54,9 +56,11 @@ class Phases:
         if self.plan.config.solvers or any(map(needs_optimum, self.plan.facts)):
             problems = self._certify(f"{name}: optima", problems)
         self.problems += problems
+        self._refine(f"{name}: finer optima", problems, trials_done=False)
         self._measure(f"{name}: facts", problems)
         chosen = self._tune(f"{name}: tuning", problems)
         self._report(f"{name}: trials", problems, chosen)
+        self._refine(f"{name}: finer optima", problems, trials_done=True)
 
     def _certify(self, what: str, problems: list[BoundProblem]) -> list[BoundProblem]:
         """Returns the problems that have an optimum to be measured from."""
@@ -68,6 +72,21 @@ class Phases:
         ]
         self.optima |= self.cache.optima(what, jobs)
         return [bound for bound in problems if self.optima.keys() >= set(bound.objectives.values())]
+
+    def _refine(self, what: str, problems: list[BoundProblem], trials_done: bool) -> None:
+        """Go on with each search whose gap is too wide for the trials, or for their curves."""
+        owners = {each: bound for bound in problems for each in bound.objectives.values()}
+        optima = {each: self.optima[each] for each in owners if each in self.optima}
+        trials = [*self.trials, *self.tuning_trials] if trials_done else []
+        self.needs |= precision.needs(self.plan, self.problems, optima, trials)
+        seconds = self.plan.config.reference.extra
+        jobs = [
+            RefinementJob(
+                f"{owners[each]}: the search for F*", each, found, self.needs[each], seconds
+            )
+            for each, found in optima.items()
+        ]
+        self.optima |= self.cache.refinements(what, jobs, trials_done)
 
     def _measure(self, what: str, problems: list[BoundProblem]) -> None:
         jobs = {}

@@ -17,6 +17,8 @@ from .config.plan import Plan
 from .console import plural
 from .curves import best_levels
 from .files import DAMAGED
+from .jobs.objective import Objective
+from .jobs.optima import Levels
 from .phases import Phases
 
 _ROUNDING = 1e-12
@@ -66,16 +68,9 @@ def after_the_run(phases: Phases) -> Iterator[str]:
     """Warnings about the optima, the trials that had to be ended, and the tuning."""
     levels = best_levels(phases)
     for bound in phases.problems:
-        found = (levels.get(bound.objective(instance)) for instance in bound.instances)
-        if unsure := [each for each in found if each and not each.certified]:
-            ending, gap = Ending(unsure[0].ending), max(max(each.gap) for each in unsure)
-            text = f"{bound}: F* is not certified, because {ending.reason}"
-            if np.isfinite(gap):
-                text += f". A tol or a level counts only if its gap of {gap:.1e} proves it"
-            else:
-                text += ". No tol or level counts as reached"
-            more = ". Allow more time with `reference: {seconds: ...}`"
-            yield text + more * (ending is Ending.OUT_OF_TIME)
+        found = (_about_optimum(phases, bound.objective(k), levels) for k in bound.instances)
+        if doubts := list(filter(None, found)):
+            yield f"{bound}: {max(doubts)[1]}"
     ended = [
         t for t in (*phases.trials, *phases.tuning_trials) if t.record.status is Status.TIMEOUT
     ]
@@ -92,6 +87,38 @@ def after_the_run(phases: Phases) -> Iterator[str]:
             values = json.loads(row["params"])
             edges = settings({key: values[key] for key in row["at_edge"].split(", ")})
             yield f"{where} is best at the edge of its grid ({edges}); widen the grid"
+
+
+def _about_optimum(
+    phases: Phases, objective: Objective, best: dict[Objective, Levels]
+) -> tuple[float, str] | None:
+    """The gap of an F* that is not certified or is too rough for the run, with the warning."""
+    if not (levels := best.get(objective)):
+        return None
+    need, gap = phases.needs[objective], max(levels.gap)
+    unmet = need.unmet(levels)
+    if levels.certified:
+        # Where the search has stalled, the curves end at a floor that no time would lower.
+        if not any(0 < phases.optima[objective].extra_at(index) < np.inf for index in unmet):
+            return None
+        ending = Ending.OUT_OF_TIME
+        text = f"F* is certified, but {ending.reason}"
+    else:
+        ending = Ending(levels.ending)
+        text = f"F* is not certified, because {ending.reason}"
+    if not np.isfinite(gap):
+        text += ". No tol or level counts as reached"
+    elif unmet:
+        gap, needed = need.shortfall(levels)
+        text += (
+            f". Its gap is {gap:.1e}, and the run needs {needed:.1e}. "
+            "A tol or a level counts only if the gap proves it"
+        )
+    else:
+        text += f". Its gap of {gap:.1e} is under a hundredth of every error that the run uses"
+    if unmet and ending in (Ending.OUT_OF_TIME, Ending.SUFFICIENT):
+        text += ". Allow more time with `reference: {extra_seconds: ...}`"
+    return gap, text
 
 
 def settings(values: dict[str, Any]) -> str:

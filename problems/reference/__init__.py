@@ -14,16 +14,23 @@ from . import accelerated, interior, lagrangian, proximal
 from .newton import ProximalNewton
 from .optimum import AIM, Ending, Optimum
 from .samples import SmoothLoss
-from .search import Candidates, Search
+from .search import Candidates, Goal, Search
 
-__all__ = ["AIM", "Ending", "Optimum", "certify"]
+__all__ = ["AIM", "SECONDS", "Ending", "Optimum", "certify"]
+
+SECONDS = 90.0
+"""The least time that a search has by default."""
 
 _MOST_SLOW = 25
 """On small data a first method gives way after so many points that do not halve the gap."""
 
 
 def certify(
-    problem: Problem, seconds: float | None = None, start: np.ndarray | None = None
+    problem: Problem,
+    seconds: float | None = None,
+    start: np.ndarray | None = None,
+    goal: Goal | None = None,
+    bound: float = -np.inf,
 ) -> Optimum:
     """Find the optimum, and go on until its duality gap stops falling.
 
@@ -31,8 +38,10 @@ def certify(
         problem: What to minimise.
         seconds: About the most time to take. The default is 90, and 3 for every million nonzeros.
         start: A point to go on from. The result is never worse.
+        goal: Given F at the best point so far, the gap at which to stop.
+        bound: A lower bound on F* that an earlier search has proven.
     """
-    deadline = time.monotonic() + (90 + 3e-6 * problem.A.nnz if seconds is None else seconds)
+    deadline = time.monotonic() + (SECONDS + 3e-6 * problem.A.nnz if seconds is None else seconds)
     norms = Norms.of(problem)
     start = problem.origin() if start is None else problem.project(np.asarray(start, np.float64))
     if norms is not None and problem.A.nnz <= 20 * problem.d:
@@ -41,28 +50,26 @@ def certify(
         if 0 < len(chosen := np.flatnonzero(used)) < problem.d / 2:
             # Vectors of mostly empty columns would cost more than the data.
             narrow, x = Problem(problem.A[:, chosen], problem.y, problem.loss), problem.zeros()
-            optimum = _search(narrow, norms.take(chosen), start[chosen], deadline)
+            optimum = _run(Search(narrow, norms.take(chosen), deadline, goal, bound), start[chosen])
             x[chosen] = optimum.x
             return replace(optimum, x=x)
-    return _search(problem, norms, start, deadline)
+    return _run(Search(problem, norms, deadline, goal, bound), start)
 
 
-def _search(problem: Problem, norms: Norms | None, start: np.ndarray, deadline: float) -> Optimum:
-    search = Search(problem, norms, deadline)
+def _run(search: Search, start: np.ndarray) -> Optimum:
     search.offer(start)
     with np.errstate(all="ignore"):  # a step that overflows is refused by its line search
-        for candidates, most_slow in _methods(problem, norms, search):
-            if not search.within(search.enough):
+        for candidates, most_slow in _methods(search):
+            if not search.finished():
                 search.follow(candidates, most_slow)
-            if search.within(AIM) or search.out_of_time:
+            if search.within(AIM) or search.finished() or search.out_of_time:
                 break
     return search.result()
 
 
-def _methods(
-    problem: Problem, norms: Norms | None, search: Search
-) -> Iterator[tuple[Candidates, float]]:
+def _methods(search: Search) -> Iterator[tuple[Candidates, float]]:
     """The methods that suit the problem, the fastest first, each with its limit on slow points."""
+    problem, norms = search.problem, search.norms
     loss, deadline = problem.loss, search.deadline
 
     def by_newton(norms: Norms) -> Candidates:

@@ -17,6 +17,7 @@ class Ending(StrEnum):
     CERTIFIED = "certified"
     OUT_OF_TIME = "out of time"
     STALLED = "stalled"
+    SUFFICIENT = "sufficient"
     NO_CONJUGATE = "no conjugate"
 
     @property
@@ -26,6 +27,7 @@ class Ending(StrEnum):
             Ending.CERTIFIED: "the duality gap certifies it",
             Ending.OUT_OF_TIME: "the search ran out of time",
             Ending.STALLED: "the duality gap stopped falling, so more time would not help",
+            Ending.SUFFICIENT: "the search stopped once the gap was as small as was needed",
             Ending.NO_CONJUGATE: "the loss or the penalty has no conjugate, so there is no "
             "duality gap to certify it",
         }[self]

@@ -1,7 +1,7 @@
 """Keeps the best point and the best lower bound that the methods give, and judges when to stop."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from .optimum import AIM, Ending, Optimum
 Candidates = Iterable[tuple[np.ndarray, np.ndarray | None]]
 """Points, each with an estimate of the slopes at the optimum, or None for its own slopes."""
 
+Goal = Callable[[float], float]
+"""Given F at the best point so far, the gap that will do."""
+
 _ENOUGH = 1e-14
 _PATIENCE = 12
 
@@ -20,14 +23,21 @@ _PATIENCE = 12
 class Search:
     """The interval that holds F*. `norms` stands for the regularisation, unless it is None."""
 
-    def __init__(self, problem: Problem, norms: Norms | None, deadline: float) -> None:
-        self.problem, self.norms, self.deadline = problem, norms, deadline
+    def __init__(
+        self,
+        problem: Problem,
+        norms: Norms | None,
+        deadline: float,
+        goal: Goal | None = None,
+        bound: float = -np.inf,
+    ) -> None:
+        self.problem, self.norms, self.deadline, self.goal = problem, norms, deadline, goal
         self.x = problem.origin() if norms is None else norms.origin()
         self.value, self.rounding = upper_bound(problem, norms, self.x)
         self.scale, self.provable = abs(self.value), has_conjugates(problem)
         # Slopes of 0 bound F* by the least values of the loss and the penalty.
         duals = np.zeros(problem.n), None
-        self.bound = max(lower_bound(problem, norms, self.x, dual) for dual in duals)
+        self.bound = max(bound, *(lower_bound(problem, norms, self.x, dual) for dual in duals))
         # On large data the last two digits are mostly rounding, and cost several passes.
         self.enough = _ENOUGH * (100 if problem.A.nnz > 1e7 else 1)
 
@@ -48,6 +58,12 @@ class Search:
         """Whether the gap is at most this share of F*, or of a trace of F(0) if F* is near 0."""
         size = min(max(abs(self.value), 1e-8 * self.scale), self.scale)
         return self.gap <= max(share * size, min(32 * self.rounding, AIM * self.scale))
+
+    def finished(self, falling: bool = True) -> bool:
+        """Whether the gap meets the goal. Without one, a `falling` gap is followed to rounding."""
+        if self.goal:
+            return self.gap <= self.goal(self.value)
+        return self.within(self.enough if falling else AIM)
 
     def offer(self, x: np.ndarray) -> None:
         """Keep x if it is no worse, as far as rounding can tell: later points are more exact."""
@@ -78,7 +94,7 @@ class Search:
             halved = self.gap < old_gap / 2
             idle = 0 if halved or gain > _ENOUGH * abs(self.value) else idle + 1
             slow += not halved
-            if self.within(self.enough if halved else AIM) or self.out_of_time:
+            if self.finished(halved) or self.out_of_time:
                 return
             if idle > (2 if self.certified else _PATIENCE) or slow > most_slow:
                 return
@@ -88,6 +104,8 @@ class Search:
             ending = Ending.CERTIFIED
         elif not self.provable:
             ending = Ending.NO_CONJUGATE
+        elif self.goal and self.finished():
+            ending = Ending.SUFFICIENT
         else:
             ending = Ending.OUT_OF_TIME if self.out_of_time else Ending.STALLED
         return Optimum(self.x, self.value, self.gap, self.certified, ending)

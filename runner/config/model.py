@@ -156,7 +156,16 @@ class Reference(Section):
     """The search for F*."""
 
     seconds: PositiveFloat | None = None
-    """Give up certifying after this long. Default: a bound that grows with the data."""
+    """The most time for the first search. Default: 90, and 3 for each million nonzeros."""
+    extra_seconds: NonNegativeFloat | None = None
+    """The most that it goes on beyond that, while its gap is over a hundredth of an error that
+    the run uses. Default: 900, or 0 if `seconds` is given."""
+
+    @property
+    def extra(self) -> float:
+        if self.extra_seconds is None:
+            return 0.0 if self.seconds else 900.0
+        return self.extra_seconds
 
 
 class Settings(Section):

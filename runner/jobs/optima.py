@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -51,7 +53,12 @@ class Optima(NamedTuple):
     code: str
     """The version of the code that found them."""
     seconds: float | None
-    """The time that the search was allowed."""
+    """The time that the first search was allowed."""
+    extra: Sequence[float] = ()
+    """For each λ, the seconds that refinements have taken, or inf if the search has stalled."""
+
+    def extra_at(self, index: int) -> float:
+        return self.extra[index] if self.extra else 0.0
 
     def solution(self, index: int = -1) -> np.ndarray:
         return self.x[[index]].toarray()[0]
@@ -71,6 +78,8 @@ class OptimumJob(Job):
     seconds: float | None
     earlier: Optima | None = None
     """What an earlier search found, to go on from."""
+    refined: Optima | None = None
+    """What a refinement of that found, which is a better start."""
 
     @property
     def key(self) -> str:
@@ -80,7 +89,8 @@ class OptimumJob(Job):
     def settled(self) -> Optima | None:
         """What the earlier search found, if a new one would be pointless."""
         if (earlier := self.earlier) and earlier.code == self._code:
-            return earlier if earlier.levels.certified or earlier.seconds == self.seconds else None
+            had, has = (each or reference.SECONDS for each in (earlier.seconds, self.seconds))
+            return earlier if earlier.levels.certified or had >= has else None
         return None
 
     @property
@@ -91,8 +101,9 @@ class OptimumJob(Job):
         problems = self.objective.problems(dataset)
         at_zero = problems[0].objective(problems[0].origin())
         found, rows, x, ending = [], [], None, reference.Ending.CERTIFIED
+        earlier, extra = self.refined or self.earlier, []
         for index, problem in enumerate(problems):
-            start = self.earlier.solution(index) if self.earlier else x
+            start = earlier.solution(index) if earlier else x
             optimum = reference.certify(problem, self.seconds, start)
             x, value, gap = optimum.x, optimum.value, optimum.gap
             # A gain on F(0) that is only rounding would make every relative error noise.
@@ -101,36 +112,45 @@ class OptimumJob(Job):
                 x, value, gap = problem.origin(), initial, gap + (initial - value)
             ending = ending if optimum.certified else optimum.ending
             found.append((float(value), float(gap), bool(optimum.certified)))
+            extra.append(math.inf if optimum.ending is reference.Ending.STALLED else 0.0)
             observer.progress((index + 1) / len(problems))
             rows.append(sparse.csr_array(x[None]))
         values, gaps, proofs = map(list, zip(*found, strict=True))
         levels = Levels(at_zero, values, gaps, all(proofs), str(ending))
-        return Optima(levels, sparse.vstack(rows, format="csr"), self._code, self.seconds)
+        return Optima(levels, sparse.vstack(rows, format="csr"), self._code, self.seconds, extra)
 
 
-def recall(objective: Objective) -> Optima | None:
+def recall(objective: Objective, refined: bool = False) -> Optima | None:
     """A missing or damaged file only means that the search is done again."""
-    with suppress(*DAMAGED), _file(objective).open("rb") as stream, np.load(stream) as file:
+    path = _file(objective, refined)
+    with suppress(*DAMAGED), path.open("rb") as stream, np.load(stream) as file:
         x = sparse.csr_array((file["data"], file["indices"], file["indptr"]), tuple(file["shape"]))
         levels, code, seconds = json.loads(str(file["about"]))
-        return Optima(Levels(*levels), x, code, seconds)
+        extra = file["extra"].tolist() if "extra" in file else ()
+        return Optima(Levels(*levels), x, code, seconds, extra)
     return None
 
 
-def remember(objective: Objective, optima: Optima) -> None:
-    levels, x, code, seconds = optima
+def remember(objective: Objective, optima: Optima, refined: bool = False) -> None:
+    """Optima that are `refined` after the trials are kept beside those that the trials used.
+
+    A trial with a `tol` depends on F*, and would otherwise have to run again.
+    """
+    levels, x, code, seconds, extra = optima
     about = json.dumps([levels, code, seconds])
     try:
-        with writing(_file(objective)) as file:
-            np.savez(
-                file, about=about, data=x.data, indices=x.indices, indptr=x.indptr, shape=x.shape
-            )
+        if not refined:
+            _file(objective, refined=True).unlink(missing_ok=True)
+        with writing(_file(objective, refined)) as file:
+            arrays = {"data": x.data, "indices": x.indices, "indptr": x.indptr, "shape": x.shape}
+            np.savez(file, about=about, extra=np.array(extra, float), **arrays)
     except OSError as error:
         warn(f"F* could not be cached in {error.filename}: {error.strerror}")
 
 
-def _file(objective: Objective) -> Path:
-    return cache_dir() / f"optima-v{OPTIMA_VERSION}" / f"{objective.key}.npz"
+def _file(objective: Objective, refined: bool) -> Path:
+    name = f"{objective.key}-refined" if refined else objective.key
+    return cache_dir() / f"optima-v{OPTIMA_VERSION}" / f"{name}.npz"
 
 
 @cache

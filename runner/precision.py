@@ -1,0 +1,99 @@
+"""How well F* must be known: the errors that a run's rules, figures, tables and claims use."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..plots.cases import labels_among, pick
+from ..plots.spec import Claim, Selection, Table, View, listed
+from ..schema import MEASURES
+from ..solvers.facts import needs_optimum
+from .bound_problems import BoundProblem
+from .config.plan import Plan
+from .jobs.objective import Objective
+from .jobs.optima import Optima
+from .jobs.refinement import Need, Use
+
+if TYPE_CHECKING:
+    from .phases import FinishedTrial
+
+
+def needs(
+    plan: Plan,
+    problems: Sequence[BoundProblem],
+    optima: Mapping[Objective, Optima],
+    trials: Sequence["FinishedTrial"],
+) -> dict[Objective, Need]:
+    """What the run asks of each of the optima, as far as can be told from these trials."""
+    uses: dict[Objective, list[list[Use]]] = {each: [[] for _ in each.l1] for each in optima}
+    for bound in problems:
+        tols = [each.tol for each in (bound.task.budget, bound.task.tuning_budget) if each.tol]
+        for objective in uses.keys() & bound.objectives.values() if tols else ():
+            for its in uses[objective]:
+                its.append(Use(bottom=min(tols), initial=optima[objective].levels.at_zero))
+    groups: dict[tuple[BoundProblem, Objective], list[FinishedTrial]] = {}
+    for trial in trials:
+        if trial.record.status.sound and trial.job.objective in uses:
+            groups.setdefault((trial.problem, trial.job.objective), []).append(trial)
+    for item, ((bound, objective), group) in product(_items(plan), groups.items()):
+        if shown := _shown(item, bound, group):
+            for index, its in enumerate(uses[objective]):
+                its += _use(item, [trial.record.leg(index) for trial in shown], bound.shape[0])
+    measures = (each.info.from_optimum for each in plan.measures)
+    solution = any(measures) or any(map(needs_optimum, plan.facts))
+    return {each: Need(tuple(map(tuple, its)), solution) for each, its in uses.items()}
+
+
+def _items(plan: Plan) -> list[Selection]:
+    """All that shows or judges an error which is measured from F*."""
+    config = plan.config
+    items: list[Selection] = [view for each in config.figures for view in each.panels or [each]]
+    items = items or [View()]
+    items += (table for table in config.tables if not table.facts)
+    items += (claim for claim in config.claims if claim.than or claim.rate_below)
+    for curve in plan.published:
+        names = {key: curve[key] or [] for key in ("data", "problem")}
+        items.append(Selection(solvers=curve["solver"], y=curve["y"], **names))
+    return [item for item in items if item.y in MEASURES and MEASURES[item.y].from_optimum]
+
+
+def _shown(
+    item: Selection, bound: BoundProblem, trials: list["FinishedTrial"]
+) -> list["FinishedTrial"]:
+    """Those of a problem's trials that an item selects."""
+    task = bound.task
+    if not (
+        pick([bound.role], item.data)
+        and pick([task.shared_name, task.name], item.problem)
+        and pick([task.reading.name], item.readings)
+    ):
+        return []
+    wanted = [*listed(item.solvers), *listed(item.than if isinstance(item, Claim) else [])]
+    labels = labels_among([method.label for method in task.methods], wanted)
+    tuning = isinstance(item, View) and item.kind == "sensitivity"
+    return [t for t in trials if t.method.label in labels and (tuning or not t.candidate)]
+
+
+def _use(item: Selection, legs: list[dict[str, np.ndarray]], rows: int) -> Iterator[Use]:
+    """An item's use of these curves of one λ, unless they have no value of its y."""
+    dual = item.y == "dual_suboptimality"
+    values = np.concatenate([leg["dual_objective" if dual else "objective"] for leg in legs])
+    if not (values := values[np.isfinite(values)]).size:
+        return
+    reached, bottom = float(values.max() if dual else values.min()), _bottom(item)
+    if item.y == "relative_suboptimality":
+        initial = np.concatenate([leg["initial_objective"] for leg in legs]).min()
+        yield Use(reached, bottom, float(initial))
+    else:
+        yield Use(reached, bottom / (rows if item.summed else 1), dual=dual)
+
+
+def _bottom(item: Selection) -> float:
+    """The y below which an item does not look, or 0 if it follows its curves to their ends."""
+    if isinstance(item, View):
+        return item.level or max(item.ylim[0] or 0.0, 0.0)
+    if isinstance(item, Claim):
+        return min(item.levels, default=item.down_to or 0.0)
+    return min(item.levels, default=0.0) if isinstance(item, Table) else 0.0
