@@ -95,10 +95,11 @@ def dot(A: Matrix, start: int, stop: int, x: np.ndarray) -> float:
     indices, data = A.indices[start:stop], A.data[start:stop]
     size = len(data)
     if size == A.width:
-        sums = spread(0.0)
-        for k in range(0, size, WIDTH):
-            sums += load(data, k, size, 0.0) * load(x, k, size, 0.0)
-        return total(sums)
+        # A load of constant length needs no mask, which is slow without AVX-512.
+        sums, rest = spread(0.0), size - size % WIDTH
+        for k in range(0, rest, WIDTH):
+            sums += load(data, k, k + WIDTH, 0.0) * load(x, k, k + WIDTH, 0.0)
+        return total(sums + load(data, rest, size, 0.0) * load(x, rest, size, 0.0))
     # Two sums, so that an addition need not wait for the last.
     even = odd = 0.0
     for k in range(size // 2):

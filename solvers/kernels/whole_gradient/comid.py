@@ -15,8 +15,8 @@ from ....native.lanes import (
     total,
     where,
 )
-from ....native.loads import load, store
 from ....native.proximal import soft
+from .sweeps import read, write
 from .weights import Lambda, eight_lambdas
 
 
@@ -27,21 +27,25 @@ def pcomid(
     """Move ϑ, and set z to its image. Powers are taken of ϑ over its largest entry."""
     d, tops = len(z), spread(0.0)
     for i in range(0, d, WIDTH):
-        moved = load(theta, i, d, 0.0) - alpha * load(g, i, d, 0.0)
+        moved = read(theta, i) - alpha * read(g, i)
         new = soft(moved, alpha * eight_lambdas(lam, i))
-        store(theta, i, d, new)
+        write(theta, i, new)
         tops = at_least(copysign(new, 1.0), tops)
     top, sums = largest(tops), spread(0.0)
     # Below this the power is under e⁻⁶⁰: lost in rounding, and on the way to slow denormals.
     least = top * np.exp(-60 / (q - 1))
+    # In one loop, the exponential would wait for the logarithm and leave the processor idle.
     for i in range(0, d, WIDTH):
-        entries, power = load(theta, i, d, 0.0), spread(0.0)
+        sizes = copysign(read(theta, i), 1.0)
+        if count(sizes > least):
+            write(z, i, log1p(at_most(top / sizes - 1, 1e300)))
+    for i in range(0, d, WIDTH):
+        entries, power = read(theta, i), spread(0.0)
         sizes = copysign(entries, 1.0)
         if count(sizes > least):
-            logs = log1p(at_most(top / sizes - 1, 1e300))
-            power = where(sizes > least, exp((1 - q) * logs), 0.0)
+            power = where(sizes > least, exp((1 - q) * read(z, i)), 0.0)
             sums += power * sizes
-        store(z, i, d, copysign(power, entries))
+        write(z, i, copysign(power, entries))
     scale = top / (total(sums) / top) ** (1 - 2 / q) if top else 0.0
     for i in range(d):
         z[i] *= scale

@@ -22,8 +22,9 @@ from ....native.lanes import (
     spread,
     where,
 )
-from ....native.loads import load, store
+from ....native.loads import load
 from ....native.proximal import soft
+from .sweeps import read, write
 from .weights import Lambda, eight_lambdas
 
 
@@ -37,7 +38,7 @@ def sotopo(
     direction = -math.copysign(1.0, _steepest(gradient[i_m], x[i_m], lam_m))
     size = 0
     for first in range(0, len(x), WIDTH):
-        if count(load(s0, first, len(x), 0.0) > s_m):
+        if count(read(s0, first) > s_m):
             for i in range(first, min(first + WIDTH, len(x))):
                 Q[size] = i
                 size += s0[i] > s_m
@@ -67,12 +68,12 @@ def _scores(
     """Fill in s₀, and return the largest s₁ with its index."""
     d, best, place = len(x), spread(0.0), spread(0.0)
     for i in range(0, d, WIDTH):
-        g, here, lams = load(gradient, i, d, 0.0), load(x, i, d, 0.0), eight_lambdas(lam, i)
+        g, here, lams = read(gradient, i), read(x, i), eight_lambdas(lam, i)
         steepest = _steepest(g, here, lams)
         before = copysign(steepest, 1.0)
         beyond = at_least(copysign(here, 1.0) * (1 / eta), copysign(1.0, here) * g - lams)
         s1 = where(steepest * copysign(1.0, here) > 0, at_most(before, beyond), before)
-        store(s0, i, d, before)
+        write(s0, i, before)
         place = where(s1 > best, i + load(LANE_NUMBERS, 0, WIDTH, 0.0), place)
         best = at_least(s1, best)
     s_m = largest(best)
