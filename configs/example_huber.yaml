@@ -2,7 +2,11 @@
 # SGD and SAGA try the same number of steps. The line searches of the other two need no tuning.
 title: Huber regression on synthetic data with outliers
 
-dataset: {path: examples/synthetic-outliers.csv, target: price, transform: standardize}
+dataset:
+  path: examples/synthetic-outliers.csv
+  synthetic: true
+  target: price
+  transform: standardize
 problem: {loss: {name: huber, delta: 2}, l1: 1e-2, intercept: true}
 budget: {passes: 60, tol: 1e-12}
 trials: 5

@@ -100,7 +100,10 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
     workers = workers_for(data, Shape(*dataset.A.shape, dataset.A.nnz), plan.options)
     kind = DataKind.parse(dataset.kind)
     is_copy = dataset.copy_of and original and dataset.copy_of == original.name
-    kind = kind._replace(stand_in=kind.stand_in or (assignment.stand_in and not is_copy))
+    kind = DataKind(
+        kind.synthetic or assignment.synthetic,
+        kind.stand_in or (assignment.stand_in and not is_copy),
+    )
     test = dataset.test
     problems = [
         BoundProblem(

@@ -62,6 +62,8 @@ class DataEntry(Section, Source):
     """What figures and claims call it, whichever data fills the role. Default: its name."""
     stand_in: bool = False
     """Say on every result that this is not the data that the role names."""
+    synthetic: bool = False
+    """Say on every result that this file holds synthetic data."""
     positive: Annotated[list[bool | float | str], NotEmpty] | None = None
     """The label values that count as +1. Default: the larger of two."""
     problem: ProblemEntry | Annotated[list[ProblemEntry], NotEmpty] | None = None

@@ -28,6 +28,11 @@ class Assignment:
     def of(cls, entry: DataEntry, folder: Path) -> "Assignment":
         return cls(role_of(entry), entry.resolved(folder), (entry,), entry.positive, entry.stand_in)
 
+    @property
+    def synthetic(self) -> bool:
+        """Whether the config says so of this very data. What replaces it does not inherit that."""
+        return self.entries[-1].synthetic
+
     def replaced_by(self, entry: DataEntry, folder: Path) -> "Assignment":
         """Other data in this role, under this role's settings and then its own."""
         source = entry.resolved(folder).prepared_like(self.source, entry.model_fields_set)

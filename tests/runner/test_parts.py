@@ -197,6 +197,23 @@ def test_what_cannot_work_is_refused_before_the_run(study, changes, cause):
     assert cause in study.refusal(**changes)
 
 
+def test_a_test_label_that_training_lacks_is_refused_unless_it_is_classed(study):
+    study.write("train.svm", "1 1:1\n2 2:1\n")
+    study.write("test.svm", "1 1:1\n2 2:1\n3 1:1\n")
+    data = {"path": "train.svm", "test": "test.svm"}
+    message = study.refusal(dataset=data, log=["test_accuracy"])
+    assert "the test data has the label 3, which the training data lacks" in message
+    curves = study.run(dataset=data | {"positive": 2}, log=["test_accuracy"], solvers=["svrg"])
+    assert (ends(curves)["test_accuracy"] == 1).all()
+
+
+def test_the_huber_example_says_that_its_table_is_synthetic_but_not_that_yours_is(study):
+    study.write("mine.csv", "a,b,price\n1,2,3\n2,1,5\n4,4,4\n")
+    flags = {"solver": "L-BFGS", "passes": 2, "trials": 1, "plot": False}
+    assert set(run("example_huber", **flags)["data_kind"]) == {"synthetic"}
+    assert set(run("example_huber", dataset="mine.csv", **flags)["data_kind"]) == {"real"}
+
+
 def test_data_in_memory_gives_the_result_of_its_file(study):
     A, y = small_data()
     frame = pd.DataFrame(A.toarray()).add_prefix("x").assign(sick=np.where(y > 0, "yes", "no"))
