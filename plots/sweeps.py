@@ -28,6 +28,8 @@ class ParameterValue(NamedTuple):
     """The label under which `runs` has the trials."""
     tuned: bool = False
     chosen: bool = False
+    stopped_early: bool = False
+    """Whether a search cut its trial short of the tuning's budget."""
 
 
 def settings(case: CaseResults, solvers: Names, need_curves: bool) -> Iterator[ParameterValue]:
@@ -41,10 +43,9 @@ def settings(case: CaseResults, solvers: Names, need_curves: bool) -> Iterator[P
             yield ParameterValue(rest, algorithm, key, _value(text), case, label)
         for row in case.tuning[case.tuning["solver"] == label].itertuples():
             if runs and (name := f"{label} {row.params}") in runs.trials:
+                flags = True, row.chosen, row.stopped_early is True
                 for key, value in json.loads(row.params).items():
-                    yield ParameterValue(
-                        label, algorithm, key, _value(value), runs, name, True, row.chosen
-                    )
+                    yield ParameterValue(label, algorithm, key, _value(value), runs, name, *flags)
 
 
 def _value(written: Any) -> float | str:

@@ -1,6 +1,7 @@
 """The phases of a run, in order: optima, facts, tuning, and the reported trials."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -47,6 +48,7 @@ class Phases:
     needs: dict[Objective, Need] = field(default_factory=dict)
     facts: list[dict[str, Any]] = field(default_factory=list)
     tuning: list[dict[str, Any]] = field(default_factory=list)
+    tuning_doubts: list[str] = field(default_factory=list)
     tuning_trials: list[FinishedTrial] = field(default_factory=list)
     trials: list[FinishedTrial] = field(default_factory=list)
 
@@ -101,40 +103,27 @@ class Phases:
         ]
 
     def _tune(self, what: str, problems: list[BoundProblem]) -> Chosen:
-        tuned = [(bound, each) for bound in problems for each in bound.task.methods if each.tuned]
-        jobs = {}
-        for bound, method in tuned:
-            budget = bound.task.tuning_budget
-            for (index, spec), number in product(enumerate(method.candidates), bound.tuning_trials):
-                # Our kernels give the same iterates, so the fastest will do.
-                if spec.origin.built_in and not budget.seconds and "kernel" not in method.tuned:
-                    spec = spec.without("kernel")
-                title = f"{bound}: tuning {method.label} at {tuning.values(method, index)}"
-                jobs[bound, method.label, index, number] = self._job(
-                    title, bound, spec, budget, number
-                )
-        records = self.cache.trials(what, jobs)
-
+        tuners = [
+            tuning.Tuner(bound, method, partial(self._tuning_job, bound))
+            for bound in problems
+            for method in bound.task.methods
+            if method.tuned
+        ]
+        tuning.run_in_rounds(what, tuners, self.cache)
         chosen = {}
-        for bound, method in tuned:
-            places = [
-                [(bound, method.label, index, number) for number in bound.tuning_trials]
-                for index in range(len(method.candidates))
-            ]
-            if not all(at in records for each in places for at in each):
-                continue
-            scores = tuning.scores([[(jobs[at], records[at]) for at in each] for each in places])
-            best = scores.index(min(scores))
-            chosen[bound, method.label] = method.candidates[best]
-            self.tuning += tuning.rows(bound, method, scores, best)
+        for tuner in (each for each in tuners if each.finished):
+            chosen[tuner.bound, tuner.method.label] = tuner.winner().spec
+            self.tuning += tuning.rows(tuner)
+            self.tuning_doubts += tuning.doubts(tuner)
             self.tuning_trials += [
-                FinishedTrial(
-                    bound, method, at[-1], jobs[at], records[at], tuning.values(method, k)
-                )
-                for k, each in enumerate(places)
-                for at in each
+                FinishedTrial(tuner.bound, tuner.method, job.number, job, record, each.params)
+                for each in tuner.candidates
+                for job, record in each.trials
             ]
         return chosen
+
+    def _tuning_job(self, bound: BoundProblem, title: str, solver: Spec, number: int) -> TrialJob:
+        return self._job(title, bound, solver, bound.task.tuning_budget, number)
 
     def _report(self, what: str, problems: list[BoundProblem], chosen: Chosen) -> None:
         plan = self.plan

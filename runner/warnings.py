@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,14 +78,7 @@ def after_the_run(phases: Phases) -> Iterator[str]:
             f"{title} was ended, because one epoch went on far past the budget's seconds. "
             "It keeps the points that it had logged, with the status timeout"
         )
-    for row in phases.tuning:
-        where = f"{row['dataset']}, {row['problem']}: {row['solver']}"
-        if row["chosen"] and np.isinf(row["suboptimality"]):
-            yield f"{where} diverged or failed with every value tried"
-        elif row["at_edge"]:
-            values = json.loads(row["params"])
-            edges = settings({key: values[key] for key in row["at_edge"].split(", ")})
-            yield f"{where} is best at the edge of its grid ({edges}); widen the grid"
+    yield from phases.tuning_doubts
 
 
 def _about_optimum(
@@ -119,9 +111,3 @@ def _about_optimum(
     if unmet and ending in (Ending.OUT_OF_TIME, Ending.SUFFICIENT):
         text += ". Allow more time with `reference: {extra_seconds: ...}`"
     return gap, text
-
-
-def settings(values: dict[str, Any]) -> str:
-    return ", ".join(
-        f"{k}={v:g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
-    )

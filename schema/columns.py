@@ -31,6 +31,8 @@ TUNING = {
     "work_unit": _TEXT,
     "chosen": _FLAG,
     "at_edge": _TEXT,
+    "stopped_early": _FLAG,
+    "passes_spent": _REAL,
 }
 TUNING_CURVES = CURVES | {"candidate": _TEXT}
 

@@ -25,6 +25,7 @@ from .scales import frame_values, frame_y
 
 _CHOSEN: Keywords = {"marker": "o", "markersize": 9, "fillstyle": "none", "linestyle": "none"}
 _NOT_REACHED: Keywords = {"marker": r"$\uparrow$", "markersize": 7, "mew": 0.3, "linestyle": "none"}
+_STOPPED: Keywords = {"marker": "1", "markersize": 7, "mew": 0.8, "linestyle": "none"}
 _MARK_PITCH = 7
 
 
@@ -69,7 +70,8 @@ class SensitivityPanel(Panel):
     @cached_property
     def work(self) -> float:
         """The work after which y is compared: the least of the trials that were cut off."""
-        sound = [trial for trials in self.trials.values() for trial in trials if trial.sound]
+        whole = (trials for setting, trials in self.trials.items() if not setting.stopped_early)
+        sound = [trial for trials in whole for trial in trials if trial.sound]
         cut_off = [trial.x[-1] for trial in sound if trial.status != Status.CONVERGED]
         return min(cut_off, default=max((trial.x[-1] for trial in sound), default=0.0))
 
@@ -138,7 +140,10 @@ class SensitivityPanel(Panel):
             points = sorted(points, key=lambda point: places[point.setting.value])
             x, y = [places[point.setting.value] for point in points], list(map(self._y, points))
             colour = styles[solver].colour
-            (line,) = axes.plot(x, y, label=solver, **styles[solver].line())
+            # The error of a trial that was stopped early is not that after the axis's work.
+            joined_up = np.array([self.shows_work or not p.setting.stopped_early for p in points])
+            on_line = np.array(x)[joined_up], np.array(y)[joined_up]
+            (line,) = axes.plot(*on_line, label=solver, **styles[solver].line())
             if any(isinstance(value, str) for value in places):
                 line.set_linestyle("none")
             for point, place, height in zip(points, x, y, strict=True):
@@ -146,7 +151,7 @@ class SensitivityPanel(Panel):
                     ends = np.clip([point.outcome.least, point.outcome.most], bottom, top)
                     axes.vlines(place, *ends, color=colour, linewidth=0.7)
                 for _, keywords in self._marks(point):
-                    if keywords is _CHOSEN:
+                    if keywords is _CHOSEN or (keywords is _STOPPED and bottom <= height <= top):
                         axes.plot(place, height, color=colour, **keywords)
                     elif left <= place <= right:
                         # The marks of several solvers at one value stand in a column.
@@ -184,13 +189,20 @@ class SensitivityPanel(Panel):
         known = np.isfinite(point.outcome.value) and point.outcome.bound != ">"
         return point.outcome.value if known else np.nan
 
-    def _rank(self, point: Point) -> tuple[float, bool, bool]:
+    def _rank(self, point: Point) -> tuple[bool, float, bool, bool]:
         y = np.nan_to_num(self._sign * self._y(point), nan=np.inf)
-        return y, not point.setting.chosen, point.diverged
+        return (
+            point.setting.stopped_early or np.isinf(y),
+            y,
+            not point.setting.chosen,
+            point.diverged,
+        )
 
     def _marks(self, point: Point) -> Iterator[tuple[str, Keywords]]:
         if point.diverged:
             yield "diverged", DIVERGED
+        elif point.setting.stopped_early and (np.isnan(self._y(point)) or not self.shows_work):
+            yield "stopped early", _STOPPED
         elif np.isnan(self._y(point)):
             yield "not reached", _NOT_REACHED
         chosen = (each for each in self.tried if each.chosen)

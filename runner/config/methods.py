@@ -1,7 +1,8 @@
 """A config's solver entries as methods: a curve for each point of a grid, and its candidates."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -18,9 +19,12 @@ from .entries import SolverEntry
 from .model import Sweep
 from .origins import SOLVER, algorithm_name
 from .parts import checked_spec, written_parameters
+from .ranges import USUAL_TRIES, Range, number_type, range_of, takes_auto
 from .validation import advice, match_case, validate
 
 MAX_CANDIDATES = 10_000
+_USUAL_COST = 4
+"""A search for one parameter costs about so many trials with the whole tuning budget."""
 _STEPS = {"step", "step_scale"}
 _NOT_PARAMETERS = ("name", "label", "file", "class")
 
@@ -34,9 +38,25 @@ class Method:
     """The label without the values of a grid."""
     algorithm: str
     candidates: list[Spec]
+    """One for each combination of the listed values. Parameters in `auto` are at their start."""
     tuned: list[str]
-    """The parameters in which the candidates differ."""
+    """The parameters whose values are listed under `tune`, or searched for."""
     node: Node
+    auto: dict[str, Range] = field(default_factory=dict)
+    """The parameters to search for, each with the values that it can take."""
+    written: list[dict[str, Node]] = field(default_factory=list)
+    """The parameters of each candidate, as the config gives them."""
+
+    @property
+    def tuning_trials(self) -> tuple[int, float]:
+        """About how many settings its tuning tries, and how many whole trials they cost."""
+        listed, searched = len(self.candidates) * bool(self.tuned), len(self.auto)
+        return listed * USUAL_TRIES**searched, listed * _USUAL_COST**searched
+
+    def with_values(self, index: int, values: Mapping[str, float]) -> Spec:
+        """A candidate with these values for its `auto` parameters. It may raise a ConfigError."""
+        nodes = self.written[index] | {k: Node(v, self.node.place) for k, v in values.items()}
+        return checked_spec(self.candidates[index].origin, Node(nodes, self.node.place), self.label)
 
 
 class Axes(NamedTuple):
@@ -45,6 +65,7 @@ class Axes(NamedTuple):
     written: dict[str, Node]
     grid: dict[str, list[Node]]
     tune: dict[str, list[Node]]
+    auto: dict[str, Range]
 
     @property
     def curves(self) -> int:
@@ -52,8 +73,8 @@ class Axes(NamedTuple):
 
     @property
     def candidates(self) -> int:
-        """The number of candidates for each curve."""
-        return prod(map(len, self.tune.values()))
+        """The number of candidates for each curve. That of a search is an estimate."""
+        return prod(map(len, self.tune.values())) * USUAL_TRIES ** len(self.auto)
 
 
 @dataclass(frozen=True)
@@ -90,7 +111,9 @@ class Template:
         sweeps = {k: validate(Sweep, v, k) for k, v in written.items() if type(v.value) is dict}
         grid = {k: _values(written[k].at("grid")) for k, v in sweeps.items() if v.grid}
         tune = {k: _values(written[k].at("tune"))[::stride] for k, v in sweeps.items() if v.tune}
-        axes = Axes(written, grid, tune)
+        found = {key: self._range(key, sweep) for key, sweep in sweeps.items()}
+        auto = {key: each.every(stride) for key, each in found.items() if each}
+        axes = Axes(written, grid, {k: v for k, v in tune.items() if k not in auto}, auto)
         if (count := axes.curves * axes.candidates) > MAX_CANDIDATES:
             raise self.node.error(f"{count:,} combinations is over the limit of {MAX_CANDIDATES:,}")
         return axes
@@ -102,17 +125,54 @@ class Template:
         return Node(own, shared.place)
 
     def methods(self, axes: Axes) -> Iterator[Method]:
-        written, grid, tune = axes
+        written, grid, tune, auto = axes
         for point in _combinations(grid):
             values = [f"{key}={node.text or node.plain()}" for key, node in point.items()]
+            settings = [written | point | each for each in _combinations(tune)]
             yield Method(
                 label=" ".join([self.label, *values]),
                 entry_label=self.label,
                 algorithm=self.algorithm,
-                candidates=[self._spec(written | point | each) for each in _combinations(tune)],
-                tuned=list(tune),
+                candidates=[self._first(each, auto) for each in settings],
+                tuned=[key for key in written if key in tune or key in auto],
                 node=self.node,
+                auto=auto,
+                written=settings,
             )
+
+    def _range(self, key: str, sweep: Sweep) -> Range | None:
+        """The values to search among, or None if the sweep lists its own."""
+        written, its_field = sweep.node.at("tune"), self.solver.model_fields[key]
+        if not _is_auto(written):
+            if sweep.start:
+                raise sweep.node.error("start goes with `tune: auto` alone")
+            return None
+        if not number_type(its_field):
+            # One value can stand for a list, and `auto` is a value of parameters such as `kernel`.
+            if takes_auto(its_field):
+                return None
+            cause = f"{key} is not a number, so `tune: auto` cannot search for it; list the values"
+            raise written.error(cause)
+        try:
+            return range_of(key, its_field, sweep.start)
+        except ValueError as error:
+            raise written.error(str(error)) from None
+
+    def _first(self, parameters: dict[str, Node], auto: Mapping[str, Range]) -> Spec:
+        """The candidate from which a search starts, provided that it has somewhere to go."""
+
+        def at(key: str, shift: int) -> dict[str, Node]:
+            values = auto[key].values
+            index = min(max(auto[key].start + shift, 0), len(values) - 1)
+            return {key: Node(values[index], parameters[key].place)}
+
+        first = parameters | {key: at(key, 0)[key] for key in auto}
+        for key in auto:
+            with suppress(ConfigError):
+                self._spec(first | at(key, 1))
+                continue
+            self._spec(first | at(key, -1))
+        return self._spec(first)
 
     def _parameters(self, node: Node, skip: Sequence[str] = ()) -> dict[str, Node]:
         parameters: dict[str, Node] = {}
@@ -132,6 +192,9 @@ class Template:
         try:
             return checked_spec(self.origin, Node(parameters, self.node.place), self.label)
         except ConfigError as error:
+            faulty = (key for key, node in parameters.items() if _is_auto(node))
+            if any(not takes_auto(self.solver.model_fields[key]) for key in faulty):
+                raise ConfigError(f"{error}; to search for it, write {{tune: auto}}") from None
             lists = [key for key, node in parameters.items() if isinstance(node.value, list)]
             if any(not _takes_a_list(self.solver, key) for key in lists):
                 raise ConfigError(f"{error}; write {{tune: [...]}} or {{grid: [...]}}") from None
@@ -150,6 +213,10 @@ def refusal(solver: Solver, label: str, asked: Formulation) -> str | None:
 def _takes_a_list(solver: type[Solver], key: str) -> bool:
     annotation = solver.model_fields[key].annotation
     return any(get_origin(each) in (list, tuple) for each in (annotation, *get_args(annotation)))
+
+
+def _is_auto(node: Node) -> bool:
+    return isinstance(node.value, str) and node.value.lower() == "auto"
 
 
 def _values(node: Node) -> list[Node]:

@@ -91,14 +91,16 @@ class Sweep(Section):
     """Several values of one parameter."""
 
     tune: Annotated[list[Any], NotEmpty] | None = None
-    """Try each on other seeds, and report the best."""
+    """Try each on other seeds, and report the best. `auto` searches for the values to try."""
+    start: PositiveFloat | None = None
+    """Where `auto` begins. Default: the parameter's own default."""
     grid: Annotated[list[Any], NotEmpty] | None = None
     """Report a curve for each."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         if (self.tune is None) == (self.grid is None):
-            raise ValueError("a sweep is either {tune: [...]} or {grid: [...]}")
+            raise ValueError("a sweep is either {tune: auto}, {tune: [...]} or {grid: [...]}")
         return self
 
 
@@ -108,7 +110,7 @@ class Tuning(Section):
     trials: PositiveInt = 1
     """Trials of each candidate."""
     stride: PositiveInt = 1
-    """Try only every so many values of each list, from the first: a coarser grid for all."""
+    """Try only every so many values of each list, from the first, or of those of `auto`."""
     budget: Budget = Budget()
     """Overrides the budget of the reported trials, key by key."""
 

@@ -173,7 +173,7 @@ class Planner:
 
     def _count(self, axes: list[Axes], trials: int, problems: int) -> None:
         curves = max(sum(each.curves for each in axes), 1)
-        tried = sum(each.curves * each.candidates for each in axes if each.tune)
+        tried = sum(each.curves * each.candidates for each in axes if each.tune or each.auto)
         self.trials += problems * (curves * trials + tried * self.config.tuning.trials)
         if self.trials > MAX_TRIALS:
             cause = f"{self.trials:,} trials is over the limit of {MAX_TRIALS:,}"

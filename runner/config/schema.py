@@ -19,6 +19,7 @@ def schema_text() -> str:
     schema = Config.model_json_schema()
     parts = schema["$defs"]
     parts["Sweep"] = Sweep.model_json_schema()
+    parts["Sweep"]["properties"]["tune"]["anyOf"].insert(0, {"const": "auto"})
     parts["SolverEntry"] = _solver_entry(parts["SolverEntry"])
     for key, kind in ("LossEntry", LOSS), ("PenaltyEntry", PENALTY), ("MeasureEntry", MEASURE):
         parts[key] = _named_or(parts[key], [*kind.names(), *(MEASURES if kind is MEASURE else ())])

@@ -29,6 +29,8 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 
 Point = dict[str, float]
 """A logged point, by the names of its columns."""
+StopRule = Callable[[Point, float], Status | None]
+"""It sees each logged point with the share of the budget spent, and may end the trial there."""
 
 
 @dataclass
@@ -51,6 +53,7 @@ class TrialLoop:
     patience: float = math.inf
     """The seconds after which one epoch counts as hanging."""
     bottom: Bottom = ()
+    stop_rule: StopRule | None = None
     step: Step = field(init=False)
     """The last one taken."""
     kernel: str | None = None
@@ -90,6 +93,8 @@ class TrialLoop:
                         return status
                     if share >= 1:
                         return Status.BUDGET
+                    if self.stop_rule and (status := self.stop_rule(self._last, share)):
+                        return status
                     self.observer.expect(self.patience)
                 if monotonic() > reported + _SECONDS_BETWEEN_REPORTS:
                     reported = monotonic()

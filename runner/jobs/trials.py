@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -27,7 +28,7 @@ from .solver_code import is_compiled, solver_digest
 from .specs import MeasureSpec, Spec, parameters, sealed
 from .start import Start
 from .steps import checked_steps, explained
-from .trial_loop import Point, TrialLoop
+from .trial_loop import Point, StopRule, TrialLoop
 
 GRACE = 5.0
 """An epoch may take twice the budget's seconds, and these, and one for each million nonzeros."""
@@ -120,6 +121,7 @@ class TrialJob(Job):
                 observer,
                 patience,
                 self.bottom,
+                self.stop_rule(note),
             )
             if not (status := loop.begin(x)) or index == len(settings) - 1:
                 # Importing a library and laying out the data come before the first step.
@@ -143,6 +145,10 @@ class TrialJob(Job):
         worst = next(s for s in (Status.DIVERGED, Status.BUDGET, Status.CONVERGED) if s in statuses)
         journal.ran = self._also_ran()
         return journal.record(worst)
+
+    def stop_rule(self, note: Callable[[Journal], None]) -> StopRule | None:
+        """A further reason to stop at one λ, which can `note` in the record what it did."""
+        return None
 
     def _also_ran(self) -> dict[str, dict[str, str]]:
         return {each.digest: each.code.also_ran() for each in self.origins if each.code}

@@ -124,7 +124,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_result(study, cluster):
     """
     mine = study.solver(waits + RANDOM_WALK, top="import helper")
     study.write("helper.py", "")
-    tuned = {"name": "svrg", "step_scale": {"tune": [0.1, 1]}}
+    tuned = {"name": "svrg", "step_scale": {"tune": "auto"}, "batch": {"tune": [1, 4]}}
     serial = study.run(solvers=[mine, tuned], trials=4)
     shutil.rmtree(study.out)
 
