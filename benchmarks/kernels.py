@@ -16,12 +16,12 @@ _TARGETS = [
     ("SVRG", "svrg", {}, 4),
     ("Katyusha", "katyusha", {}, 6),
     ("ADSG, B = 1", "adsg", {"blocks": 1}, 6),
-    ("ADSG, B = 10, b = 8", "adsg", _BLOCKS, 20),
-    ("AVRBCD, B = 10, b = 8", "avrbcd", _BLOCKS, 20),
-    ("MRBCD, B = 10, b = 8", "mrbcd", _BLOCKS, 20),
+    ("ADSG, B = 10, b = 8", "adsg", _BLOCKS, 12),
+    ("AVRBCD, B = 10, b = 8", "avrbcd", _BLOCKS, 12),
+    ("MRBCD, B = 10, b = 8", "mrbcd", _BLOCKS, 12),
 ]
 _PASSES = 10
-_L1 = 1e-5
+_L1, _L2 = 1e-5, 1e-6
 
 
 class Row(NamedTuple):
@@ -34,9 +34,11 @@ def passes(data: Problem, rounds: int) -> Iterator[Row]:
     logistic = data.with_penalty(l1=_L1)
     lasso = Problem(data.A, data.y, "squared")
     lasso = lasso.with_penalty(l1=lasso.lambda_max / 1000)
-    cases = [
-        (what, SOLVERS[name](**params), logistic, most) for what, name, params, most in _TARGETS
-    ]
+    cases = []
+    for what, name, params, most in _TARGETS:
+        cases.append((what, SOLVERS[name](**params), logistic, most))
+        if params is _BLOCKS:
+            cases.append((f"{what}, with l2", cases[-1][1], logistic.with_penalty(l2=_L2), most))
     for what, solver, problem, most in [*cases, ("APPROX, Lasso", SOLVERS["approx"](), lasso, 3)]:
         seconds, G = in_turns([per_pass(solver, problem, _PASSES), scipy_gradient(data)], rounds)
         yield Row(f"a pass of {what}, in G", seconds / G, f"≤ {most}")

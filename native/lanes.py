@@ -204,6 +204,16 @@ def _reduce(builder: ir.IRBuilder, a: ir.Value, combine: Callable[..., ir.Value]
 
 
 @primitive(types.int64)
+def if_less(
+    builder: ir.IRBuilder, a: ir.Value, b: ir.Value, then: ir.Value, otherwise: ir.Value
+) -> ir.Value:
+    """A choice among integers, which LLVM is told not to turn into a branch."""
+    choice = builder.select(builder.icmp_signed("<", a, b), then, otherwise)
+    choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+    return choice
+
+
+@primitive(types.int64)
 def count(builder: ir.IRBuilder, condition: ir.Value) -> ir.Value:
     """In how many lanes the condition holds."""
     bits = builder.zext(builder.bitcast(condition, ir.IntType(WIDTH)), ir.IntType(64))

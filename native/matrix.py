@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .jit import helper, inline, kernel
-from .lanes import WIDTH, at_least, count, largest, spread, total
+from .lanes import WIDTH, at_least, if_less, largest, spread, total
 from .loads import load, prefetch
 
 _DENSE = 0.5
@@ -81,12 +81,13 @@ def window(A: Matrix, start: int, stop: int, first: int, last: int) -> tuple[int
         return start + first, start + last
     if last - first == A.width:
         return start, stop
-    before_first = before_last = 0
-    for k in range(start, stop, WIDTH):
-        columns = load(A.indices, k, stop, A.width)
-        before_first += count(columns < first)
-        before_last += count(columns < last)
-    return start + before_first, start + before_last
+    low, high, size = start, start, stop - start
+    while size:  # two binary searches side by side
+        half = size >> 1
+        low = if_less(A.indices[np.uint64(low + half)], first, low + size - half, low)
+        high = if_less(A.indices[np.uint64(high + half)], last, high + size - half, high)
+        size = half
+    return low, high
 
 
 @inline

@@ -28,6 +28,7 @@ class Asbcd(Blockwise):
     name = "asbcd"
     paper = "Zhang and Gu 2016"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+    refreshes = True
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         blocks, m, b = self.layout(problem), self.epoch_length(problem), self.batch
@@ -38,7 +39,7 @@ class Asbcd(Blockwise):
             importance += 1
         draw_rows = weighted_rows(rng, importance)
 
-        loop = InnerLoop(problem, x, blocks, self.kernel, refresh=True)
+        loop = InnerLoop(problem, x, blocks, self.kernel, self.refreshes)
         loop.set_step(self.step or self.step_scale / (2 * importance.mean()))
         loop.weigh_rows(importance.mean() / np.where(importance > 0, importance, np.inf))
         loop.set_snapshot(problem.linearise(x))

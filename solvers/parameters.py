@@ -130,6 +130,8 @@ class VarianceReduced(Scaled):
     """A method that runs on the shared inner step."""
 
     momentum: ClassVar[bool] = False
+    refreshes: ClassVar[bool] = False
+    """Whether each sampled slope replaces a stored one, as in SAGA."""
 
     batch: PositiveInt = 1
     """b: the rows of a step, drawn with replacement."""
@@ -162,9 +164,10 @@ class VarianceReduced(Scaled):
         return rows / (problem.n * B)
 
     def resolve(self, problem: Problem) -> Self:
-        width = self.layout(problem).width
-        faster = faster_kernel(problem, width, self.batch, self.momentum, self.averages)
-        kernel = faster if self.kernel == "auto" else self.kernel
+        kernel: str = self.kernel
+        if kernel == "auto" and problem.penalty.plain:
+            traits = self.momentum, self.averages, self.refreshes
+            kernel = faster_kernel(problem, self.layout(problem), self.batch, *traits)
         # Only the plain penalty has the closed form that the lazy kernel catches up by.
         kernel = kernel if problem.penalty.plain else "dense"
         return self.with_values(steps=self.epoch_length(problem), kernel=kernel)

@@ -30,6 +30,7 @@ class Sag(Unaccelerated):
     name = "sag"
     paper = "Schmidt, Le Roux and Bach 2017"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
+    refreshes = True
 
     step_scale: PositiveFloat = 1.0
     """The step, in units of 1/L."""
@@ -46,7 +47,7 @@ class Sag(Unaccelerated):
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         """It is SAGA's step, with the weight 1/n in place of 1/b on each new difference."""
         n, passes = problem.n, self.passes(problem, self.epoch_length(problem) * self.batch)
-        loop = InnerLoop(problem, x, self.layout(problem), self.kernel, refresh=True)
+        loop = InnerLoop(problem, x, self.layout(problem), self.kernel, self.refreshes)
         loop.set_step(self.step_size(problem))
         loop.set_snapshot(Linearisation(x, np.zeros(n), np.zeros(n), problem.zeros()))
         loop.weigh_rows(np.full(n, self.batch / n))

@@ -26,13 +26,14 @@ class Saga(Unaccelerated):
     name = "saga"
     paper = "Defazio, Bach and Lacoste-Julien 2014"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
+    refreshes = True
 
     step_scale: PositiveFloat = 1 / 3
     """The step, in units of 1/L."""
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         passes = self.passes(problem, self.epoch_length(problem) * self.batch)
-        loop = InnerLoop(problem, x, self.layout(problem), self.kernel, refresh=True)
+        loop = InnerLoop(problem, x, self.layout(problem), self.kernel, self.refreshes)
         loop.set_step(self.step_size(problem))
         loop.set_snapshot(problem.linearise(x))
         yield Step(loop.last(self.samples(problem, rng)), 1 + passes)

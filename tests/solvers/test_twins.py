@@ -11,6 +11,7 @@ from adsg_bench.problems.reference import certify
 from adsg_bench.solvers import SOLVERS, sampling
 from adsg_bench.solvers.kernels.coordinate import descent
 from adsg_bench.solvers.kernels.coordinate.descent import CoordinateDescent
+from adsg_bench.solvers.kernels.variance_reduced import frequent
 
 from . import variants
 from .cases import EVERY_LOSS, accepted_pairs, gathered, make_problem, problems, run
@@ -88,6 +89,18 @@ def test_a_long_epoch_in_chunks(name, kernel, l2, intercept, monkeypatch):
     problem = make_problem(60, 90, density=0.02, l1=1e-3, l2=l2, intercept=intercept)
     solver = SOLVERS[name](kernel=kernel, steps=1000)
     assert_same_iterates(solver, problem, problem.zeros(), epochs=2)
+
+
+@pytest.mark.parametrize("name", ["mrbcd", "adsg", "avrbcd"])
+@pytest.mark.parametrize(("l1", "l2"), [(0.01, 0), (0.01, 1e-3), (0, 1e-3)])
+@pytest.mark.parametrize(("batch", "intercept"), [(1, True), (200, False)])
+def test_frequent_and_rare_columns_side_by_side(name, l1, l2, batch, intercept, monkeypatch):
+    """Rare columns fall asleep and wake, and the larger batch overfills their queue."""
+    monkeypatch.setattr(frequent, "_CATCH_UP", 3 / batch)
+    problem = make_problem(60, 90, density=0.1, l1=l1, l2=l2, intercept=intercept)
+    solver = SOLVERS[name](kernel="lazy", blocks=3, batch=batch, steps=2000 // batch)
+    assert 10 < len(frequent.find_frequent(problem, problem.blocks(3), batch).columns) < 80
+    assert_same_iterates(solver, problem, start(problem, 0) / 10, epochs=2)
 
 
 @pytest.mark.parametrize("kernel", ["dense", "lazy"])

@@ -33,10 +33,7 @@ def dense_steps(
     rows = draws.rows.reshape(steps * size)
     beta = 1.0
     for k in range(steps):
-        beta *= rule.alpha1
-        if rule.momentum and beta < _TINY:
-            _fold(beta, xi)
-            beta = 1.0
+        beta = decay(rule, beta, xi)
         first, last = edges[draws.blocks[k]], edges[draws.blocks[k] + 1]
         for t in range(size):
             prefetch_samples(A, samples, rows, k * size + t)
@@ -60,7 +57,7 @@ def dense_steps(
                 add(A, batch.start[t], batch.stop[t], to_mean * to_z, mean)
         block = slice(first, last)
         vectors = z[block], g[block], xi[block], mean[block]
-        _sweep(penalty, rule.eta, first, vectors, to_xi, to_mean, room)
+        sweep(penalty, rule.eta, first, vectors, to_xi, to_mean, room)
         for t in range(size if rule.refresh else 0):
             i = rows[k * size + t]
             _, to_g = corrections(rule, samples, i, batch.slope[t], size)
@@ -68,11 +65,11 @@ def dense_steps(
             add(A, start, stop, to_g, g)
             samples[i, SLOPE] = batch.slope[t]
     if rule.momentum:
-        _fold(beta, xi)
+        fold(beta, xi)
 
 
 @inline
-def _sweep(
+def sweep(
     penalty: Regulariser,
     eta: float,
     first: int,
@@ -106,7 +103,17 @@ def _sweep(
 
 
 @inline
-def _fold(beta: float, xi: np.ndarray) -> None:
+def decay(rule: StepRule, beta: float, xi: np.ndarray) -> float:
+    """β after one more step."""
+    beta *= rule.alpha1
+    if rule.momentum and beta < _TINY:
+        fold(beta, xi)
+        return 1.0
+    return beta
+
+
+@inline
+def fold(beta: float, xi: np.ndarray) -> None:
     """Multiply β in before it underflows, and flush what would decay into slow denormals."""
     for j in range(len(xi)):
         value = beta * xi[j]

@@ -1,6 +1,7 @@
 """The inner step at a cost that does not depend on the dimension, with the same iterates.
 
-A coordinate is brought up to date only when a sampled row holds it.
+A coordinate is brought up to date only when a sampled row holds it. This kernel is for steps that
+change their rows' every coordinate: those with one block, and SAGA's, which change g.
 """
 
 import math
@@ -9,15 +10,12 @@ import numpy as np
 
 from ....native.jit import inline, kernel
 from ....native.lanes import WIDTH, spread, total
-from ....native.loads import FIELDS, load, prefetch, store
+from ....native.loads import FIELDS, load, prefetch
 from ....native.matrix import Matrix, extent, window
 from ....native.parts import slope
 from ...sampling import Samples
-from .lazy_state import XI, G, LazyState, Z, begin, count_visit, end, read, settle
+from .lazy_state import XI, G, LazyState, Z, begin, count_visit, end, settle
 from .step import LABEL, MARGIN, SLOPE, Batch, Iterates, StepRule, corrections, prefetch_samples
-
-QUEUE = 256
-"""The columns that may wait to be settled together, beyond those of one row."""
 
 _AHEAD = 32
 
@@ -31,7 +29,6 @@ def lazy_steps(
     omega: np.ndarray,
     batch: Batch,
     lazy: LazyState,
-    queue: np.ndarray,
     intercept: int | None,
 ) -> None:
     """Take the steps. docs/lazy-kernel.md derives what happens here.
@@ -41,8 +38,6 @@ def lazy_steps(
     samples = state.samples
     steps, size = draws.rows.shape
     rows = draws.rows.reshape(steps * size)
-    # A step changes the whole row if there is one block, and SAGA changes its g.
-    whole_rows = rule.width >= A.width or rule.refresh
     begin(rule, state, lazy)
     for k in range(steps):
         block = draws.blocks[k]
@@ -57,11 +52,9 @@ def lazy_steps(
             start, stop = extent(A, i)
             batch.start[t], batch.stop[t] = window(A, start, stop, first, last)
             if batch.start[t] < batch.stop[t] or rule.refresh:
-                margin = _row_product(A, start, stop, rule, lazy, k, whole_rows)
+                margin = _row_product(A, start, stop, rule, lazy, k)
                 margin += (1 - rule.gamma) * samples[i, MARGIN]
                 batch.slope[t] = slope(rule.loss, margin, samples[i, LABEL])
-        if not whole_rows:
-            _settle_windows(A, rule, lazy, batch, queue, k)
         to_mean = omega[k] if len(omega) else 0.0
         for t in range(size):
             to_z, _ = corrections(rule, samples, rows[k * size + t], batch.slope[t], size)
@@ -107,7 +100,7 @@ def _exempt(lazy: LazyState, j: int, g: float) -> None:
 
 @inline
 def _row_product(
-    A: Matrix, start: int, stop: int, rule: StepRule, lazy: LazyState, k: int, keep: bool
+    A: Matrix, start: int, stop: int, rule: StepRule, lazy: LazyState, k: int
 ) -> float:
     """aᵀ(α₁ξ + γz) at step k."""
     sums = spread(0.0)
@@ -115,27 +108,8 @@ def _row_product(
         if entry + _AHEAD < stop:
             _prefetch_columns(A, rule, lazy, entry + _AHEAD)
         columns = load(A.indices, entry, stop, A.width)
-        values = settle(rule, lazy, columns, k) if keep else read(rule, lazy, columns, k)
-        sums += load(A.data, entry, stop, 0.0) * values
+        sums += load(A.data, entry, stop, 0.0) * settle(rule, lazy, columns, k)
     return total(sums)
-
-
-@inline
-def _settle_windows(
-    A: Matrix, rule: StepRule, lazy: LazyState, batch: Batch, queue: np.ndarray, k: int
-) -> None:
-    """Settle the columns that the batch has in the block. Queued, they fill whole vectors."""
-    waiting = 0
-    for t in range(len(batch.start)):
-        start, stop = batch.start[t], batch.stop[t]
-        for entry in range(start, max(stop, start + 1), WIDTH):
-            place = waiting + entry - start
-            store(queue, place, place + WIDTH, load(A.indices, entry, stop, A.width))
-        waiting += stop - start
-        if waiting >= QUEUE or t == len(batch.start) - 1:
-            for place in range(0, waiting, WIDTH):
-                settle(rule, lazy, load(queue, place, waiting, float(A.width)), k)
-            waiting = 0
 
 
 @inline

@@ -72,15 +72,17 @@ def end(rule: StepRule, state: Iterates, lazy: LazyState, k: int) -> None:
 
 
 @inline
-def read(rule: StepRule, lazy: LazyState, columns: Lanes, k: int) -> Lanes:
-    """α₁ξ + γz at step k."""
-    z, xi, _, _, _ = _catch_up(rule, lazy, columns, k, k, False)
-    return xi + rule.gamma * z if rule.momentum else z
+def read(rule: StepRule, lazy: LazyState, columns: Lanes, k: int) -> tuple[Lanes, Lanes]:
+    """α₁ξ + γz at step k, and 1 where that stays 0 until a row changes the coordinate."""
+    z, xi, g, _, _ = _catch_up(rule, lazy, columns, k, k, False)
+    xi, idle = xi if rule.momentum else spread(0.0), lazy.idle_step
+    held = where(copysign(idle.eta * g, 1.0) < idle.threshold, 1.0, 0.0)
+    return xi + rule.gamma * z, where((z == 0) & (xi == 0), held, 0.0)
 
 
 @inline
 def settle(rule: StepRule, lazy: LazyState, columns: Lanes, k: int) -> Lanes:
-    """The same, and keep the catch-up. With momentum, step k must visit these columns."""
+    """α₁ξ + γz at step k. The catch-up is kept. With momentum, step k must visit these columns."""
     z, xi, g, stamp, gain = _catch_up(rule, lazy, columns, k, k, len(lazy.mean) > 0)
     scatter_records(lazy.coordinates, columns, z, xi if rule.momentum else xi + gain, g, stamp)
     if rule.momentum and len(lazy.mean):

@@ -6,16 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from ....native.jit import kernel
-from ....native.lanes import WIDTH
 from ....native.loads import records
 from ....problems import Problem
 from ....problems.blocks import Blocks
 from ....problems.gradient import Linearisation
 from ...sampling import Samples
+from .blockwise import blockwise_steps
 from .closed_form import idle_step
 from .dense import dense_steps
-from .lazy import QUEUE, lazy_steps
+from .frequent import Frequent, find_frequent
+from .lazy import lazy_steps
 from .lazy_state import LazyState
+from .rare import empty_queue
 from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Iterates, StepRule
 from .visits import is_stable, tabulate
 
@@ -31,7 +33,9 @@ class InnerLoop:
         self, problem: Problem, x: np.ndarray, blocks: Blocks, kernel: str, refresh: bool = False
     ) -> None:
         self._problem, self._asked = problem, kernel
-        self._blocks, self._edges = len(blocks), blocks.edges
+        self._blocks = blocks
+        self._frequent: dict[int, Frequent] = {}
+        """The frequent columns, under the size of the batch that they were chosen for."""
         samples = records(problem.n)
         samples[:, LABEL], samples[:, WEIGHT] = problem.y, 1.0
         mean = np.zeros(problem.d + 1)
@@ -83,7 +87,7 @@ class InnerLoop:
         self._rule = self._rule._replace(
             alpha1=max(1.0 - alpha2 - alpha3, 0.0),
             gamma=gamma,
-            c=alpha2 * self._blocks - gamma,
+            c=alpha2 * len(self._blocks) - gamma,
             momentum=True,
         )
 
@@ -133,19 +137,34 @@ class InnerLoop:
             return
         problem, rule, state = self._problem, self._rule, self._state
         batch = Batch(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
+        shared = problem.rows, rule, state, draws, omega, batch
         if self.kernel == "dense":
-            penalty = problem.compiled_penalty
             room = np.empty(0 if problem.penalty.separable else rule.width)
-            dense_steps(problem.rows, rule, state, draws, omega, batch, penalty, self._edges, room)
+            dense_steps(*shared, problem.compiled_penalty, self._blocks.edges, room)
+            return
+        idle = idle_step(rule.eta, problem.l1, problem.l2, steps)
+        visits = tabulate(rule, draws.blocks, len(self._blocks), omega, idle.q)
+        lazy = LazyState(self._coordinates, state.mean if len(omega) else _NOTHING, visits, idle)
+        if len(self._blocks) == 1 or rule.refresh:
+            lazy_steps(*shared, lazy, problem.features if problem.intercept else None)
         else:
-            idle = idle_step(rule.eta, problem.l1, problem.l2, steps)
-            visits = tabulate(rule, draws.blocks, self._blocks, omega, idle.q)
-            lazy = LazyState(
-                self._coordinates, state.mean if len(omega) else _NOTHING, visits, idle
-            )
-            queue = np.empty(QUEUE + WIDTH + (rule.width if self._blocks > 1 else 0))
-            intercept = problem.features if problem.intercept else None
-            lazy_steps(problem.rows, rule, state, draws, omega, batch, lazy, queue, intercept)
+            self._advance_blockwise(draws, omega, batch, lazy)
+
+    def _advance_blockwise(
+        self, draws: Samples, omega: np.ndarray, batch: Batch, lazy: LazyState
+    ) -> None:
+        problem, state, size = self._problem, self._state, draws.rows.shape[1]
+        if size not in self._frequent:
+            self._frequent = {size: find_frequent(problem, self._blocks, size)}
+        frequent, vectors = self._frequent[size], state[:4]
+        swept = state._make(
+            [*(np.append(0.0, v[frequent.columns]) for v in vectors), state.samples]
+        )
+        penalty = problem.compiled_penalty._replace(features=len(swept.z) - problem.intercept)
+        shared = problem.rows, self._rule, state, draws, omega, batch, lazy
+        blockwise_steps(*shared, empty_queue(problem.rows), frequent, swept, penalty)
+        for whole, part in zip(vectors, swept, strict=False):
+            whole[frequent.columns] = part[1:]
 
 
 @kernel
