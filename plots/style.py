@@ -65,6 +65,9 @@ _METHODS = {
     "sklearn_saga": ("#8C510A", ">", 2),
     "skglm": ("#56B4E9", "d", 2),
     "celer": ("#CC79A7", "o", 2),
+    "cyanure": ("#0099BB", "D", 3),
+    "sklearn_lasso": ("#E69F00", "<", 3),
+    "sklearn_logistic": ("#117733", "v", 3),
 }
 _SPARE_COLOURS = (
     *("#000000", "#882255", "#56B4E9", "#999933", "#AA4499", "#44AA99", "#777777"),

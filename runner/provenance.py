@@ -10,7 +10,7 @@ from typing import Any
 
 import psutil
 
-_PACKAGES = ("adsg-bench", "numpy", "scipy", "numba", "scikit-learn", "skglm", "celer")
+_PACKAGES = ("adsg-bench", "numpy", "scipy", "numba", "scikit-learn", "skglm", "celer", "cyanure")
 
 
 def provenance() -> dict[str, Any]:

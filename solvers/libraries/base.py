@@ -5,7 +5,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from importlib.util import find_spec
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -16,6 +16,8 @@ from ..base import Solver, Step
 
 _SAMPLE = 200
 """The rows and the columns of the small first fit."""
+MOST_FORMED_COLUMNS = 20_000
+"""A matrix with this many rows and columns takes 3.2 GB."""
 _SHOWN: set[str] = set()
 
 
@@ -32,6 +34,8 @@ class Library(Solver):
 
     tighten: float = Field(2.0, ge=1.1)
     """Each fit's tolerance is the last one's over this."""
+    layout: Literal["auto", "dense", "sparse"] = "auto"
+    """How the library is given the matrix. `auto` is dense if over half of it is nonzero."""
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if find_spec(self.module) is None:
@@ -71,7 +75,9 @@ class Library(Solver):
         rows = np.argsort(problem.y)[np.linspace(0, problem.n - 1, _SAMPLE).astype(int)]
         A = problem.A[rows][:, : problem.features]
         columns = np.sort(np.argsort(-A.count_nonzero(axis=0))[:_SAMPLE])
-        dense = problem.A.nnz > problem.n * problem.d / 2
+        dense = self.layout == "dense"
+        if self.layout == "auto":
+            dense = problem.A.nnz > problem.n * problem.d / 2
         small = problem.with_data(A[:, columns], problem.y[rows])
         weight = small.lambda_max / 10 or 1.0
         small = small.with_penalty(weight * (problem.l1 > 0), weight * (problem.l2 > 0))
@@ -83,6 +89,14 @@ class Library(Solver):
         if dense:
             return A.toarray(order="F" if self.by_columns(problem) else "C")
         return (sparse.csc_matrix if self.by_columns(problem) else sparse.csr_matrix)(A, copy=True)
+
+
+def growing(factor: float) -> Iterator[int]:
+    """1, and then whole numbers that grow by this factor."""
+    count = 1
+    while True:
+        yield count
+        count = math.ceil(count * factor)
 
 
 def timed_fit(model: Any, X: Any, y: np.ndarray) -> float:

@@ -18,15 +18,20 @@ class Liblinear(Library):
     paper = "Fan, Chang, Hsieh, Wang and Lin 2008"
     losses = ("logistic", "squared", "hinge", "squared_hinge")
 
+    dual: bool | None = None
+    """Whether to solve the dual, which needs l2. Unset, it is scikit-learn's default."""
+
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if (l1 > 0) == (l2 > 0):
             return "it needs either l1 or l2, and not both"
         if l1 > 0 and loss not in ("logistic", "squared_hinge"):
             return "it has the l1 penalty only with the logistic and the squared_hinge loss"
-        if loss == "logistic" and tuple(map(int, version("scikit-learn").split(".")[:2])) >= (
-            1,
-            12,
-        ):
+        if self.dual and l1 > 0:
+            return "it solves the dual only with l2"
+        if self.dual is False and loss == "hinge":
+            return "it solves only the dual with the hinge loss"
+        release = tuple(map(int, version("scikit-learn").split(".")[:2]))
+        if loss == "logistic" and release >= (1, 12):
             return "scikit-learn 1.12 dropped its logistic regression; install scikit-learn<1.12"
         return super().refusal(loss, l1, l2)
 
@@ -37,13 +42,14 @@ class Liblinear(Library):
         C = 1 / weight
         shared = {"tol": tolerance, "fit_intercept": False, "random_state": seed}
         if problem.loss == "logistic":
-            return logistic_regression(
-                weight, l1_ratio=float(problem.l1 > 0), solver="liblinear", max_iter=100, **shared
-            )
+            shared |= {"dual": bool(self.dual), "max_iter": 10**4 if self.dual else 100}
+            ratio = float(problem.l1 > 0)
+            return logistic_regression(weight, l1_ratio=ratio, solver="liblinear", **shared)
         if problem.loss == "hinge":
             return svm.LinearSVC(C=C, loss="hinge", dual=True, max_iter=10**5, **shared)
         # Its squared losses lack our factor ½.
+        shared["dual"] = "auto" if self.dual is None else self.dual
         if problem.loss == "squared_hinge":
             penalty = "l1" if problem.l1 else "l2"
-            return svm.LinearSVC(C=C / 2, penalty=penalty, dual="auto", max_iter=10**4, **shared)
+            return svm.LinearSVC(C=C / 2, penalty=penalty, max_iter=10**4, **shared)
         return svm.LinearSVR(C=C / 2, loss="squared_epsilon_insensitive", max_iter=10**4, **shared)

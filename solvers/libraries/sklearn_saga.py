@@ -1,13 +1,12 @@
 """scikit-learn's SAGA. It counts epochs, so its curve also has passes."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
 from pydantic import Field
 
 from ...problems import Formulation, Problem
-from .base import Library, logistic_regression
+from .base import Library, growing, logistic_regression
 
 
 class SklearnSaga(Library):
@@ -47,7 +46,5 @@ class SklearnSaga(Library):
 
     def models(self, problem: Problem, seed: int) -> Iterator[Any]:
         """A fit cannot be interrupted, and a tolerance would not bound how long it takes."""
-        epochs = 1
-        while True:
+        for epochs in growing(self.tighten):
             yield self.estimator(problem, 0.0, seed).set_params(max_iter=epochs)
-            epochs = math.ceil(epochs * self.tighten)

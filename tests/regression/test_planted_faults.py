@@ -11,6 +11,7 @@ from adsg_bench.runner.regression.comparison import compare
 from adsg_bench.runner.regression.curves import measure
 from adsg_bench.solvers import SOLVERS
 from adsg_bench.solvers.kernels.variance_reduced.loop import InnerLoop
+from adsg_bench.solvers.libraries import LIBRARIES
 
 CONFIG = Path(__file__).parents[2] / "configs/regression.yaml"
 BASELINE = Path(__file__).parents[1] / "baselines/regression.yaml"
@@ -92,8 +93,8 @@ def test_the_baseline_covers_every_method_and_both_kernels():
     entries = [{"name": each} if isinstance(each, str) else each for each in entries]
     kept = {label for entry in baseline.load(BASELINE).problems for label in entry.solvers}
     assert kept == {each.get("label", each["name"]) for each in entries}
-    # Those two are optional, and count no passes.
-    for name in SOLVERS.keys() - {"skglm", "celer"}:
+    # A curve without passes cannot be checked.
+    for name in SOLVERS.keys() - {each.name for each in LIBRARIES if not each.counts_passes}:
         kernels = {each.get("kernel") for each in entries if each["name"] == name}
         assert kernels, name
         assert "kernel" not in SOLVERS[name].model_fields or {"dense", "lazy"} <= kernels, name

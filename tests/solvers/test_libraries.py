@@ -6,6 +6,7 @@ import pytest
 from sklearn import linear_model
 from sklearn.exceptions import ConvergenceWarning
 
+from adsg_bench.problems import ProblemError
 from adsg_bench.solvers import SOLVERS
 from adsg_bench.solvers.libraries import base, liblinear
 
@@ -43,3 +44,10 @@ def test_liblinear_refuses_the_loss_that_scikit_learn_has_dropped(monkeypatch):
 def test_celer_gets_the_layout_that_it_asks_for(loss, layout):
     X, _ = SOLVERS["celer"]().prepare(make_problem(30, 9, 0.3, loss, l1=0.01))
     assert X.format == layout
+
+
+def test_cyanure_refuses_what_it_would_get_wrong_or_crash_on():
+    cyanure = SOLVERS["cyanure"]()
+    assert "acc-svrg" in cyanure.refusal("logistic", 0.1, 0.1)
+    with pytest.raises(ProblemError, match="two samples"):
+        cyanure.resolve(make_problem(1, 9, 1.0, "squared", l1=0.01))
