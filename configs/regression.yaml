@@ -26,7 +26,12 @@ dataset:
            afg, apg, pg, adsg_plus, liblinear, sklearn_saga, svrg bb, sag, sarah, sarah dense,
            sarah+, lsvrg, lkatyusha, varag, lbfgs, newton, newton formed,
            sgd dense, sgd momentum, adagrad dense, adam, sag dense, lsvrg dense, lkatyusha dense,
-           varag dense}
+           varag dense, adsg_plus auto}
+      # Here adsg_plus starts on the dual.
+      - name: l2-logistic
+        loss: logistic
+        l2: 1e-4
+        solvers: {<<: *nonsmooth, adsg_plus auto: {}, approx τ=8, cd anderson}
   # Full rows take another path through every kernel.
   - name: synthetic-gisette
     rows: 400
@@ -82,7 +87,8 @@ solvers:
   - afg
   - apg
   - pg
-  - adsg_plus
+  - {name: adsg_plus, inner: adsg}
+  - {name: adsg_plus, label: adsg_plus auto}
   - liblinear
   - sklearn_saga
   - &sgd {name: sgd, batch: 2, kernel: lazy, step_scale: 0.125}

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..native.loads import records
 from ..problems import Problem
 from .base import Step
 from .kernels.coordinate.descent import CoordinateDescent
-from .kernels.dual.ascent import GREATEST, KAPPA, LEAST, Ascent, U, ascend
+from .kernels.dual.ascent import U, ascend, start
 from .parameters import Coordinatewise
 from .sampling import independent
 from .separable import Separable
@@ -48,27 +47,8 @@ class Sdca(Coordinatewise):
             while True:
                 descent.advance(independent(rng, problem.n, steps, 1))
                 yield descent.point(steps / problem.n)
-        run = _start(problem, constants)
+        run = start(problem, problem.n * constants, problem.origin())
         while True:
             for rows in independent(rng, problem.n, steps, 1):
-                ascend(run, rows.ravel())
+                ascend(run, rows.ravel(), 0.0)
             yield Step(run.x, steps / problem.n, dual=run.samples[:, U].copy())
-
-
-def _start(problem: Problem, constants: np.ndarray) -> Ascent:
-    """The run at the dual point 0."""
-    samples = records(problem.n)
-    samples[:, KAPPA] = problem.n * constants
-    samples[:, LEAST], samples[:, GREATEST] = problem.loss.slopes(problem.y)
-    penalty = problem.with_penalty(problem.l1 / problem.l2, 0.0)
-    return Ascent(
-        problem.rows,
-        problem.y,
-        problem.compiled_loss,
-        float(problem.loss.smoothness),
-        penalty.compiled_penalty,
-        1 / (problem.l2 * problem.n),
-        samples,
-        problem.zeros(),
-        penalty.prox(problem.zeros(), 1.0),
-    )

@@ -25,7 +25,8 @@ class Logistic(Loss):
         return expit(m) * expit(-m)
 
     def curvature_near(self, m: np.ndarray, y: np.ndarray, reach: np.ndarray) -> np.ndarray:
-        return self.curvature(np.maximum(np.abs(m) - reach, 0), y)
+        odds = np.exp(np.minimum(reach - np.abs(m), 0))
+        return odds / (1 + odds) ** 2
 
     def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
         return xlogy(-y * u, -y * u) + xlog1py(1 + y * u, y * u)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from adsg_bench.problems import Problem
 from adsg_bench.problems.reference import certify
 from adsg_bench.solvers import SOLVERS
+from adsg_bench.solvers.kernels.newton import conjugate, formed, gram
 from adsg_bench.solvers.kernels.newton.epochs import ModelVectors, Progress, QuadraticModel, epochs
 from adsg_bench.solvers.kernels.newton.working_set import WorkingSet
 
@@ -62,6 +63,68 @@ def test_the_kernel_takes_adsgs_steps_on_the_model(problem, b, L_bar):
     np.testing.assert_allclose(vectors.snapshot, expected, rtol=1e-10, atol=1e-10)
 
 
+@given(problems(["squared"]), st.sampled_from([1e-3, 1e9]))
+def test_the_gram_matrix_is_the_same_by_rows_and_by_blas(problem, speed_of_blas):
+    w, A = np.random.default_rng(0).uniform(0, 1, problem.n), problem.A.toarray()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gram, "BLAS", speed_of_blas)
+        patch.setattr(gram, "_ROWS", 7)
+        np.testing.assert_allclose(gram.gram(problem.rows, w), A.T * w @ A, atol=1e-12)
+
+
+@given(problems(["squared"]))
+def test_the_sweeps_on_a_formed_hessian_are_cyclic_descent(problem):
+    d, rng = problem.d, np.random.default_rng(0)
+    H, g = (problem.A.T @ problem.A).toarray() + np.eye(d), rng.normal(size=d)
+    x, expected, model = np.zeros(d), np.zeros(d), PlainModel(problem, None, g)
+    formed._sweeps(H, problem.compiled_penalty, np.arange(d), x, g.copy(), 3, -1.0)
+    for j in [*range(d)] * 3:
+        expected[j] = model.prox(expected[j] - (g[j] + H[j] @ expected) / H[j, j], 1 / H[j, j])
+    np.testing.assert_allclose(x, expected, atol=1e-10)
+
+
+def least_squares_model(problem):
+    """All columns, and the model at 0, which for the squared loss is F itself."""
+    x = problem.zeros()
+    working = WorkingSet(problem, x)
+    working.renew(x, 1e3 + x)
+    return working, np.full(problem.n, 1 / problem.n), x, problem.gradient(x)
+
+
+@pytest.mark.parametrize(("l1", "l2"), [(0.02, 0), (0, 0.01), (0.02, 0.01)])
+def test_one_formed_model_nearly_solves_least_squares(l1, l2):
+    problem = make_problem(60, 20, 0.5, "squared", l1, l2)
+    x = formed.FormedHessian().minimise(*least_squares_model(problem)).x
+    np.testing.assert_allclose(x, certify(problem).x, atol=1e-4)
+
+
+def test_conjugate_gradients_end_at_the_minimiser_over_their_krylov_space():
+    problem = make_problem(60, 20, 0.5, "squared", l2=0.01)
+    working, w, x0, g = least_squares_model(problem)
+    x, sweeps, _ = conjugate.minimise(working, w, x0, g)
+    H = (problem.A.T * w @ problem.A).toarray()
+    scales, H = 1 / (0.01 * np.diag(H) + 0.01), H + 0.01 * np.eye(20)
+    powers = [np.linalg.matrix_power(scales[:, None] * H, k) for k in range(sweeps - 1)]
+    Q = np.linalg.qr(np.column_stack([power @ (scales * g) for power in powers]))[0]
+    assert 1 < len(powers) < 20
+    np.testing.assert_allclose(x, Q @ np.linalg.solve(Q.T @ H @ Q, -Q.T @ g), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("shape", "weights", "inner"),
+    [
+        ((400, 10, 0.5), {"l1": 1e-3}, ["gram"]),
+        ((400, 10, 0.5), {"loss": "squared", "l2": 1e-3}, ["gram"]),
+        ((9000, 3000, 0.05), {"l1": 1e-4}, ["adsg"]),
+        ((100, 3000, 0.02), {"l2": 0.1}, ["dual"]),
+        ((2000, 900, 0.01), {"loss": "squared", "l2": 1e-7}, ["dual", "cg"]),
+    ],
+)
+def test_it_picks_its_inner_solver_by_the_problem_and_says_which(shape, weights, inner):
+    steps = itertools.islice(run(SOLVER, make_problem(*shape, **weights)), 4 * len(inner))
+    assert list(dict.fromkeys(step.kernel for step in steps))[-len(inner) :] == inner
+
+
 def test_the_working_set_is_a_copy_of_the_support_and_the_worst_violators():
     problem = make_problem(30, 400, 0.2, l1=1e-4)
     x = problem.zeros()
@@ -75,18 +138,29 @@ def test_the_working_set_is_a_copy_of_the_support_and_the_worst_violators():
         np.testing.assert_array_equal(ours, theirs)
 
 
+@pytest.mark.parametrize("inner", ["auto", "adsg"])
 @given(problems(SOLVER.losses), st.sampled_from([0, 3, 8]), st.sampled_from([0, 30]))
-def test_the_objective_never_rises(problem, spread, distance):
+def test_no_newton_step_raises_the_objective(inner, problem, spread, distance):
     """Columns whose scales differ by up to 16 decades, from a start that may be far out."""
     rng = np.random.default_rng(0)
     A = problem.A * 10.0 ** rng.uniform(-spread, spread, problem.d)
     problem = Problem(A, problem.y, problem.loss, problem.l1 / 1000, problem.l2)
     x = distance * rng.normal(size=problem.d)
-    steps = itertools.islice(run(SOLVER, problem, x=x), 12)
+    steps = run(SOLVERS["adsg_plus"](inner=inner), problem, x=x)
+    steps = itertools.islice((step for step in steps if step.kernel != "dual"), 12)
     values = np.array([problem.objective(x), *(problem.objective(step.x) for step in steps)])
     assert np.all(np.diff(values) <= 1e-12 * values[0])
     assert np.isfinite(values).all()
     assert values[-1] < values[0] or problem.kkt(x) < 1e-8
+
+
+@pytest.mark.parametrize("loss", SOLVER.losses)
+def test_a_hessian_that_no_longer_serves_is_renewed(loss):
+    """The empty row holds most of the curvature, and hides how far that of the others moves."""
+    for seed in range(8):
+        problem = make_problem(11, 19, 0.7, loss, l1=1e-5, seed=seed, gaps=True)
+        x = points(SOLVER, problem, 100)[-1]
+        assert problem.objective(x) < certify(problem).value + 1e-8
 
 
 @pytest.mark.parametrize("loss", ["logistic", "squared"])

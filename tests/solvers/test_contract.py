@@ -121,7 +121,9 @@ def test_a_seed_fixes_the_curve(solver, variant):
     first, again, other = (points(solver, problem, 6, seed) for seed in (0, 0, 1))
     assert solver.repeatable == (solver.cores == 1)
     assert np.array_equal(first, again) or not solver.repeatable
-    assert np.array_equal(first, other) != solver.random
+    # With so few columns, adsg_plus picks an inner solver that draws nothing.
+    draws = solver.random and variant.params != {"inner": "auto"}
+    assert np.array_equal(first, other) != draws
 
 
 @each_variant(is_ours)
@@ -135,7 +137,8 @@ def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(s
         assert _numba_unpickle.__code__ not in [entry.code for entry in profile.getstats()]
 
 
-@each_variant()
+# The first refuses one row, and the second one class.
+@each_variant(lambda solver: solver.name not in ("cyanure", "sklearn_logistic"))
 def test_it_survives_one_row(solver, variant):
     problems = [Problem([[0.6, 0.0, -0.8]], [1.0], *asked) for asked in accepted(solver)]
     problems = [p for p in problems if p.l1 + p.l2 and (is_ours(solver) or not p.loss.binary)]
@@ -144,10 +147,10 @@ def test_it_survives_one_row(solver, variant):
         assert_converges(solver, problem, SHORT)
 
 
-@pytest.mark.parametrize("library", LIBRARIES)
+@pytest.mark.parametrize("library", [each for each in LIBRARIES if "logistic" in each.losses])
 def test_a_library_refuses_a_single_class(library):
     with pytest.raises(ProblemError, match="both classes"):
-        library().resolve(Problem([[0.6, 0.0, -0.8]], [1.0], "logistic", 0.02))
+        library().resolve(Problem([[0.6, 0.0], [0.0, -0.8]], [1.0, 1.0], "logistic", 0.02))
 
 
 @each_variant(lambda solver: accepted(solver, SPARSE))

@@ -1,1 +1,1 @@
-"""The parts of `adsg_plus`: its working set, and ADSG on a quadratic model of the loss."""
+"""The parts of `newton` and `adsg_plus`, which both minimise quadratic models of the loss."""

@@ -11,9 +11,10 @@ from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from ....native.jit import kernel
-from ....native.matrix import Matrix, row_add, row_dot, row_entries, transpose_times, wrap
+from ....native.matrix import Matrix, row_add, row_dot, transpose_times, wrap
 from ....native.proximal import Regulariser, prox_block
 from ....problems import Problem
+from .gram import gram
 
 RIDGE = 1e-10
 """This share of H's diagonal is added to it, since columns may depend on each other."""
@@ -37,8 +38,7 @@ def minimise(
     ridge = RIDGE * np.where(diagonal > 0, diagonal, diagonal.max() or 1.0)
     H, passes = None, 0.0
     if formed:
-        H, passes = np.diag(ridge), problem.A.nnz / problem.n
-        _add_outer_products(problem.rows, model.w, H)
+        H, passes = gram(problem.rows, model.w) + np.diag(ridge), problem.A.nnz / problem.n
     if problem.l1 or problem.penalty.bounded:
         target, sweeps = _descend(problem, model, H, diagonal + ridge, tolerance)
         return target, passes if formed else sweeps
@@ -76,14 +76,6 @@ def _descend(
     fixed = B, model.g, problem.compiled_penalty, groups.edges, groups.sums(diagonal), chosen
     sweeps = _sweeps(*fixed, tolerance, most, target, *room)
     return target, sweeps * np.diff(groups.edges)[chosen].sum() / problem.d
-
-
-@kernel
-def _add_outer_products(A: Matrix, w: np.ndarray, H: np.ndarray) -> None:
-    for i in range(len(w)):
-        columns, values = row_entries(A, i)
-        for t in range(len(columns)):
-            row_add(A, i, w[i] * values[t], H[columns[t]])
 
 
 @kernel

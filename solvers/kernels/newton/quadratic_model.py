@@ -13,17 +13,12 @@ from .epochs import (
     epochs,
     proximal_step,
 )
-from .working_set import WorkingSet
+from .working_set import Solution, WorkingSet, sweep_cost
 
 _FORCING = 0.35
 """A model is left when its residual has fallen to this: the next one will be truer."""
 _CALL = 200_000
 """The least work of a kernel call, in nonzeros, so that Python's share stays small."""
-
-
-def sweep_cost(A: Matrix) -> int:
-    """About what it takes to visit A, in nonzeros. Starting a row costs as much as ten."""
-    return len(A.data) + 10 * (len(A.indptr) - 1) + A.width
 
 
 def minimise(
@@ -32,8 +27,8 @@ def minimise(
     x0: np.ndarray,
     g: np.ndarray,
     rng: np.random.Generator,
-) -> tuple[np.ndarray, float, float]:
-    """Return a sparse point that is lower on the model, the sweeps taken and the residual at x₀."""
+) -> Solution:
+    """A sparse point that is lower on the model."""
     A, n = working.A, len(w)
     steps = 1 / (transpose_times(A, w, squared=True) + working.l2 + 1e-100)
     L_i = w * times(A, steps, squared=True)
@@ -66,7 +61,8 @@ def minimise(
         if progress.epochs >= 50 * at_once:
             break
     proximal_step(model, vectors)
-    return vectors.v, 2 + 3 * len(some) / n + progress.epochs * (1 + m * b / n), math.sqrt(first)
+    sweeps = 2 + 3 * len(some) / n + progress.epochs * (1 + m * b / n)
+    return Solution(vectors.v, sweeps, math.sqrt(first))
 
 
 def _largest_eigenvalue(

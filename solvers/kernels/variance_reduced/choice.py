@@ -1,4 +1,4 @@
-"""`kernel: auto`: a fixed formula in the data's pattern, so that a run never depends on a timing."""
+"""`kernel: auto`: a formula in where the nonzeros are, so that no run depends on a timing."""
 
 from ....problems import Problem
 from ....problems.blocks import Blocks
