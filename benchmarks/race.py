@@ -1,73 +1,69 @@
 """The time to a relative suboptimality of 1e-6: `adsg_plus` against the libraries."""
 
+import itertools
 import math
 import statistics
 from collections.abc import Iterator
 
+import numpy as np
+
 from adsg_bench.problems import Problem
 from adsg_bench.problems.reference import certify
-from adsg_bench.solvers import SOLVERS, Solver
-from adsg_bench.solvers.libraries import LIBRARIES
-from adsg_bench.solvers.libraries.base import Library, timed_fit
+from adsg_bench.solvers import SOLVERS
 
 from .kernels import Row
-from .timing import Clock, in_turns, timed_steps, warm_up
+from .rivals import fastest_fits
+from .timing import in_turns, timed_steps
 
-_ACCURACY = 1e-6
+ACCURACY = 1e-6
 _PATIENCE = 8
 """A library is out of the race once one fit takes this many times as long as `adsg_plus`."""
+_LEAST_SECONDS = 0.01
+"""A shorter time counts as this."""
 
 
-def problems(data: Problem, first: bool) -> Iterator[tuple[str, Problem]]:
-    for l1 in "1e-4", "1e-5":
-        yield f"logistic, l1 = {l1}", data.with_penalty(l1=float(l1))
-    if first:
-        yield "logistic, l1 = l2 = 1e-4", data.with_penalty(1e-4, 1e-4)
-        lasso = Problem(data.A, data.y, "squared")
-        yield "Lasso, λ_max/100", lasso.with_penalty(l1=lasso.lambda_max / 100)
+def problems(A: object, labels: np.ndarray) -> Iterator[tuple[str, Problem]]:
+    """The three races. Labels of more than two values are split at their median for two."""
+    logistic = Problem(A, two_classes(labels))
+    yield "l1-logistic", logistic.with_penalty(l1=logistic.lambda_max / 100)
+    yield "l2-logistic", logistic.with_penalty(l2=1 / logistic.n)
+    lasso = Problem(logistic.A, logistic.y if len(set(labels)) == 2 else labels, "squared")
+    yield "Lasso", lasso.with_penalty(l1=lasso.lambda_max / 100)
+
+
+def two_classes(labels: np.ndarray) -> np.ndarray:
+    return labels if len(set(labels)) <= 2 else np.where(labels > np.median(labels), 1.0, -1.0)
 
 
 def race(what: str, problem: Problem, rounds: int) -> Row:
     optimum = certify(problem)
-    if not optimum.certified:
+    allowed = ACCURACY * (problem.objective(problem.zeros()) - optimum.value)
+    if not optimum.gap <= allowed / 100:
         return Row(f"{what}: no certified optimum", math.nan)
-    aim = optimum.value + _ACCURACY * (problem.objective(problem.zeros()) - optimum.value)
-    ours = _our_clock(SOLVERS["adsg_plus"](), problem, aim)
-    patience = max(_PATIENCE * ours(), 1.0)
-    clocks = {}
-    for library in (kind() for kind in LIBRARIES):
-        if not library.refusal(problem.loss, problem.l1, problem.l2):
-            clocks[library.name] = _library_clock(library, problem, aim, patience)
-    finishers = {name: clock for name, clock in clocks.items() if clock}
-    if not finishers:
-        return Row(f"{what}: no library finished; at most", ours() / patience, "≤ 1.5")
-    seconds, *theirs = in_turns([ours, *finishers.values()], rounds)
-    best, name = min(zip(theirs, finishers, strict=True))
-    return Row(f"{what}: {seconds:.2f} s over {name}'s {best:.2f} s", seconds / best, "≤ 1.5")
+    aim, seeds, inner = optimum.value + allowed, itertools.count(), []
+
+    def ours() -> float:
+        inner.clear()
+        for step, seconds in timed_steps(SOLVERS["adsg_plus"](), problem, next(seeds)):
+            inner.append(step.kernel)
+            if problem.objective(step.x) <= aim:
+                return seconds
+        return math.inf
+
+    ours()  # loads its kernels
+    patience = _PATIENCE * max(ours(), _LEAST_SECONDS)
+    fits = fastest_fits(problem, aim, patience)
+    seconds, *theirs = in_turns([ours, *fits], rounds)
+    names = [fit.name for fit in fits]
+    best, name = min(zip(theirs, names, strict=True), default=(patience, "no library within"))
+    what = f"{what}: {inner[-1]} {1e3 * seconds:.1f} ms, {name} {1e3 * best:.1f} ms"
+    return Row(what, max(seconds, _LEAST_SECONDS) / max(best, _LEAST_SECONDS), "≤ 1.5")
 
 
-def geometric_mean(rows: list[Row]) -> Row:
+def summary(rows: list[Row]) -> list[Row]:
     ratios = [row.value for row in rows if not math.isnan(row.value)] or [math.nan]
-    return Row("geometric mean", statistics.geometric_mean(ratios), "≤ 0.8")
-
-
-def _our_clock(solver: Solver, problem: Problem, aim: float) -> Clock:
-    seeds = iter(range(1000))
-    warm_up(solver, problem)
-    return lambda: next(
-        seconds
-        for step, seconds in timed_steps(solver, problem, next(seeds))
-        if problem.objective(step.x) <= aim
-    )
-
-
-def _library_clock(library: Library, problem: Problem, aim: float, patience: float) -> Clock | None:
-    """One fit at the loosest setting that reaches the aim. The search for it is free."""
-    X, y = library.prepare(problem)
-    for model in library.models(problem, seed=0):
-        x, seconds = timed_fit(model, X, y)
-        if problem.objective(x) <= aim:
-            return lambda: timed_fit(model, X, y)[1]
-        if seconds > patience:
-            break
-    return None
+    mean = statistics.geometric_mean(ratios)
+    return [
+        Row(f"geometric mean of {len(ratios)}", mean, "≤ 0.7"),
+        Row("worst", max(ratios), "≤ 1.5"),
+    ]

@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed [DATA ...] [--only PART ...]
 
-DATA is a LIBSVM file or a name. The first two are raced. Without any, synthetic shapes are used.
+DATA is a LIBSVM file or a name. Without any, synthetic shapes are used.
 """
 
 import argparse
@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 
 from threadpoolctl import threadpool_limits
 
-from adsg_bench.datasets import DataError, Source, load
+from adsg_bench.datasets import DataError, Dataset, Source, load
 from adsg_bench.problems import Problem, ProblemError
 
 from . import kernels, race
@@ -30,17 +30,17 @@ def show(title: str, rows: Iterable[Row]) -> list[Row]:
         sign, _, limit = row.target.partition(" ")
         met = not sign or (row.value <= float(limit) if sign == "≤" else row.value >= float(limit))
         verdict = "" if met else "missed"
-        print(f"  {row.what:<62}{row.value:8.2f}  {row.target:<7}{verdict}".rstrip(), flush=True)
+        print(f"  {row.what:<72}{row.value:8.2f}  {row.target:<7}{verdict}".rstrip(), flush=True)
         shown.append(row)
     return shown
 
 
-def data_sets(names: list[str]) -> Iterator[tuple[str, Problem]]:
+def data_sets(names: list[str]) -> Iterator[tuple[str, Dataset]]:
     for name in names:
         data = load(Source(name=name, rows=SHAPES[name]) if name in SHAPES else Source.parse(name))
         n, d = data.A.shape
         kind = "" if data.kind == "real" else f" ({data.kind})"
-        yield f"{data.name}{kind}: {n:,} × {d:,}", Problem(data.A, data.y)
+        yield f"{data.name}{kind}: {n:,} × {d:,}", data
 
 
 def main() -> None:
@@ -59,14 +59,15 @@ def main() -> None:
         parser.error(str(error))
 
     raced = []
-    for position, (title, data) in enumerate(sets):
+    for title, data in sets:
         if parts := [part for name, part in OF_DATA.items() if name in options.only]:
-            show(title, (row for part in parts for row in part(data, options.rounds)))
-        if "race" in options.only and position < 2:
-            rows = (race.race(*case, options.rounds) for case in race.problems(data, position == 0))
+            problem = Problem(data.A, race.two_classes(data.y))
+            show(title, (row for part in parts for row in part(problem, options.rounds)))
+        if "race" in options.only:
+            rows = (race.race(*case, options.rounds) for case in race.problems(data.A, data.y))
             raced += show(f"{title}, adsg_plus over the fastest library, to 1e-6", rows)
     if raced:
-        show("All races", [race.geometric_mean(raced)])
+        show("All races", race.summary(raced))
     if "startup" in options.only:
         show("Starting", startup(options.rounds))
 
