@@ -1,5 +1,5 @@
 # Shen, Qian, Mu and Zhang (IJCAI 2017), section 6. Settings are the paper's unless marked "ours".
-# As written this runs for days: try --dry-run first, or --profile quick.
+# As written this runs for days: try --dry-run first, or a --profile.
 title: "ADSG: Figure 1 and Table 2"
 
 problem:
@@ -139,6 +139,19 @@ claims:
     printed: {rows: 2396130, columns: 3231961, density: [3.55e-5, 3.65e-5]}
 
 profiles:
+  # On the three large sets: the published figure alone, from one trial.
+  paper:
+    replace:
+      news20: {name: news20, trials: 2}
+      kdd2010: {name: kdd2010, trials: 1}
+      avazu: {name: avazu, trials: 1}
+      url: {name: url, trials: 1}
+    readings:
+      printed steps: {only: {data: news20}}
+      steps enlarged for the batch: {only: {data: news20}}
+      strongly convex rule: {only: {data: news20, problem: [l1l2-logistic, ridge]}}
+      tuned: null
+      tuned but for Katyusha's option: null
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 20}}

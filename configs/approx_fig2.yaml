@@ -105,6 +105,7 @@ claims:
     printed: {omega: 6061, omega_bar: 1104.1}
 
 profiles:
+  paper: {trials: 1}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 200}}

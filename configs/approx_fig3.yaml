@@ -1,6 +1,6 @@
 # Fercoq and Richtárik (SIAM Review 2016), sections 7.3 and 7.4: the Lasso, and the SVM's dual.
 # Settings are the paper's unless marked "ours". Every method takes the step of its theory.
-# As written this needs a large machine and a day: try --dry-run first, or --profile quick.
+# As written this runs for days: try --dry-run first, or a --profile.
 title: "APPROX: Figure 3, Tables 9 and 10"
 
 dataset:
@@ -118,6 +118,16 @@ claims:
   - {says: *support, problem: "Lasso, λ=λmax/1e5", tolerance: 0.2, printed: {support: 8.1e6}}
 
 profiles:
+  # Figure 3, Table 10, and the one column of Table 9 that shares the figure's trials.
+  paper:
+    trials: 1
+    replace:
+      kddb:
+        name: kddb
+        problem: [{name: *drawn, loss: squared, l1: {fraction: 1e-3}}]
+        # A point's duality gap costs more than a pass.
+        solvers: {APPROX: {epoch: 4}, PCDM: {epoch: 4}, APPROX (polished): null}
+    readings: {x moves to z if lower: null, tuned: null}
   quick:
     budget: {passes: 30}
     trials: 2

@@ -1,5 +1,5 @@
 # Song, Cui, Jiang and Xia (NIPS 2017), section 4: the Lasso. Settings are the paper's unless
-# marked "ours". As written this runs for days: try --dry-run first, or --profile quick.
+# marked "ours". As written this runs for days: try --dry-run first, or a --profile.
 title: "ASGCD: Figure 1, Tables 2 and 3"
 
 # The panels end at a "log loss" of −20. As 1e-20 is below rounding, we take the logarithm to be
@@ -92,6 +92,14 @@ claims:
   - {says: *rates, data: mnist, problem: *small, printed: {r1: 3.02, r2: 5.84}}
 
 profiles:
+  # A pass of ASGCD (b = 1) over gisette or mnist is slow, and the panels have up to 100,000.
+  paper:
+    tuning: {budget: {passes: 1000}}
+    replace:
+      gisette: {name: gisette, trials: 1}
+      mnist: {name: mnist, trials: 1}
+    readings:
+      Katyusha's Option II: {only: {problem: *large}}
   quick:
     trials: 2
     tuning: {budget: {passes: 60}}

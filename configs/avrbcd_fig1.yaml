@@ -104,6 +104,10 @@ claims:
     printed: {rows: 19996, columns: 1355191, density: [3.355e-4, 3.365e-4]}
 
 profiles:
+  paper:
+    readings:
+      L of the mean loss in (12): {trials: 3}
+      rivals keep the last iterate: {trials: 3}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}

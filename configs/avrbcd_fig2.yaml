@@ -71,6 +71,11 @@ claims:
     reach: panel
 
 profiles:
+  paper:
+    readings:
+      L of the mean loss in (12): {trials: 3}
+      rivals keep the last iterate: {trials: 3}
+      Katyusha's strongly convex rule: {trials: 3}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}

@@ -88,6 +88,13 @@ claims:
   - {says: The values of Table E.1, untestable: it is in an appendix that we do not have}
 
 profiles:
+  paper:
+    trials: 50
+    readings:
+      batch of 100: {trials: 3}
+      last iterate as snapshot: {trials: 3}
+      m = 4n: {trials: 3}
+      tuned: {trials: 6}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 8}}

@@ -88,6 +88,12 @@ claims:
   - {says: On the path BRBCD needs less work than SPVRG, problem: elastic-net path, y: passes, solvers: BRBCD, than: SPVRG}
 
 profiles:
+  paper:
+    readings:
+      L of one column: {trials: 3}
+      constants with the ¼: {trials: 3}
+      step of Figure 5.1: {trials: 3}
+      tuned: null
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}

@@ -34,7 +34,7 @@ class BoundProblem:
     role: str
     dataset: str
     data_kind: DataKind
-    shape: tuple[int, int]
+    shape: Shape
     test: dict[str, object] | None
     """The name, kind and number of the test rows, if there are any."""
     trials: range
@@ -97,7 +97,8 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
     if cause:
         said = f"Using {dataset.name} in place of {wanted.assignment.source.label}: {cause}"
         notice(said)
-    workers = workers_for(data, Shape(*dataset.A.shape, dataset.A.nnz), plan.options)
+    shape = Shape(*dataset.A.shape, dataset.A.nnz)
+    workers = workers_for(data, shape, plan.options)
     kind = DataKind.parse(dataset.kind)
     is_copy = dataset.copy_of and original and dataset.copy_of == original.name
     kind = DataKind(
@@ -111,9 +112,9 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
             assignment.role,
             dataset.name,
             kind,
-            dataset.A.shape,
+            shape,
             {"name": test.name, "kind": test.kind, "rows": len(test.y)} if test else None,
-            range(data.trials),
+            range(task.trials),
             range(FIRST_TUNING_TRIAL, FIRST_TUNING_TRIAL + task.tuning_trials),
             source.per_trial,
         )

@@ -24,6 +24,11 @@ class Shape(NamedTuple):
     columns: int
     nonzeros: int
 
+    @property
+    def dense(self) -> bool:
+        """Whether the kernels store it with its zeros. Data of unknown width is not."""
+        return 2 * self.nonzeros >= self.rows * self.columns > 0
+
 
 class Footprint(NamedTuple):
     """The bytes that one phase of a run takes."""
@@ -48,9 +53,9 @@ def footprints(data: Data, shape: Shape) -> tuple[Footprint, Footprint]:
     own = _BASE + _PER_ROW * shape.rows + _PER_COLUMN * shape.columns
     copying = Footprint(by_rows, own + by_columns)
     sharing = Footprint(by_rows + by_columns, own)
-    # The kernels' view of nearly full data is a copy with the zeros filled in.
-    sparse = 2 * shape.nonzeros < shape.rows * shape.columns
-    return copying, sharing if sparse and all(map(_copies_nothing, data.tasks)) else copying
+    # The kernels' view of dense data is a copy with the zeros filled in.
+    shares = not shape.dense and all(map(_copies_nothing, data.tasks))
+    return copying, sharing if shares else copying
 
 
 def _copies_nothing(task: Task) -> bool:
@@ -106,15 +111,21 @@ def check_memory(data: Data, shape: Shape) -> None:
 def workers_for(data: Data, shape: Shape, options: Options) -> Workers:
     """The processes that may work on this data. A notice says if they are fewer than --jobs."""
     check_memory(data, shape)
+    if text := lowered_jobs(data, shape, options):
+        notice(text)
+    return fitting_workers(data, shape, options)
+
+
+def lowered_jobs(data: Data, shape: Shape, options: Options) -> str:
+    """Why this data gets fewer processes than --jobs asks for; empty if it does not."""
     workers, jobs = fitting_workers(data, shape, options), options.jobs or 1
-    if workers != (asked := Workers(jobs, jobs)):
-        notice(
-            f"{data.assignment.source.label} would need about "
-            f"{size(needed_memory(data, shape, asked))} of memory with --jobs {jobs}, and this "
-            f"machine has {size(machine_memory())}. The run lowers that to {workers.optima} for "
-            f"its optima, and uses {workers.trials} for its trials"
-        )
-    return workers
+    if workers == (asked := Workers(jobs, jobs)):
+        return ""
+    return (
+        f"{data.assignment.source.label} would need about {size(needed_memory(data, shape, asked))}"
+        f" with --jobs {jobs}, and this machine has {size(machine_memory())}, so the run uses "
+        f"--jobs {workers.optima} for its optima and --jobs {workers.trials} for its trials"
+    )
 
 
 def check_memory_ahead(data: Data, options: Options) -> None:

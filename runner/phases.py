@@ -12,6 +12,7 @@ from .config.bottoms import bottom_of
 from .config.budget import Budget
 from .config.methods import Method
 from .config.plan import Plan
+from .costs import trial_seconds
 from .job_cache import JobCache
 from .jobs.facts import FactJob
 from .jobs.objective import Objective
@@ -129,15 +130,16 @@ class Phases:
         plan = self.plan
         extras = plan.log | ({"x"} if plan.config.save_solutions else set())
         methods = [(bound, method) for bound in problems for method in bound.task.methods]
-        jobs = {}
-        for bound, method in methods:
+        jobs, parallel = {}, (plan.options.jobs or 1) > 1
+        # The longest go first, so that no process is left to end one while the others idle.
+        for bound, method in sorted(methods, key=_seconds, reverse=True) if parallel else methods:
             spec = chosen.get((bound, method.label)) if method.tuned else method.candidates[0]
             if spec is None:
                 continue
             budget, random = bound.task.budget, spec.sample.random or bound.task.start.random
             # Its trials would differ in nothing but their time, which nothing looks at.
             once = not (random or bound.per_trial or plan.timed or budget.seconds)
-            bottom = bottom_of(plan, bound.role, bound.task, bound.shape[0])
+            bottom = bottom_of(plan, bound.role, bound.task, bound.shape.rows)
             for number in bound.trials:
                 run_as = 0 if once else number
                 title = f"{bound}: trial {run_as} of {method.label}"
@@ -169,3 +171,8 @@ class Phases:
         return TrialJob(
             title, objective, optima, solver, budget, seed, number, kept, measures, start
         )
+
+
+def _seconds(curve: tuple[BoundProblem, Method]) -> float:
+    bound, method = curve
+    return trial_seconds(method.candidates[0].sample, bound.task.budget, bound.shape)

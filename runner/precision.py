@@ -40,7 +40,7 @@ def needs(
     for item, ((bound, objective), group) in product(_items(plan), groups.items()):
         if shown := _shown(item, bound, group):
             for index, its in enumerate(uses[objective]):
-                its += _use(item, [trial.record.leg(index) for trial in shown], bound.shape[0])
+                its += _use(item, [trial.record.leg(index) for trial in shown], bound.shape.rows)
     measures = (each.info.from_optimum for each in plan.measures)
     solution = any(measures) or any(map(needs_optimum, plan.facts))
     return {each: Need(tuple(map(tuple, its)), solution) for each, its in uses.items()}

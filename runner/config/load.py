@@ -103,7 +103,7 @@ def _with_style_files(config: Config, profile: Profile, folder: Path) -> Config:
 
 
 def _profile(config: Config, name: str | None) -> Profile:
-    choices = {"paper": Profile(), "quick": Profile()}
+    choices = {name: Profile() for name in ("full", "paper", "quick")}
     choices = {
         k: v for k, v in choices.items() if match_case(k, config.profiles) not in config.profiles
     }

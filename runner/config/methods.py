@@ -48,10 +48,9 @@ class Method:
     """The parameters of each candidate, as the config gives them."""
 
     @property
-    def tuning_trials(self) -> tuple[int, float]:
-        """About how many settings its tuning tries, and how many whole trials they cost."""
-        listed, searched = len(self.candidates) * bool(self.tuned), len(self.auto)
-        return listed * USUAL_TRIES**searched, listed * _USUAL_COST**searched
+    def search_size(self) -> tuple[int, float]:
+        """About how many settings are tried for one candidate, and the whole trials they cost."""
+        return USUAL_TRIES ** len(self.auto), _USUAL_COST ** len(self.auto)
 
     def with_values(self, index: int, values: Mapping[str, float]) -> Spec:
         """A candidate with these values for its `auto` parameters. It may raise a ConfigError."""

@@ -137,6 +137,8 @@ class Reading(Section):
     """Changes each problem, key by key."""
     budget: Budget = Budget()
     """Overrides every other budget, key by key."""
+    trials: PositiveInt | None = None
+    """Overrides the config's and the data's."""
     all_solvers: dict[str, Any] = {}
     """Parameters for every solver that has them."""
     solvers: Overrides = {}

@@ -31,6 +31,7 @@ class Task:
     l1: Weight
     l2: Weight
     budget: Budget
+    trials: int
     tuning_budget: Budget
     tuning_trials: int
     """The trials of each candidate, or 0 where nothing is tuned."""
@@ -49,7 +50,6 @@ class Task:
 @dataclass(frozen=True)
 class Data:
     assignment: Assignment
-    trials: int
     tasks: list[Task]
     fallback: "Data | None"
 

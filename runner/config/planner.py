@@ -79,7 +79,7 @@ class Planner:
     def _data(self, assignment: Assignment, check: bool) -> Data:
         entries = assignment.entries
         own_trials = [entry.trials for entry in entries if entry.trials]
-        trials = self.options.trials or [self.config.trials, *own_trials][-1]
+        trials = [self.config.trials, *own_trials][-1]
         tasks = [
             task
             for layers in self._problems(entries, check)
@@ -92,9 +92,7 @@ class Planner:
             check_fit(task)
         fallback = entries[-1].fallback
         replacement = assignment.replaced_by(fallback, self.folder) if fallback else None
-        return Data(
-            assignment, trials, tasks, self._data(replacement, check) if replacement else None
-        )
+        return Data(assignment, tasks, self._data(replacement, check) if replacement else None)
 
     def _problems(self, entries: Sequence[DataEntry], check: bool) -> list[list[ProblemEntry]]:
         """Each problem as its layers, each overriding those before it."""
@@ -116,6 +114,7 @@ class Planner:
         reading: Variation,
         trials: int,
     ) -> Iterator[Task]:
+        trials = self.options.trials or reading.trials or trials
         shared = ProblemEntry(**_merged(layers))
         problem = ProblemEntry(**_merged([*layers, *reading.problems]))
         terms, its_own = self._terms(problem), self._terms(shared)
@@ -145,6 +144,7 @@ class Planner:
                 l1=l1,
                 l2=l2,
                 budget=budget,
+                trials=trials,
                 tuning_budget=tuning,
                 tuning_trials=tuning_trials,
                 methods=methods,

@@ -35,6 +35,10 @@ class Variation:
     def budgets(self) -> list[Budget]:
         return [layer.budget for layer in self.layers]
 
+    @property
+    def trials(self) -> int | None:
+        return next((layer.trials for layer in reversed(self.layers) if layer.trials), None)
+
     def is_among(self, names: Sequence[str]) -> bool:
         """Whether --reading keeps it. A config without readings is always kept."""
         return not self.name or _matches(names, self.name)

@@ -40,7 +40,8 @@ class Tuner:
 
     def _settle(self, group: Candidates) -> Rounds[None]:
         if auto := self.method.auto:
-            ranges = {key: each.on_data(key, *self.bound.shape) for key, each in auto.items()}
+            rows, columns, _ = self.bound.shape
+            ranges = {key: each.on_data(key, rows, columns) for key, each in auto.items()}
             self._winners[group.combination] = yield from Search(group, ranges).run()
         elif listed := group.at({}):
             listed.add(list(zip(listed.jobs, (yield listed.jobs), strict=True)))

@@ -70,6 +70,6 @@ def test_a_run_lowers_its_jobs_and_says_so(study, monkeypatch):
     # The pool's own count of trials side by side needs no real processes.
     monkeypatch.setattr(Worker, "call", lambda worker, job, *_: execute(job))
     curves = study.run("--jobs", 2, solvers=[study.solver(RANDOM_WALK)], trials=4)
-    assert "lowers that to 1 for its optima, and uses 1 for its trials" in study.last.err
+    assert "uses --jobs 1 for its optima and --jobs 1 for its trials" in study.last.err
     assert (curves["beside"] == 0).all()
     assert curves["trial"].nunique() == 4

@@ -39,6 +39,13 @@ def test_a_reading_changes_the_problem_the_budget_and_all_solvers(study):
     assert params(curves, "c", "svrg").items() >= {"step_scale": 1, "batch": 3}.items()
 
 
+def test_a_reading_can_have_its_own_number_of_trials_unless_a_flag_says_otherwise(study):
+    readings = {"a": {}, "b": LONG | {"trials": 1}, "c": {"extends": "b"}}
+    for flags, counts in ((), [3, 1, 1]), (("--trials", 2), [2, 2, 2]):
+        curves = study.run(*flags, readings=readings, trials=3)
+        assert curves.groupby("reading")["trial"].nunique().tolist() == counts
+
+
 def test_a_reading_runs_only_where_it_says_and_brings_back_no_solver(study):
     problems = [{"name": "p", "l1": 0.01, "solvers": {"svrg": None}}, {"name": "q", "l1": 0.02}]
     readings = {"a": {}, "b": LONG | {"only": {"problem": "P"}}}
