@@ -16,8 +16,6 @@ from .rivals import fastest_fits
 from .timing import in_turns, timed_steps
 
 ACCURACY = 1e-6
-_PATIENCE = 8
-"""A library is out of the race once one fit takes this many times as long as `adsg_plus`."""
 _LEAST_SECONDS = 0.01
 """A shorter time counts as this."""
 
@@ -51,7 +49,9 @@ def race(what: str, problem: Problem, rounds: int) -> Row:
         return math.inf
 
     ours()  # loads its kernels
-    patience = _PATIENCE * max(ours(), _LEAST_SECONDS)
+    # A library that needs longer is taken to need just this, which can only flatter it.
+    once = max(ours(), _LEAST_SECONDS)
+    patience = min(8 * once, 2 * once + 1)
     fits = fastest_fits(problem, aim, patience)
     seconds, *theirs = in_turns([ours, *fits], rounds)
     names = [fit.name for fit in fits]

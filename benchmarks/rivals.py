@@ -49,7 +49,7 @@ def fastest_fits(problem: Problem, aim: float, patience: float) -> list[Fit]:
         if least > patience:
             break
         # A fit beyond the loosest that would do must get the time to end.
-        seconds, reached = _attempt(fit, problem, aim, 1.5 * patience)
+        seconds, reached = _attempt(fit, problem, aim, 1.25 * patience)
         if reached:
             finishers[k] = seconds, fit
             patience = min(patience, _CLOSE * seconds)

@@ -108,6 +108,7 @@ profiles:
     readings:
       L of the mean loss in (12): {trials: 3}
       rivals keep the last iterate: {trials: 3}
+      1,000 blocks: {trials: 1}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}

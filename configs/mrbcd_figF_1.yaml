@@ -89,6 +89,7 @@ claims:
 
 profiles:
   paper:
+    trials: 10
     readings:
       L of one column: {trials: 3}
       constants with the ¼: {trials: 3}

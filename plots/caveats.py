@@ -35,7 +35,7 @@ def about_the_run(case: CaseResults, measure: MeasureInfo) -> list[str]:
     """The kind of data, a shortened budget, fitted settings, and an F* that is in doubt."""
     notes = [case.caveat, case.shortfall]
     if case.reading_kind == "fitted":
-        notes.append("fitted to the published curves")
+        notes.append("a setting is fitted to the published curves")
     if measure.from_optimum and not case.certified:
         gap = case.column("optimum_gap").max(initial=0)
         notes.append(f"F* only within {gap:.0e}" if np.isfinite(gap) else "F* not certified")
