@@ -155,7 +155,7 @@ profiles:
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 20}}
-    reference: {seconds: 20}
+    reference: {seconds: 20, extra_seconds: 60}
     replace:
       news20: {name: news20, fallback: {name: synthetic-news20, shrink: 12}}
       kdd2010: {name: kdd2010, rows: 200000, trials: 1, fallback: {name: synthetic-kdd2010, shrink: 1000, trials: 2}}

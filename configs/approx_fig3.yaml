@@ -132,7 +132,7 @@ profiles:
     budget: {passes: 30}
     trials: 2
     tuning: {stride: 2, budget: {passes: 10}}
-    reference: {seconds: 10}
+    reference: {seconds: 10, extra_seconds: 20}
     replace:
       # A pass visits all of kddb's 30 million columns, however few rows there are.
       kddb:
@@ -147,7 +147,7 @@ profiles:
     budget: {passes: 300}
     trials: 3
     tuning: {budget: {passes: 100}}
-    reference: {seconds: 30}
+    reference: {extra_seconds: 60}
     dataset:
       - {name: rcv1, role: kddb, stand_in: true, normalize: columns, problem: *lassos, solvers: *one_thread}
       - {name: url, problem: *svm, solvers: *serial, budget: {passes: 150}}

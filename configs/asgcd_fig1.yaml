@@ -103,7 +103,7 @@ profiles:
   quick:
     trials: 2
     tuning: {budget: {passes: 60}}
-    reference: {seconds: 20}
+    reference: {seconds: 20, extra_seconds: 60}
     replace:
       leukemia:
         name: leukemia

@@ -112,7 +112,7 @@ profiles:
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}
-    reference: {seconds: 20}
+    reference: {seconds: 20, extra_seconds: 60}
     replace:
       rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
       real-sim: {name: real-sim, trials: 1, fallback: {name: synthetic-real-sim, shrink: 25, trials: 2}}

@@ -95,7 +95,8 @@ def _methods(search: Search) -> Iterator[tuple[Candidates, float]]:
         and norms.l1.any()
         and not (norms.l2.any() or moderate)
     ):
-        yield _while_sparse(by_newton(norms)), np.inf
+        if np.count_nonzero(search.x) < accelerated.LEAST_SUPPORT:
+            yield _while_sparse(by_newton(norms)), np.inf
         if np.count_nonzero(search.x) >= accelerated.LEAST_SUPPORT:
             yield accelerated.iterates(problem, norms, search.x, deadline), np.inf
     elif norms.edges is None and (loss.smooth or (norms.l2.any() and not moderate)):

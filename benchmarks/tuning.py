@@ -1,0 +1,123 @@
+"""What `tune: auto` loses and saves against a grid of 11 steps. It counts passes, not seconds.
+
+    python -m benchmarks.tuning DATA ... [--passes 30] [--out DIR]
+
+DATA is a LIBSVM file or a name. With --out the runs are kept, so the same command resumes.
+"""
+
+import argparse
+import contextlib
+import io
+import json
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from adsg_bench.datasets import Source, load
+from adsg_bench.runner import run
+from adsg_bench.schema import read
+
+from .kernels import Row
+
+GRID = [2.0**k for k in range(-2, 9)]
+METHODS = {
+    "svrg": {},
+    "katyusha": {"batch": 8},
+    "adsg": {"batch": 8},
+    "mrbcd": {"batch": 8},
+    "saga": {},
+    "pcdm": {},
+    "sgd": {},
+    "apg": {},
+}
+PROBLEMS = [
+    {"name": "l1-logistic", "loss": "logistic", "l1": {"fraction": 0.01}},
+    {"name": "l2-logistic", "loss": "logistic", "l2": "1/n"},
+    {"name": "Lasso", "loss": "squared", "l1": {"fraction": 0.01}},
+]
+_ROUNDING = 1e-14
+
+
+def measure(names: Sequence[str], passes: float = 30, out: Path | None = None) -> pd.DataFrame:
+    """A row for each data set, problem and method."""
+    with TemporaryDirectory() as scratch:
+        found = (row for name in names for row in _compare(name, passes, out or Path(scratch)))
+        return pd.DataFrame(found)
+
+
+def summary(cases: pd.DataFrame) -> Iterator[Row]:
+    for problem, its in [*cases.groupby("problem", sort=False), ("all problems", cases)]:
+        share = its["passes"] / its["grid passes"]
+        what = f"{problem}, {len(its)} cases"
+        yield Row(f"{what}: those that lose over 0.3 decade", (its["lost"] > 0.3).sum())
+        yield Row(f"{what}: decades lost at worst", its["lost"].max(), "≤ 0.3")
+        yield Row(
+            f"{what}: share of the work", its["passes"].sum() / its["grid passes"].sum(), "≤ 0.5"
+        )
+        yield Row(f"{what}: that share at worst", share.max())
+        yield Row(f"{what}: those with a share over 0.5", (share > 0.5).sum())
+
+
+def _compare(name: str, passes: float, out: Path) -> Iterator[dict[str, Any]]:
+    source = Source.parse(name)
+    two_classes = len(np.unique(load(source).y)) == 2
+    config = {
+        "dataset": name,
+        "problem": [each for each in PROBLEMS if two_classes or each["loss"] == "squared"],
+        "budget": {"passes": passes},
+        "solvers": [
+            {"name": method, "label": f"{method} {how}", "step_scale": {"tune": values}, **fixed}
+            for method, fixed in METHODS.items()
+            for how, values in (("auto", "auto"), ("grid", GRID))
+        ],
+    }
+    # The grid's warnings about its edges are no news here.
+    with contextlib.redirect_stderr(io.StringIO()):
+        curves = run(config, out=out / source.label, plot=False)
+    for problem, tried in read(out / source.label).tuning.groupby("problem", sort=False):
+        start = curves[curves["problem"] == problem].iloc[0]
+        floor = start["optimum_gap"] + _ROUNDING * start["initial_objective"]
+        for method in METHODS:
+            auto, grid = (tried[tried["solver"] == f"{method} {how}"] for how in ("auto", "grid"))
+            ours, theirs = (rows[rows["chosen"]].iloc[0] for rows in (auto, grid))
+            yield {
+                "data": source.label,
+                "problem": problem,
+                "method": method,
+                "step": json.loads(ours["params"])["step_scale"],
+                "grid step": json.loads(theirs["params"])["step_scale"],
+                "lost": _decades_lost(ours, theirs, floor),
+                "passes": auto["passes_spent"].sum(),
+                "grid passes": grid["passes_spent"].sum(),
+            }
+
+
+def _decades_lost(ours: pd.Series, theirs: pd.Series, floor: float) -> float:
+    """In the final error on the tuning's seed or, if both reach the floor, in the passes to it."""
+    if not (ours["suboptimality"] or theirs["suboptimality"]):
+        return math.log10(ours["work"] / theirs["work"])
+    return float(np.log10(max(ours["suboptimality"], floor) / max(theirs["suboptimality"], floor)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", nargs="+", help="LIBSVM files, or names of data sets")
+    parser.add_argument("--passes", type=float, default=30, help="the budget of a trial")
+    parser.add_argument("--out", type=Path, help="a folder that keeps the runs")
+    options = parser.parse_args()
+    try:
+        cases = measure(options.data, options.passes, options.out)
+    except ValueError as error:
+        parser.error(str(error))
+    print(cases.to_string(index=False, float_format="{:.3g}".format), end="\n\n")
+    for row in summary(cases):
+        print(f"{row.what:<62}{row.value:8.2f}  {row.target}".rstrip())
+
+
+if __name__ == "__main__":
+    main()
