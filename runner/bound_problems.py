@@ -97,7 +97,8 @@ def _stage(plan: Plan, wanted: Data) -> Stage:
     if cause:
         said = f"Using {dataset.name} in place of {wanted.assignment.source.label}: {cause}"
         notice(said)
-    shape = Shape(*dataset.A.shape, dataset.A.nnz)
+    rows, columns = dataset.A.shape
+    shape = Shape(rows, columns, dataset.A.nnz)
     workers = workers_for(data, shape, plan.options)
     kind = DataKind.parse(dataset.kind)
     is_copy = dataset.copy_of and original and dataset.copy_of == original.name

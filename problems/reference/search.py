@@ -18,6 +18,7 @@ Goal = Callable[[float], float]
 
 _ENOUGH = 1e-14
 _PATIENCE = 12
+_LARGE = 10**6
 
 
 class Search:
@@ -86,7 +87,7 @@ class Search:
             self.bound = max(self.bound, lower_bound(problem, norms, x, dual))
             gain = old_value - self.value
             # If F has settled and the gap has not, the fault lies with the dual point.
-            stuck = self.gap > old_gap / 2 and gain < self.gap / 1e3 and not self.within(AIM / 100)
+            stuck = self.gap > old_gap / 2 and self._settled(gain) and not self.within(AIM / 100)
             if stuck and (wait := wait - 1) < 0:
                 self.bound = max(self.bound, lower_bound(problem, norms, x, dual, self.deadline))
                 failures = failures + 1 if self.gap > old_gap / 2 else 0
@@ -98,6 +99,11 @@ class Search:
                 return
             if idle > (2 if self.certified else _PATIENCE) or slow > most_slow:
                 return
+
+    def _settled(self, gain: float) -> bool:
+        """On large data a repair costs many steps, so it waits until those gain next to nothing."""
+        large = self.problem.A.nnz > _LARGE
+        return gain < self.gap / 1e3 and not (large and gain > 1e-8 * self.scale)
 
     def result(self) -> Optimum:
         if self.certified:

@@ -40,7 +40,7 @@ class Liblinear(Library):
 
         weight = problem.n * (problem.l1 + problem.l2)
         C = 1 / weight
-        shared = {"tol": tolerance, "fit_intercept": False, "random_state": seed}
+        shared: dict[str, Any] = {"tol": tolerance, "fit_intercept": False, "random_state": seed}
         if problem.loss == "logistic":
             shared |= {"dual": bool(self.dual), "max_iter": 10**4 if self.dual else 100}
             ratio = float(problem.l1 > 0)

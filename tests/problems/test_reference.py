@@ -8,7 +8,16 @@ from scipy import sparse
 from adsg_bench.datasets import Source, load
 from adsg_bench.problems import Problem
 from adsg_bench.problems.duality import panels, systems
-from adsg_bench.problems.reference import Ending, accelerated, certify, gram, hessian, interior
+from adsg_bench.problems.duality.norms import Norms
+from adsg_bench.problems.reference import (
+    Ending,
+    accelerated,
+    certify,
+    gram,
+    hessian,
+    interior,
+    search,
+)
 from adsg_bench.problems.reference.newton import ProximalNewton
 
 from ..solvers.cases import make_problem, problems
@@ -157,3 +166,15 @@ def test_accelerated_coordinate_descent_finds_the_same_lasso(monkeypatch, penalt
     assert optimum.certified
     assert optimum.value == pytest.approx(usual.value, abs=optimum.gap + usual.gap)
     np.testing.assert_array_equal(optimum.x != 0, usual.x != 0)
+
+
+@pytest.mark.parametrize(("large", "repairs"), [(10**6, 1), (0, 0)])
+def test_on_large_data_no_repair_interrupts_steps_that_still_gain(monkeypatch, large, repairs):
+    """The gap stays near 0.5 here, and the second point gains about 1e-6."""
+    problem, deadlines = Problem(np.eye(2), [3, 1], "squared", l1=0.5), []
+    found = search.Search(problem, Norms.of(problem), np.inf)
+    found.bound = 1.0
+    monkeypatch.setattr(search, "_LARGE", large)
+    monkeypatch.setattr(search, "lower_bound", lambda *args: deadlines.extend(args[4:]) or 1.0)
+    found.follow((np.array([x, 0]), None) for x in (2.002, 2.0))
+    assert len(deadlines) == repairs

@@ -31,7 +31,8 @@ class FormedHessian:
     """Minimises one model after another, and keeps the Hessian for as long as it serves."""
 
     def __init__(self) -> None:
-        self._columns = self._w = self._H = np.empty(0)
+        empty: np.ndarray = np.empty(0)
+        self._columns = self._w = self._H = empty
         self._last, self._slow = math.inf, False
 
     def minimise(

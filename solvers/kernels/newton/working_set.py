@@ -39,7 +39,8 @@ class WorkingSet:
         self.A = wrap(*self._arrays, 0)
         self.penalty = problem.compiled_penalty
         self.smooth = not (problem.l1 or problem.penalty.bounded)
-        self.l1 = self.l2 = self.lower = self.upper = np.empty(0)
+        empty: np.ndarray = np.empty(0)
+        self.l1 = self.l2 = self.lower = self.upper = empty
 
     def renew(self, x: np.ndarray, gradient: np.ndarray) -> None:
         """Keep the support, and add at most as many of the zeros that violate optimality most."""

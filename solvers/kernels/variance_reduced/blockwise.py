@@ -3,6 +3,8 @@
 Frequent columns are swept as in the dense kernel. A rare one catches up when a row needs it.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ....native.jit import inline, kernel
@@ -49,7 +51,7 @@ def blockwise_steps(
         for t in range(size):
             prefetch_samples(A, samples, rows, k * size + t)
             _prefetch_frequent(A, frequent, rows, k * size + t)
-            i = np.uint32(rows[k * size + t])
+            i: Any = np.uint32(rows[k * size + t])
             start, stop = extent(A, i)
             batch.start[t], batch.stop[t] = window(A, start, stop, first, last)
             if batch.start[t] < batch.stop[t]:

@@ -157,9 +157,8 @@ class InnerLoop:
         if size not in self._frequent:
             self._frequent = {size: find_frequent(problem, self._blocks, size)}
         frequent, vectors = self._frequent[size], state[:4]
-        swept = state._make(
-            [*(np.append(0.0, v[frequent.columns]) for v in vectors), state.samples]
-        )
+        z, xi, g, mean = (np.append(0.0, v[frequent.columns]) for v in vectors)
+        swept = Iterates(z, xi, g, mean, state.samples)
         penalty = problem.compiled_penalty._replace(features=len(swept.z) - problem.intercept)
         shared = problem.rows, self._rule, state, draws, omega, batch, lazy
         blockwise_steps(*shared, empty_queue(problem.rows), frequent, swept, penalty)
