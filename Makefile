@@ -13,7 +13,7 @@ run: .venv/runnable
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
-# PROFILE is quick, medium or paper. ARGS=--dry-run tells the downloads, the memory and the time.
+# PROFILE is quick, medium, paper or full. ARGS=--dry-run tells the downloads, the memory and the time.
 figures: .venv/runnable
 	$(BIN)/adsg-bench run $(PAPERS) --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
 	$(if $(filter --dry-run,$(ARGS)),,$(BIN)/adsg-bench report results/$(PROFILE)/*/ --out results/$(PROFILE)/report.html)

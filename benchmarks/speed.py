@@ -2,7 +2,8 @@
 
     python -m benchmarks.speed [DATA ...] [--only PART ...]
 
-DATA is a LIBSVM file or a name. Without any, synthetic shapes are used.
+DATA is a LIBSVM file or a name. Without any, synthetic shapes are used. The part `tuning` is slow,
+and runs only when it is named.
 """
 
 import argparse
@@ -13,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from adsg_bench.datasets import DataError, Dataset, Source, load
 from adsg_bench.problems import Problem, ProblemError
 
-from . import kernels, race
+from . import kernels, race, tuning
 from .kernels import Row
 from .startup import startup
 
@@ -48,7 +49,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("data", nargs="*", default=list(SHAPES))
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", nargs="+", choices=[*PARTS, "tuning"], default=PARTS)
     parser.add_argument(
         "--rounds", type=int, default=3, help="timings of which the median is taken"
     )
@@ -68,6 +69,8 @@ def main() -> None:
             raced += show(f"{title}, adsg_plus over the fastest library, to 1e-6", rows)
     if raced:
         show("All races", race.summary(raced))
+    if "tuning" in options.only:
+        show("tune: auto against a grid of 11", tuning.summary(tuning.measure(options.data)))
     if "startup" in options.only:
         show("Starting", startup(options.rounds))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from adsg_bench.datasets import describe
+from adsg_bench.plots.cases import pick
 from adsg_bench.plots.spec import listed
 from adsg_bench.plots.style import styles
 from adsg_bench.runner.config.load import load_plans
@@ -12,7 +13,7 @@ from adsg_bench.runner.config.options import Options
 
 SHIPPED = sorted((Path(__file__).parents[1] / "configs").glob("*.yaml"))
 PAPERS = [file for file in SHIPPED if file.match("*_fig*") or file.match("*_table*")]
-PROFILES = ["paper", "medium", "quick"]
+PROFILES = ["full", "paper", "medium", "quick"]
 SMALL_DOWNLOAD = 50e6
 
 
@@ -27,7 +28,7 @@ def each(files):
 
 @each(SHIPPED)
 def test_a_config_loads_in_every_profile(file):
-    for profile in {"paper", "quick", *plan_of(file, None).config.profiles}:
+    for profile in {"full", "paper", "quick", *plan_of(file, None).config.profiles}:
         assert all(data.tasks for data in plan_of(file, profile).data)
 
 
@@ -62,10 +63,27 @@ def test_the_quick_profile_has_every_panel_and_needs_no_network(file):
         return {(role, task.name) for role, task in tasks if not task.reading.suffix}
 
     quick = plan_of(file, "quick")
-    assert panels(quick) == panels(plan_of(file, "paper"))
+    assert panels(quick) == panels(plan_of(file, "full"))
     for data in quick.data:
         assert (describe(data.assignment.source).download_bytes or 0) < SMALL_DOWNLOAD
         assert describe((data.fallback or data).assignment.source).download_bytes == 0
+
+
+@each(PAPERS)
+def test_the_paper_profile_has_every_panel_of_the_published_figure(file):
+    def panels(plan):
+        views = [view for each in plan.config.figures[:1] for view in each.panels or [each]]
+        return {
+            (data.assignment.role, task.name)
+            for view in views
+            for data in plan.data
+            for task in data.tasks
+            if pick([data.assignment.role], view.data)
+            and pick([task.name], view.problem)
+            and not task.reading.suffix
+        }
+
+    assert panels(plan_of(file, "paper")) == panels(plan_of(file, "full"))
 
 
 @each(PAPERS)

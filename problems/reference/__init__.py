@@ -16,7 +16,7 @@ from .optimum import AIM, Ending, Optimum
 from .samples import SmoothLoss
 from .search import Candidates, Goal, Search
 
-__all__ = ["AIM", "SECONDS", "Ending", "Optimum", "certify"]
+__all__ = ["AIM", "Ending", "Optimum", "certify"]
 
 SECONDS = 90.0
 """The least time that a search has by default."""
