@@ -36,6 +36,8 @@ def passes(data: Problem, rounds: int) -> Iterator[Row]:
     lasso = lasso.with_penalty(l1=lasso.lambda_max / 1000)
     cases = []
     for what, name, params, most in _TARGETS:
+        # Short rows spend most of a block step on the row itself, and not on its entries.
+        most = 20 if params is _BLOCKS and data.A.nnz < 50 * data.n else most
         cases.append((what, SOLVERS[name](**params), logistic, most))
         if params is _BLOCKS:
             cases.append((f"{what}, with l2", cases[-1][1], logistic.with_penalty(l2=_L2), most))

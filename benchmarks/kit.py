@@ -69,7 +69,7 @@ def main() -> None:
     try:
         with threadpool_limits(1):
             for name, data in data_sets(parser.parse_args().data):
-                show(name, compare(data))
+                show(name, compare(Problem(data.A, data.y)))
     except (DataError, ProblemError) as error:
         parser.error(str(error))
 
