@@ -23,15 +23,16 @@ def startup(rounds: int) -> Iterator[Row]:
     yield Row("adsg-bench --help, in seconds", in_turns([help_seconds], 3 * rounds)[0], "≤ 0.4")
     with TemporaryDirectory() as folder:
         run = [_COMMAND, "run", "regression", "--trials", "1", "--passes", "2", "--no-plot"]
-        logs = [
-            subprocess.check_output(
+        first, second = (
+            subprocess.run(
                 [*run, "--offline", "--out", f"{folder}/{attempt}"],
-                env=os.environ | {"NUMBA_DEBUG_CACHE": "1"},
-                stderr=subprocess.DEVNULL,
+                env=os.environ | {"NUMBA_CACHE_DIR": f"{folder}/kernels"},
+                check=True,
+                capture_output=True,
                 text=True,
-            )
+            ).stderr.count("Compiling kernels")
             for attempt in (1, 2)
-        ]
-    if "data loaded" not in logs[1]:
-        raise RuntimeError("numba no longer reports on its cache as this benchmark expects")
-    yield Row("kernels compiled in a second run", logs[1].count("data saved"), "≤ 0")
+        )
+    if not first:
+        raise RuntimeError("a run no longer says that it compiles, as this benchmark expects")
+    yield Row("a second run of every method compiles again (1 for yes)", second, "≤ 0")
