@@ -47,7 +47,8 @@ lint: .venv/installed
 	$(BIN)/pip install --quiet --prefer-binary --editable .
 	touch $@
 
+# Most modules of the extras are never imported, and compiling them is half of the time.
 .venv/installed: pyproject.toml
 	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --prefer-binary --editable ".[dev]"
+	$(BIN)/pip install --quiet --prefer-binary --no-compile --editable ".[dev]"
 	touch .venv/runnable $@
