@@ -52,7 +52,7 @@ def real_problem(real_data):
     return build
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True, scope="session")
 def one_thread():
     """Beside another test process, BLAS's threads wait on each other and take ten times as long."""
     with threadpool_limits(1):
