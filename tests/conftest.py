@@ -53,7 +53,7 @@ def real_problem(real_data):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def one_thread():
+def _one_thread():
     """Beside another test process, BLAS's threads wait on each other and take ten times as long."""
     with threadpool_limits(1):
         yield

@@ -27,7 +27,7 @@ def first_figure(name, keep):
 
 
 @pytest.mark.parametrize("problem", ["l1l2-logistic", "ridge"])
-def test_adsg_figure_1_on_a_stand_in_for_news20(problem, real_data, tmp_path, one_thread):
+def test_adsg_figure_1_on_a_stand_in_for_news20(problem, real_data, tmp_path):
     config = first_figure("adsg_fig1", lambda each: each["name"] == problem)
     data = f"news20={real_data / 'news20-like.bz2'}"
     curves = run(config, out=tmp_path, only="news20", dataset=data, passes=60, trials=1, plot=False)
@@ -39,7 +39,7 @@ def test_adsg_figure_1_on_a_stand_in_for_news20(problem, real_data, tmp_path, on
     assert apart.max() < 0.5, apart
 
 
-def test_approx_figure_2_on_dorothea(real_data, tmp_path, one_thread):
+def test_approx_figure_2_on_dorothea(real_data, tmp_path):
     config = first_figure("approx_fig2", lambda each: "solvers" not in each)
     config["dataset"] = {"path": real_data / "dorothea-train.bz2", "role": "dorothea"}
     config["dataset"]["solvers"] = {"SPCDM": {"threads": 1}, "APPROX": {"threads": 1}}

@@ -9,7 +9,7 @@ from adsg_bench.problems.reference import Ending, certify
 
 from ..solvers.cases import EVERY_LOSS, every_penalty, make_problem
 
-pytestmark = [pytest.mark.usefixtures("one_thread"), pytest.mark.filterwarnings("error")]
+pytestmark = pytest.mark.filterwarnings("error")
 
 PENALTIES = every_penalty(7)
 GROUPS = {"name": "group_lasso", "groups": 4}

@@ -22,8 +22,6 @@ from adsg_bench.problems.reference.newton import ProximalNewton
 
 from ..solvers.cases import make_problem, problems
 
-pytestmark = pytest.mark.usefixtures("one_thread")
-
 
 @pytest.mark.parametrize(
     ("name", "loss", "l1", "l2", "value", "tolerance"),

@@ -11,7 +11,7 @@ from adsg_bench.problems.reference import certify
 
 from .independent import BINARY, FORMULAS, exact_optimum, fractions, logistic_optimum
 
-pytestmark = [pytest.mark.usefixtures("one_thread"), pytest.mark.filterwarnings("error")]
+pytestmark = pytest.mark.filterwarnings("error")
 
 factors = st.sampled_from([1e-9, 1e9]) | st.floats(-9, 9).map(lambda power: 10**power)
 seeds = st.integers(0, 10**6)

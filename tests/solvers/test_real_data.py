@@ -10,8 +10,6 @@ from adsg_bench.solvers import SOLVERS, facts
 
 from .cases import after, points, run
 
-pytestmark = pytest.mark.usefixtures("one_thread")
-
 
 @pytest.mark.parametrize(
     ("solver", "expected"),
