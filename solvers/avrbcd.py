@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from ..problems import Formulation, Problem
 from .base import Step
@@ -36,6 +37,8 @@ class Avrbcd(Accelerated, Blockwise):
 
     schedule: Literal["proximal", "smooth", "fixed"] = "proximal"
     """The printed recursion from Theorem 2's start or Theorem 1's (ν = 4), or ours: α₃ = ½."""
+    first_alpha1: float = Field(0.0, ge=0, lt=0.5)
+    """The first α₁ of the schedule `smooth`, which Theorem 1 leaves free. If 0, it stays 0."""
     step_rule: Literal["theory", "experiment"] = "theory"
     """The paper's step: 1/(L̄α₂B) as in its algorithm, or 4/(Lα₂) as in its experiments."""
     active_set: bool = False
@@ -76,8 +79,10 @@ class Avrbcd(Accelerated, Blockwise):
         """α₂ and α₃ for each epoch."""
         if self.schedule == "fixed":
             yield from ((2 / (s + 4), 1 / 2) for s in itertools.count())
-        alpha2 = 1 / (2 * B) if self.schedule == "proximal" else 1 / 2
-        alpha1 = 1 - 2 * alpha2
+        if self.schedule == "proximal":
+            alpha1, alpha2 = 1 - 1 / B, 1 / (2 * B)
+        else:
+            alpha1, alpha2 = self.first_alpha1, 1 / 2
         while True:
             yield alpha2, 1 - alpha1 - alpha2
             alpha2 = (math.sqrt(alpha2**4 + 4 * alpha2**2) - alpha2**2) / 2

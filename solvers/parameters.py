@@ -12,7 +12,7 @@ from ..problems.blocks import Blocks
 from .base import Solver
 from .kernels.variance_reduced.choice import faster_kernel
 from .sampling import Samples, batches
-from .separable import Separable
+from .separable import Eso, Separable
 
 Steps = PositiveInt | Annotated[str, StringConstraints(pattern=r"^(\d*\.?\d+)?n$")]
 """A number of steps, or a multiple of the number of samples: n, 2n, 0.5n."""
@@ -89,19 +89,21 @@ class FullGradient(Smoothing):
 
     cost = "all nonzeros, plus d"
 
-    step_rule: Literal["exact", "separable"] = "exact"
-    """The step is 1/L_F, or for each coordinate 1/(ωLⱼ), the older rule of coordinate descent."""
+    step_rule: Literal["exact", "separable", "separable_by_row"] = "exact"
+    """The step is 1/L_F, or one for each coordinate from the separability of the rows: by their
+    largest ω, which is the older rule of coordinate descent, or by each row's own ωⱼ."""
 
     @property
     def random(self) -> bool:
         return False
 
     def step_size(self, problem: Problem) -> Any:
-        """A number, or under the separable rule an array with a step for each coordinate."""
+        """A number, or under a separable rule an array with a step for each coordinate."""
         if self.step or self.step_rule == "exact":
             return self.step or self.step_scale / problem.smoothness()
         form = Separable(problem)
-        v = form.groups.spread(form.eso(len(form.groups), "rt"))
+        rule: Eso = "rt" if self.step_rule == "separable" else "fr"
+        v = form.groups.spread(form.eso(len(form.groups), rule))
         # The loss does not depend on an empty column, so any step is safe for it.
         return self.step_scale / np.where(v > 0, v, v.max() or 1.0)
 

@@ -14,7 +14,10 @@ def full_step(p, f):
     if p.step or p.step_rule == "exact":
         return p.step or p.step_scale / f.smoothness()
     squares = f.by_group(f.A**2)
-    v = f.by_column(np.count_nonzero(squares, axis=1).max() * (f.curvature @ squares) / f.n)
+    omega = np.count_nonzero(squares, axis=1)
+    if p.step_rule == "separable":
+        omega = omega.max()
+    v = f.by_column((omega * f.curvature) @ squares / f.n)
     return p.step_scale / np.where(v > 0, v, v.max() or 1)
 
 

@@ -121,6 +121,8 @@ def avrbcd(p, problem, x, rng):
     blocks, z, w = f.blocks(p.blocks), x, x
     B, m, L_B = len(blocks), p.steps, f.smoothness(f.layout(p.blocks), ROUGH)
     alpha2 = alpha3 = 1 / (2 * B) if p.schedule == "proximal" else 1 / 2
+    if p.schedule == "smooth":
+        alpha3 -= p.first_alpha1
     for s in itertools.count():
         if p.schedule == "fixed":
             alpha2 = 2 / (s + 4)

@@ -20,7 +20,7 @@ CHOICES = [
     ("asgcd", {"batch": st.integers(1, 9) | one_of("full")}),
     ("cgd", {}),
     *(
-        (name, SMOOTHING | {"step_rule": one_of("exact", "separable")})
+        (name, SMOOTHING | {"step_rule": one_of("exact", "separable", "separable_by_row")})
         for name in ("pg", "apg", "afg")
     ),
 ]

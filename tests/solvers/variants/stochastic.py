@@ -61,6 +61,7 @@ ON_BOTH_KERNELS = [
         | ENLARGED
         | {"active_step_unit": one_of("sample", "full")},
     ),
+    ("avrbcd", ROWS | BLOCKS | {"schedule": one_of("smooth"), "first_alpha1": one_of(0.1, 0.25)}),
     ("avrbcd", ROWS | BLOCKS | {"step_rule": one_of("experiment"), "step_scale": one_of(0.02)}),
     ("katyusha", ROWS | ENLARGED | {"schedule": one_of(*SCHEDULES)}),
 ]
