@@ -128,5 +128,5 @@ profiles:
         name: mnist
         problem:
           - {name: *large, loss: squared, l1: 1e-2, budget: {passes: 2000}}
-          - {name: *small, loss: squared, l1: 1e-6, budget: {passes: 60}}
-        trials: 2
+          - {name: *small, loss: squared, l1: 1e-6, budget: {passes: 2000}}
+        trials: 1
