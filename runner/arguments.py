@@ -22,7 +22,8 @@ from .config.entries import CodeEntry, SolverEntry
 from .config.methods import refusal
 from .config.model import ProblemEntry, Settings
 from .config.origins import LOSS, PENALTY, SOLVER, Kind, algorithm_name
-from .config.parts import checked_spec, log_of, part_spec, written_parameters
+from .config.parts import log_of, part_spec, written_parameters
+from .config.solver_specs import solver_spec
 from .config.starts import start_of
 from .config.validation import validate
 from .config.weights import LambdaPath, values
@@ -93,6 +94,7 @@ class Arguments:
             (l1,), (l2,) = values(entry.l1[0], problem), values(entry.l2[0], problem)
             self._problem = problem = problem.with_penalty(**{"l1": l1, "l2": l2} | numbers)
             l1, l2 = problem.l1, problem.l2
+            spec = spec.on(problem)
             asked = problem.formulation._replace(start=not start.is_zero)
             label = algorithm_name(type(spec.sample))
             if reason := refusal(spec.sample, label, asked) or start.refusal(problem):
@@ -126,7 +128,7 @@ def _solver(given: Any, params: dict[str, Any], keywords: dict[str, Any]) -> Spe
         return Spec(InMemory.as_it_is(given))
     name = algorithm_name(origin.load(), entry.name)
     nodes = written_parameters(entry) | Node.of(params, name).value
-    return checked_spec(origin, Node(nodes, name), name)
+    return solver_spec(origin, Node(nodes, name), name)
 
 
 def _is_number(value: Any) -> bool:

@@ -6,6 +6,7 @@ Whatever can be refused is refused here, before anything is solved.
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import product
 
 from ..datasets import DataError, Dataset, Unavailable, load
 from ..plugins import active
@@ -166,6 +167,7 @@ def _bind(
         problem = terms.problem(dataset, positive)
     with active(*terms.origins), _blame(task.node, dataset.name):
         l1, (l2,) = values(task.l1, problem), values(task.l2, problem)
+        _check_formulas(task, problem, l1, l2, dataset.name)
         problem = problem.with_penalty(l1[-1], l2)
         bound.objectives[handle.instance] = Objective(handle, terms, positive, tuple(l1), l2)
         if handle.instance or not task.methods:
@@ -191,10 +193,22 @@ def check_measures(measures: tuple[MeasureSpec, ...], problem: Problem) -> list[
     return [f"{name}: {caveat}" for name, caveat in caveats.items() if caveat]
 
 
+def _check_formulas(
+    task: Task, problem: Problem, path: list[float], l2: float, dataset: str
+) -> None:
+    """Refuse a solver's formula that has no allowed value at some l1 of the path."""
+    for method in task.methods:
+        with_formulas = [spec for spec in method.candidates if spec.computed]
+        for spec, l1 in product(with_formulas, path):
+            with _blame(method.node, f"{method.label} on {dataset}"):
+                spec.on(problem.with_penalty(l1, l2))
+
+
 def _check_solvers(task: Task, problem: Problem, dataset: str) -> None:
     asked = task.formulation(problem.l1, problem.l2)
     for method in task.methods:
-        for spec in method.candidates:
+        for written in method.candidates:
+            spec = written.on(problem)
             with active(spec.origin):
                 if reason := refusal(spec.sample, method.label, asked):
                     raise method.node.error(reason)

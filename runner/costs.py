@@ -9,12 +9,14 @@ import math
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ..problems import ProblemError
 from ..problems.reference import SECONDS
 from ..solvers import Solver
 from ..solvers.parameters import Coordinatewise, Scaled, VarianceReduced
 from ..solvers.stochastic_gradient import StochasticGradient
 from .config.budget import PASSES_TO_CONVERGE, Budget
 from .config.model import Reference
+from .jobs.specs import Spec
 from .jobs.trial_loop import EVERY_EPOCH_UNTIL
 from .memory import Shape
 from .provenance import cores
@@ -44,6 +46,14 @@ def search_seconds(reference: Reference, shape: Shape, legs: int) -> float:
     limit = (reference.seconds or SECONDS + 3e-6 * shape.nonzeros) + reference.extra
     usual = _SEARCH * evaluation_seconds(shape)
     return min(usual, limit) + (legs - 1) * min(usual / 10, limit)
+
+
+def solver_on(spec: Spec, shape: Shape) -> Solver:
+    """The solver with the values of those formulas that the shape of the data decides."""
+    try:
+        return spec.with_quantities({"n": shape.rows, "d": shape.columns}).sample
+    except ProblemError:  # The run reports this, once the data is read.
+        return spec.sample
 
 
 def trial_seconds(

@@ -86,7 +86,8 @@ def _reported(plan: Plan, data: Data, shape: Shape) -> Jobs:
 def _trial(
     task: Task, spec: Spec, budget: Budget, shape: Shape, log: frozenset[str]
 ) -> tuple[Hashable, Work]:
-    seconds = costs.trial_seconds(spec.sample, budget, shape, budget.needs() | log, _legs(task))
+    solver = costs.solver_on(spec, shape)
+    seconds = costs.trial_seconds(solver, budget, shape, budget.needs() | log, _legs(task))
     key = _objective(task), task.start.digest, spec.digest, budget.model_dump_json()
     return key, Work(seconds, spec.sample.cores)
 

@@ -38,7 +38,8 @@ class Memo:
         self._file: Path | None = None
         if source.per_trial or dataset.A.nnz >= _QUICKLY_CHECKED:
             logged = sorted(plan.log), [measure.spec.digest for measure in plan.measures]
-            code = fingerprint(Path(__file__).with_name("config") / "weights.py")
+            folder = Path(__file__).with_name("config")
+            code = [fingerprint(folder / name) for name in ("weights.py", "formulas.py")]
             key = digest(code, dataset.checksum, positive, logged, list(map(_describe, problems)))
             self._file = cache_dir() / "checked" / f"{key}.json"
 

@@ -51,7 +51,7 @@ def write(phases: Phases, table: pa.Table, complete: bool = True) -> dict[str, A
         "complete": complete,
         "config": resolved(phases.plan),
         "cases": [_describe(phases, bound) for bound in problems],
-        "checksums": {_name(phases, bound): bound.objective(0).data.checksum for bound in problems},
+        "checksums": _checksums(phases),
         "measures": [measure.info._asdict() for measure in phases.plan.measures],
         "published": phases.plan.published,
         "errors": phases.cache.errors,
@@ -61,6 +61,14 @@ def write(phases: Phases, table: pa.Table, complete: bool = True) -> dict[str, A
     write_table(folder / "curves.parquet", table, **metadata)
     (folder / _DESCRIBED).unlink(missing_ok=True)
     return metadata
+
+
+def _checksums(phases: Phases) -> dict[str, str]:
+    """That of each data set. If readings prepare it in several ways, it is that of the first."""
+    checksums: dict[str, str] = {}
+    for bound in phases.problems:
+        checksums.setdefault(_name(phases, bound), bound.objective(0).data.checksum)
+    return checksums
 
 
 def _describe(phases: Phases, bound: BoundProblem) -> dict[str, Any]:

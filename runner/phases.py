@@ -12,7 +12,7 @@ from .config.bottoms import bottom_of
 from .config.budget import Budget
 from .config.methods import Method
 from .config.plan import Plan
-from .costs import trial_seconds
+from .costs import solver_on, trial_seconds
 from .job_cache import JobCache
 from .jobs.facts import FactJob
 from .jobs.objective import Objective
@@ -175,4 +175,5 @@ class Phases:
 
 def _seconds(curve: tuple[BoundProblem, Method]) -> float:
     bound, method = curve
-    return trial_seconds(method.candidates[0].sample, bound.task.budget, bound.shape)
+    solver = solver_on(method.candidates[0], bound.shape)
+    return trial_seconds(solver, bound.task.budget, bound.shape)

@@ -18,8 +18,9 @@ from .document import Node
 from .entries import SolverEntry
 from .model import Sweep
 from .origins import SOLVER, algorithm_name
-from .parts import checked_spec, written_parameters
+from .parts import written_parameters
 from .ranges import USUAL_TRIES, Range, number_type, range_of, takes_auto
+from .solver_specs import solver_spec
 from .validation import advice, match_case, validate
 
 MAX_CANDIDATES = 10_000
@@ -55,7 +56,7 @@ class Method:
     def with_values(self, index: int, values: Mapping[str, float]) -> Spec:
         """A candidate with these values for its `auto` parameters. It may raise a ConfigError."""
         nodes = self.written[index] | {k: Node(v, self.node.place) for k, v in values.items()}
-        return checked_spec(self.candidates[index].origin, Node(nodes, self.node.place), self.label)
+        return solver_spec(self.candidates[index].origin, Node(nodes, self.node.place), self.label)
 
 
 class Axes(NamedTuple):
@@ -189,7 +190,7 @@ class Template:
 
     def _spec(self, parameters: dict[str, Node]) -> Spec:
         try:
-            return checked_spec(self.origin, Node(parameters, self.node.place), self.label)
+            return solver_spec(self.origin, Node(parameters, self.node.place), self.label)
         except ConfigError as error:
             faulty = (key for key, node in parameters.items() if _is_auto(node))
             if any(not takes_auto(self.solver.model_fields[key]) for key in faulty):

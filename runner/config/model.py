@@ -17,15 +17,16 @@ from pydantic import (
 )
 
 from ...datasets import Source
+from ...datasets.source import PartEntry
 from ...plots.spec import Claim, Figure, Style, Table
 from ..errors import brief
 from .budget import Budget
 from .entries import LossEntry, MeasureEntry, Name, PenaltyEntry, SolverEntry
 from .starts import StartEntry
 from .validation import Section
-from .weights import Fraction, LambdaPath, OfSmoothness, PerSample, from_text
+from .weights import Fraction, LambdaPath, OfFormula, OfSmoothness, PerSample, from_text
 
-_Weight = NonNegativeFloat | PerSample | OfSmoothness
+_Weight = NonNegativeFloat | PerSample | OfSmoothness | OfFormula
 Overrides = dict[str, dict[str, Any] | None]
 NotEmpty = Field(min_length=1)
 
@@ -52,7 +53,7 @@ class ProblemEntry(Section):
     solvers: Overrides = {}
     """By label: parameters for this problem, or null to leave the solver out."""
 
-    _over_n = field_validator("l1", "l2", mode="before")(from_text)
+    _formulas = field_validator("l1", "l2", mode="before")(from_text)
 
 
 class DataEntry(Section, Source):
@@ -124,6 +125,17 @@ class ReadingScope(Section):
     """The problems, by name. Default: all."""
 
 
+class DataChange(Section):
+    """How a reading prepares the data. Each key that it gives replaces the data set's own."""
+
+    normalize: Literal["rows", "columns", "max"] | None = None
+    """Scale rows or columns to unit length, or divide all by the largest entry."""
+    transform: tuple[PartEntry, ...] = ()
+    """Changes that follow `normalize`, in order: standardize, scale, bias, unit_rows, or yours."""
+    positive: Annotated[list[bool | float | str], NotEmpty] | None = None
+    """The label values that count as +1. All others count as −1."""
+
+
 class Reading(Section):
     """A named variation of the experiment. Its settings override all others."""
 
@@ -133,6 +145,8 @@ class Reading(Section):
     """An earlier reading whose settings this one starts from."""
     only: ReadingScope = ReadingScope()
     """The data sets and problems on which it is run."""
+    data: DataChange | None = None
+    """Changes how each data set is prepared, key by key."""
     problem: ProblemEntry | None = None
     """Changes each problem, key by key."""
     budget: Budget = Budget()

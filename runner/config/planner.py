@@ -41,7 +41,8 @@ class Planner:
         plan = Plan(config.name or "", config, self.options, [], known, log, measures)
         if not config.solvers and not plan.facts:
             raise config.node.error("the config needs the key 'solvers'")
-        for data in (self._data(assignment, check=True) for assignment in assignments):
+        for assignment, readings in product(assignments, self._by_preparation()):
+            data = self._data(assignment, readings, check=True)
             if data.tasks:
                 plan.data.append(data)
         return plan
@@ -74,25 +75,37 @@ class Planner:
     def _all_data(self) -> list[Data]:
         planner = Planner(self.config, self.folder, Options())
         entries = self.config.dataset or [DataEntry.model_validate("digits-sparse")]
-        return [planner._data(Assignment.of(entry, self.folder), check=False) for entry in entries]
+        return [
+            planner._data(Assignment.of(entry, self.folder), readings, check=False)
+            for entry, readings in product(entries, planner._by_preparation())
+        ]
 
-    def _data(self, assignment: Assignment, check: bool) -> Data:
+    def _by_preparation(self) -> list[list[Variation]]:
+        """The readings in groups that prepare the data alike, and so can share it in memory."""
+        groups: dict[str, list[Variation]] = {}
+        for reading in self.readings:
+            groups.setdefault(repr(sorted(reading.data.items())), []).append(reading)
+        return list(groups.values())
+
+    def _data(self, assignment: Assignment, readings: list[Variation], check: bool) -> Data:
         entries = assignment.entries
         own_trials = [entry.trials for entry in entries if entry.trials]
         trials = [self.config.trials, *own_trials][-1]
         tasks = [
             task
             for layers in self._problems(entries, check)
-            for reading in self.readings
+            for reading in readings
             if reading.is_among(self.options.reading) and reading.covers_data(assignment)
             for task in self._tasks(entries, layers, reading, trials)
         ]
         refuse_repeats("problem", "name", [(task.name, task.node) for task in tasks])
         for task in tasks if check else ():
             check_fit(task)
-        fallback = entries[-1].fallback
-        replacement = assignment.replaced_by(fallback, self.folder) if fallback else None
-        return Data(assignment, tasks, self._data(replacement, check) if replacement else None)
+        fallback = None
+        if entries[-1].fallback:
+            replacement = assignment.replaced_by(entries[-1].fallback, self.folder)
+            fallback = self._data(replacement, readings, check)
+        return Data(assignment.changed(readings[0].data, self.folder), tasks, fallback)
 
     def _problems(self, entries: Sequence[DataEntry], check: bool) -> list[list[ProblemEntry]]:
         """Each problem as its layers, each overriding those before it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..errors import nearest
 from .budget import Budget
@@ -30,6 +31,15 @@ class Variation:
     @property
     def problems(self) -> list[ProblemEntry]:
         return [layer.problem for layer in self.layers if layer.problem]
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """The keys that it changes in each data set."""
+        changes: dict[str, Any] = {}
+        for layer in self.layers:
+            if layer.data:
+                changes |= layer.data.given()
+        return changes
 
     @property
     def budgets(self) -> list[Budget]:

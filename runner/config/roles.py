@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ...datasets import Source
 from ..errors import ConfigError
@@ -39,6 +40,14 @@ class Assignment:
         other_data = self.stand_in or not entry.name or entry.name != self.source.name
         stand_in = entry.stand_in if "stand_in" in entry.model_fields_set else other_data
         return Assignment(self.role, source, (*self.entries, entry), entry.positive, stand_in)
+
+    def changed(self, changes: dict[str, Any], folder: Path) -> "Assignment":
+        """The same data, prepared with these keys of a reading."""
+        keys = {key: value for key, value in changes.items() if key != "positive"}
+        if "transform" in keys:
+            keys["transform"] = tuple(entry.resolved(folder) for entry in keys["transform"])
+        source = self.source.model_copy(update=keys)
+        return replace(self, source=source, positive=changes.get("positive", self.positive))
 
 
 def role_of(entry: DataEntry) -> str:

@@ -5,14 +5,16 @@ from typing import Any
 
 from ...schema import MEASURES
 from ...solvers import SOLVERS
+from .formulas import OF_THE_PROBLEM
 from .model import Config, Sweep
 from .origins import LOSS, MEASURE, PENALTY
-from .weights import OVER_N
+from .ranges import number_type
 
 Schema = dict[str, Any]
 
 # Editors that follow YAML 1.1 read 1e-5 as text.
 _EXPONENT = {"type": "string", "pattern": r"^[-+]?[0-9.]+[eE][-+]?[0-9]+$"}
+_FORMULA = {"type": "string", "pattern": rf"[*/^()]|^[0-9. ]*({'|'.join(OF_THE_PROBLEM)})\b"}
 
 
 def schema_text() -> str:
@@ -25,7 +27,8 @@ def schema_text() -> str:
         parts[key] = _named_or(parts[key], [*kind.names(), *(MEASURES if kind is MEASURE else ())])
     for key in ("l1", "l2"):
         weights = parts["ProblemEntry"]["properties"][key]["items"]["anyOf"]
-        weights.append({"type": "string", "pattern": OVER_N})
+        weights.append(_FORMULA)
+    parts["LambdaPath"]["properties"]["to"]["anyOf"].append(_FORMULA)
     parts["DataEntry"] = {"anyOf": [{"type": "string"}, parts["DataEntry"]]}
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return json.dumps(dialect | _lenient(schema), indent=1) + "\n"
@@ -54,10 +57,12 @@ def _solver_entry(entry: Schema) -> Schema:
 
 
 def _parameters(solver: Any) -> Schema:
-    return {
-        key: _either(described, {"$ref": "#/$defs/Sweep"})
-        for key, described in solver.model_json_schema()["properties"].items()
-    }
+    parameters = {}
+    for key, described in solver.model_json_schema()["properties"].items():
+        parameters[key] = _either(described, {"$ref": "#/$defs/Sweep"})
+        if number_type(solver.model_fields[key]):
+            parameters[key]["anyOf"].append(_FORMULA)
+    return parameters
 
 
 def _either(described: Schema, other: Schema) -> Schema:

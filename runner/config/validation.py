@@ -87,6 +87,8 @@ def advice(key: str, known: Iterable[str]) -> str:
     """What to write in the place of an unknown key."""
     if ":" in key:
         return "put a space after the colon"
+    if key.count(")") > key.count("("):
+        return "inside { }, a formula with a comma needs quotes"
     known = [each for each in known if not each.startswith("<")]
     plain = re.sub(r"[-_ ]", "", key.lower())
     for words, meant in _OTHER_WORDS.items():

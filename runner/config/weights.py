@@ -4,10 +4,10 @@ import re
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PositiveFloat
+from pydantic import Field, PositiveFloat, field_validator
 
 from ...problems import Problem, ProblemError
-from ..errors import brief
+from .formulas import OF_THE_DATA, Formula, FormulaError, looks_like_a_formula, quantities_of
 from .validation import Section
 
 MAX_PATH = 1000
@@ -28,30 +28,45 @@ class OfSmoothness(Section):
     """This times L, the largest smoothness constant of one sample's loss."""
 
 
+class OfFormula(Section):
+    formula: str
+    """A formula in n, d, L, L_F and lambda_max. It can stand alone, as in `l2: L_F/sqrt(n)`."""
+
+    @field_validator("formula")
+    @classmethod
+    def _readable(cls, text: str) -> str:
+        return Formula.parse(text, OF_THE_DATA).text
+
+
 class LambdaPath(Section):
     path: Annotated[int, Field(ge=2, le=MAX_PATH)]
     """The number of values, falling geometrically from λ_max. Each starts where the last ended."""
-    to: PositiveFloat | Fraction
+    to: PositiveFloat | Fraction | PerSample | OfFormula
     """The last value."""
 
+    @field_validator("to", mode="before")
+    @classmethod
+    def _from_text(cls, written: Any) -> Any:
+        return from_text(written)
 
-Weight = float | Fraction | PerSample | OfSmoothness | LambdaPath
 
-OVER_N = r"^\s*([0-9.]+([eE][-+]?[0-9]+)?)\s*/\s*[nN]\s*$"
+Weight = float | Fraction | PerSample | OfSmoothness | OfFormula | LambdaPath
+
+_OVER_N = r"^\s*([0-9.]+([eE][-+]?[0-9]+)?)\s*/\s*[nN]\s*$"
 
 
 def from_text(written: Any) -> Any:
-    """A weight, or a list of them, with `1/n` as {per_sample: 1}."""
+    """A weight, or a list of them, with each formula read. `1/n` is {per_sample: 1}."""
     if isinstance(written, list):
         return list(map(from_text, written))
-    if isinstance(written, str) and (found := re.match(OVER_N, written)):
+    if not isinstance(written, str) or not looks_like_a_formula(written):
+        return written
+    if found := re.match(_OVER_N, written):
         return PerSample(per_sample=float(found[1]))
-    if isinstance(written, str) and re.search(r"[/*]", written):
-        raise ValueError(
-            f"a weight is a number, c/n, {{fraction: c}} of λ_max, or {{of_smoothness: c}} of L, "
-            f"not {brief(written)}"
-        )
-    return written
+    formula = Formula.parse(written, OF_THE_DATA)
+    if formula.names:
+        return OfFormula(formula=formula.text)
+    return formula.value({})
 
 
 def is_positive(weight: Weight) -> bool:
@@ -66,6 +81,8 @@ def describe(weight: Weight) -> str:
             return f"{describe(weight.per_sample)}/n"
         case OfSmoothness():
             return f"{describe(weight.of_smoothness)}*L"
+        case OfFormula():
+            return weight.formula
         case LambdaPath():
             return f"path to {describe(weight.to)}"
     return f"{weight:.12g}"
@@ -82,9 +99,23 @@ def values(weight: Weight, problem: Problem) -> list[float]:
             if not problem.loss.smooth:
                 raise ProblemError(f"of_smoothness needs a smooth loss, and {problem.loss} is not")
             return [weight.of_smoothness * problem.sample_smoothness()]
+        case OfFormula():
+            return [_value_of(Formula.parse(weight.formula, OF_THE_DATA), problem)]
         case LambdaPath():
             first, (last,) = problem.lambda_max, values(weight.to, problem)
             if not 0 < last < first:
                 raise ProblemError(f"the path must end below λ_max = {first:g}, not at {last:g}")
             return np.geomspace(first, last, weight.path).tolist()
     return [weight]
+
+
+def _value_of(formula: Formula, problem: Problem) -> float:
+    quantities = quantities_of(problem, formula.names)
+    try:
+        value = formula.value(quantities)
+    except FormulaError as error:
+        raise ProblemError(str(error)) from None
+    if value < 0:
+        subject = formula.described(quantities)
+        raise ProblemError(f"{subject} gives {value:g}, but a weight cannot be negative")
+    return value

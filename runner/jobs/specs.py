@@ -2,18 +2,44 @@
 
 import copy
 import inspect
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from ...plugins import Contents, Origin, active
-from ...problems import Problem
+from ...problems import Problem, ProblemError
 from ...problems.measures import Measure, Setting
 from ...schema import MeasureInfo
+from ..config.formulas import Formula, FormulaError, quantities_of
 from ..files import digest
+
+_LARGEST_COUNT = 10**12
+"""No batch, block count or epoch that a machine could work through is larger."""
+
+
+@dataclass(frozen=True)
+class Computed:
+    """A parameter that is written as a formula."""
+
+    formula: Formula
+    whole: bool
+    """Whether the parameter is a whole number."""
+    placeholder: float
+    """An allowed value, with which the solver can be asked questions before the data is read."""
+
+    def value(self, quantities: dict[str, float]) -> float:
+        """The value of the formula, or the nearest whole number."""
+        value = self.formula.value(quantities)
+        if not self.whole:
+            return value
+        if abs(value) > _LARGEST_COUNT:
+            subject = self.formula.described(quantities)
+            raise FormulaError(f"{subject} gives {value:g}, which is too large for a count")
+        return math.floor(value + 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +48,50 @@ class Spec:
 
     origin: Origin
     params: dict[str, Any] = field(default_factory=dict)
+    computed: dict[str, Computed] = field(default_factory=dict)
+    """The parameters that are formulas. `params` has their texts, and `on` their values."""
 
     def build(self) -> Any:
         """A new instance, which shares no list or array with any other."""
+        placeholders = {key: each.placeholder for key, each in self.computed.items()}
         with active(self.origin):
             item = self.origin.load()
-            return item(**copy.deepcopy(self.params)) if inspect.isclass(item) else item
+            if not inspect.isclass(item):
+                return item
+            return item(**copy.deepcopy(self.params | placeholders))
+
+    def on(self, problem: Problem) -> "Spec":
+        """The same with each formula's value on this problem. It may raise a ProblemError."""
+        names = {name for each in self.computed.values() for name in each.formula.names}
+        return self.with_quantities(quantities_of(problem, names))
+
+    def with_quantities(self, quantities: dict[str, float]) -> "Spec":
+        """The same with the value of each formula whose names are all among these."""
+        values, others = {}, {}
+        for key, each in self.computed.items():
+            if not each.formula.names <= quantities.keys():
+                others[key] = each
+                continue
+            try:
+                values[key] = each.value(quantities)
+            except FormulaError as error:
+                raise ProblemError(f"{key}: {error}") from None
+        if not values:
+            return self
+        spec = Spec(self.origin, self.params | values, others)
+        try:
+            spec.build()
+        except ValidationError as error:
+            given = ", ".join(f"{key}: {self.params[key]} gives {values[key]:g}" for key in values)
+            fault = error.errors()[0]
+            subject = str(fault["loc"][0]) if fault["loc"] else "Input"
+            raise ProblemError(f"{given}, but {fault['msg'].replace('Input', subject)}") from None
+        return spec
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        """The text of each parameter that is a formula."""
+        return {key: each.formula.text for key, each in self.computed.items()}
 
     @cached_property
     def sample(self) -> Any:
@@ -39,11 +103,13 @@ class Spec:
         """It changes with the code, and with the value of any parameter."""
         item = self.sample
         values = parameters(item if isinstance(item, BaseModel) else self.params)
-        return digest(self.origin.digest, values)
+        return digest(self.origin.digest, values | self.formulas)
 
     def without(self, parameter: str) -> "Spec":
         """The same with this parameter at its default."""
-        return Spec(self.origin, {k: v for k, v in self.params.items() if k != parameter})
+        params = {key: value for key, value in self.params.items() if key != parameter}
+        computed = {key: each for key, each in self.computed.items() if key != parameter}
+        return Spec(self.origin, params, computed)
 
     def __getstate__(self) -> dict[str, Any]:
         # The class of a sample may exist in no other process until that has loaded it.

@@ -105,7 +105,7 @@ class TrialJob(Job):
         patience = 2 * (self.budget.seconds or math.inf) + self.grace + dataset.A.nnz / 1e6
         rng, statuses = random_stream(self.seed, self.number), []
         x = first = self.start.point(settings[0].problem, self.seed, self.number)
-        note(Journal(about=_about(asked)))
+        note(Journal(about=_about(asked, self.solver.formulas)))
         for index, setting in enumerate(settings):
             problem = setting.problem
             if self.optima and any(each.info.from_optimum for each in self.measures):
@@ -126,6 +126,8 @@ class TrialJob(Job):
             if not (status := loop.begin(x)) or index == len(settings) - 1:
                 # Importing a library and laying out the data come before the first step.
                 observer.expect(patience + 2 * self.grace)
+                if self.solver.computed:
+                    asked = self.solver.on(problem.copy()).build()
                 with explained():
                     solver = self.resolve(asked, own := self.copy_for_solver(problem))
                 note(Journal(about=_about(solver)))
@@ -172,7 +174,8 @@ class TrialJob(Job):
         value = self.optima.levels.at_zero if self.optima and self.start.is_zero else math.nan
         start = {"epoch": 0, "passes": 0.0, "time": 0.0, "nnz": 0, "path_index": 0}
         point = start | {"objective": value, "initial_objective": value}
-        about = _about(self.solver.sample) | {"compiled": is_compiled(self.solver.sample)}
+        about = _about(self.solver.sample, self.solver.formulas)
+        about["compiled"] = is_compiled(self.solver.sample)
         return Journal([point], about).record(Status.FAILED)
 
     def _settings(self, dataset: Dataset) -> list[Setting]:
@@ -201,7 +204,8 @@ def random_stream(seed: int, trial: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(trial,)))
 
 
-def _about(solver: Solver) -> dict[str, Any]:
-    params = parameters(solver)
+def _about(solver: Solver, formulas: dict[str, str] | None = None) -> dict[str, Any]:
+    """What the results say of a solver. `formulas` are the parameters that have no value yet."""
+    params = parameters(solver) | (formulas or {})
     kernel = str(params.get("kernel") or "")
     return {"params": json.dumps(params), "kernel": kernel, "threads": solver.cores}
