@@ -26,6 +26,8 @@ published: {path: published/approx_fig2.csv, source: Fercoq and Richtárik's pos
 # The paper does not give the step of its gradient methods.
 readings:
   gradients by the separable rule: {kind: fitted, all_solvers: {step_rule: separable}}
+  # The authors' program gives each coordinate a step of its own, from the ω of each of its rows.
+  gradients as in the authors' program: {all_solvers: {step_rule: separable_by_row}}
   gradients by the exact eigenvalue: {}
   # Ours: seven steps for each method.
   tuned:
@@ -118,5 +120,5 @@ profiles:
   medium:
     trials: 2
     replace:
-      # 50,000 passes tell whether SPCDM needs 10.7 times the work.
-      dorothea: {name: dorothea, solvers: *one_thread, budget: {passes: 50000}}
+      # 100,000 passes tell whether SPCDM needs 21.4 times the work.
+      dorothea: {name: dorothea, solvers: *one_thread, budget: {passes: 100000}}

@@ -129,4 +129,4 @@ profiles:
         problem:
           - {name: *large, loss: squared, l1: 1e-2, budget: {passes: 2000}}
           - {name: *small, loss: squared, l1: 1e-6, budget: {passes: 2000}}
-        trials: 1
+        trials: 2

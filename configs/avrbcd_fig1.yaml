@@ -21,18 +21,22 @@ solvers:
   - {name: avrbcd, label: AVRBCD-AS, blocks: 10, batch: 8, step_rule: experiment, schedule: smooth, active_set: true}
 
 readings:
-  as printed: {}
+  10 blocks: {}
   L of the mean loss in (12): {solvers: {AVRBCD-AS: {active_step_unit: full}}}
   rivals keep the last iterate: {all_solvers: {snapshot: last}}
   both of these: {extends: L of the mean loss in (12), all_solvers: {snapshot: last}}
   start of Theorem 2:
     extends: L of the mean loss in (12)
     solvers: {AVRBCD: {schedule: proximal}, AVRBCD-AS: {schedule: proximal}}
-  1,000 blocks:
+  # With ν = 4 and α₃ = ½, α₁ is 0 in every epoch, so one of the three momenta is gone.
+  α₁ starts at ¼:
     extends: L of the mean loss in (12)
-    only: {data: real-sim}
-    all_solvers: {blocks: 1000}
-    solvers: {MRBCD II: null, AVRBCD: null}
+    solvers: {AVRBCD: {first_alpha1: 0.25}, AVRBCD-AS: {first_alpha1: 0.25}}
+  # Only narrow blocks are ever all zero, so only here does an active set skip any.
+  narrow blocks: {only: {data: [rcv1, real-sim]}, all_solvers: {blocks: d/20}}
+  narrow blocks, L of the mean loss in (12):
+    extends: narrow blocks
+    solvers: {AVRBCD-AS: {active_step_unit: full}}
   # Ours: nine steps for each method, with the better of the choices above.
   tuned:
     kind: tuned
@@ -46,9 +50,18 @@ readings:
   tuned, with α₃ held at ½:
     extends: tuned
     solvers: {AVRBCD: null, AVRBCD-AS: {schedule: fixed}}
+  # Narrow blocks make a pass slow, so this search leaves out the block methods that skip none.
+  tuned, narrow blocks:
+    extends: tuned
+    all_solvers: {blocks: d/20}
+    solvers:
+      MRBCD II: null
+      AVRBCD: null
+      MRBCD III: {step_scale: {tune: auto, start: 8}}
+      AVRBCD-AS: {step_scale: {tune: auto}}
 
 figures:
-  - {name: figure-1, title: "AVRBCD, Figure 1", readings: as printed, y: suboptimality, average: mean}
+  - {name: figure-1, title: "AVRBCD, Figure 1", readings: 10 blocks, y: suboptimality, average: mean}
   - name: figure-1-tuned
     title: AVRBCD, Figure 1 with all steps tuned alike
     readings: [tuned, "tuned, with α₃ held at ½"]
@@ -56,7 +69,7 @@ figures:
     average: mean
   - name: figure-1-readings
     title: AVRBCD, Figure 1 under other readings
-    readings: [L of the mean loss in (12), both of these, start of Theorem 2, "1,000 blocks"]
+    readings: [L of the mean loss in (12), both of these, start of Theorem 2]
     y: suboptimality
     average: mean
 
@@ -64,7 +77,7 @@ tables:
   - name: table-1
     title: AVRBCD, Table 1
     data: [real-sim, rcv1, news20]
-    readings: as printed
+    readings: 10 blocks
     facts: [rows, columns, density]
 
 claims:
@@ -108,7 +121,6 @@ profiles:
     readings:
       L of the mean loss in (12): {trials: 3}
       rivals keep the last iterate: {trials: 3}
-      1,000 blocks: {trials: 1}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}
@@ -120,9 +132,12 @@ profiles:
     readings:
       L of the mean loss in (12): {only: {data: rcv1}}
       rivals keep the last iterate: {only: {data: rcv1}}
-      1,000 blocks: null
       tuned: {only: {data: rcv1}}
       tuned, with α₃ held at ½: null
   medium:
     trials: 3
     tuning: {budget: {passes: 30}}
+    replace: {news20: null}
+    readings:
+      narrow blocks: {trials: 2}
+      tuned, narrow blocks: {trials: 2}

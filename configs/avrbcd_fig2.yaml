@@ -18,7 +18,7 @@ solvers:
   - {name: avrbcd, label: AVRBCD-AS, blocks: 10, batch: 8, step_rule: experiment, schedule: smooth, active_set: true}
 
 readings:
-  as printed: {}
+  10 blocks: {}
   L of the mean loss in (12): {solvers: {AVRBCD-AS: {active_step_unit: full}}}
   rivals keep the last iterate: {all_solvers: {snapshot: last}}
   both of these: {extends: L of the mean loss in (12), all_solvers: {snapshot: last}}
@@ -26,6 +26,15 @@ readings:
     extends: L of the mean loss in (12)
     solvers: {AVRBCD: {schedule: proximal}, AVRBCD-AS: {schedule: proximal}}
   Katyusha's strongly convex rule: {solvers: {Katyusha: {schedule: strongly_convex}}}
+  # With ν = 4 and α₃ = ½, α₁ is 0 in every epoch, so one of the three momenta is gone.
+  α₁ starts at ¼:
+    extends: L of the mean loss in (12)
+    solvers: {AVRBCD: {first_alpha1: 0.25}, AVRBCD-AS: {first_alpha1: 0.25}}
+  # Only narrow blocks are ever all zero, so only here does an active set skip any.
+  narrow blocks: {only: {data: rcv1}, all_solvers: {blocks: d/20}}
+  narrow blocks, L of the mean loss in (12):
+    extends: narrow blocks
+    solvers: {AVRBCD-AS: {active_step_unit: full}}
   # Ours: nine steps for each method, with the better of the choices above.
   tuned:
     kind: tuned
@@ -38,9 +47,18 @@ readings:
   tuned, with α₃ held at ½:
     extends: tuned
     solvers: {AVRBCD: {schedule: fixed}, AVRBCD-AS: {schedule: fixed}}
+  # Narrow blocks make a pass slow, so this search leaves out the block methods that skip none.
+  tuned, narrow blocks:
+    extends: tuned
+    all_solvers: {blocks: d/20}
+    solvers:
+      MRBCD II: null
+      AVRBCD: null
+      MRBCD III: {step_scale: {tune: auto, start: 8}}
+      AVRBCD-AS: {step_scale: {tune: auto}}
 
 figures:
-  - {name: figure-2, title: "AVRBCD, Figure 2", readings: as printed, y: suboptimality, average: mean}
+  - {name: figure-2, title: "AVRBCD, Figure 2", readings: 10 blocks, y: suboptimality, average: mean}
   - name: figure-2-tuned
     title: AVRBCD, Figure 2 with all steps tuned alike
     readings: [tuned, "tuned, with α₃ held at ½"]
@@ -90,3 +108,8 @@ profiles:
       tuned, with α₃ held at ½: null
   medium:
     trials: 3
+    tuning: {budget: {passes: 30}}
+    replace: {news20: null}
+    readings:
+      narrow blocks: {trials: 2}
+      tuned, narrow blocks: {trials: 2}

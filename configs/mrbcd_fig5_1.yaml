@@ -27,7 +27,7 @@ solvers:
   - {name: pg, label: BPG}
 
 readings:
-  as printed: {}
+  printed steps: {}
   batch of 100: {only: {problem: Lasso}, solvers: {MRBCD-II: {batch: 100}}}
   last iterate as snapshot: {all_solvers: {snapshot: last}}
   m = 4n: {only: {problem: Lasso path}, all_solvers: {snapshot: last}, solvers: {MRBCD-III: {steps: 4n}}}
@@ -43,6 +43,14 @@ readings:
       MRBCD-I: {batch: {tune: [10, 100, 1000]}, step_scale: {tune: [0.016, 0.064, 0.25, 1, 4]}}
       BRBCD: {step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
       BPG: {step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
+  tuned, on the path:
+    kind: tuned
+    only: {problem: Lasso path}
+    all_solvers: {snapshot: last, step_scale: {tune: [0.125, 0.25, 0.5]}}
+    solvers:
+      MRBCD-III: {steps: {tune: [n, 4n, 16n]}}
+      SPVRG: {steps: {tune: [0.5n, n, 2n]}}
+      BRBCD: {step_scale: {tune: [0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4]}}
 
 tuning: {trials: 3}
 
@@ -51,8 +59,8 @@ figures:
     title: MRBCD, Figures 5.1a and 5.1b
     average: mean
     panels:
-      - {problem: Lasso, readings: as printed, y: suboptimality, blocks: 100}
-      - {problem: Lasso path, readings: as printed, x: path_index, y: passes, blocks: 100}
+      - {problem: Lasso, readings: printed steps, y: suboptimality, blocks: 100}
+      - {problem: Lasso path, readings: printed steps, x: path_index, y: passes, blocks: 100}
   - name: figure-5-1a-tuned
     title: MRBCD, Figure 5.1a with all methods tuned alike
     readings: tuned
@@ -95,14 +103,18 @@ profiles:
       last iterate as snapshot: {trials: 3}
       m = 4n: {trials: 3}
       tuned: {trials: 6}
+      tuned, on the path: {trials: 6}
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 8}}
     # A step of MRBCD takes whole inner products for a hundredth of the work that it is charged.
     readings:
       last iterate as snapshot: {only: {problem: Lasso}}
+      tuned, on the path: null
       m = 4n: null
       m = 4n, and BRBCD pays for its test: null
   medium:
     trials: 3
     tuning: {trials: 2}
+    readings:
+      tuned: {trials: 6}

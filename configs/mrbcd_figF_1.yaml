@@ -29,10 +29,12 @@ solvers:
   - {name: rbcd, label: BRBCD, blocks: 200, constants: largest, step_scale: 0.0625}
 
 readings:
-  as printed: {}
+  printed steps: {}
   # The paper defines BRBCD's L twice.
   L of one column: {only: {problem: elastic net}, solvers: {BRBCD: {constants: column}}}
-  constants with the ¼: {all_solvers: {step_scale: 0.0625, snapshot: last}, solvers: {BRBCD: {step_scale: 0.25}}}
+  constants with the ¼: {all_solvers: {step_scale: 0.0625}, solvers: {BRBCD: {step_scale: 0.25}}}
+  last iterate as snapshot: {all_solvers: {snapshot: last}}
+  constants with the ¼, last iterate: {extends: constants with the ¼, all_solvers: {snapshot: last}}
   # MRBCD's 1/16T may be a misprint for the 1/4L of Figure 5.1.
   step of Figure 5.1:
     solvers:
@@ -55,8 +57,8 @@ figures:
     title: MRBCD, Figures F.1a and F.1b
     average: mean
     panels:
-      - {problem: elastic net, readings: as printed, y: suboptimality, blocks: 200}
-      - {problem: elastic-net path, readings: as printed, x: path_index, y: passes, blocks: 200}
+      - {problem: elastic net, readings: printed steps, y: suboptimality, blocks: 200}
+      - {problem: elastic-net path, readings: printed steps, x: path_index, y: passes, blocks: 200}
   - name: figure-F-1-tuned
     title: MRBCD, Figures F.1a and F.1b with all steps tuned alike
     average: mean
