@@ -5,7 +5,7 @@ PROFILE ?= quick
 JOBS ?= 2
 PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 
-.PHONY: run test lint regression baseline figures bench
+.PHONY: run test lint regression baseline figures reproduction bench
 
 run: .venv/runnable
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
@@ -13,10 +13,19 @@ run: .venv/runnable
 test: .venv/installed
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
-# PROFILE is quick, medium, paper or full. ARGS=--dry-run tells the downloads, the memory and the time.
+# PROFILE is quick, medium, paper or full, or recorded for the results that are kept in git.
+# ARGS=--dry-run tells the downloads, the memory and the time.
 figures: .venv/runnable
-	$(BIN)/adsg-bench run $(PAPERS) --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
-	$(if $(filter --dry-run,$(ARGS)),,$(BIN)/adsg-bench report results/$(PROFILE)/*/ --out results/$(PROFILE)/report.html)
+ifeq ($(PROFILE),recorded)
+	@$(BIN)/adsg-bench plot $(PAPERS) --brief --out results/recorded
+else
+	@$(BIN)/adsg-bench run $(PAPERS) --brief --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
+endif
+	@$(if $(filter --dry-run,$(ARGS)),,$(BIN)/adsg-bench report results/$(PROFILE)/*/ --out results/$(PROFILE)/report.html)
+
+# The README's table of claims, and the tables and pictures of docs/reproduction.md.
+reproduction: .venv/runnable
+	$(BIN)/python docs/reproduction.py
 
 regression: results/regression
 	$(BIN)/adsg-bench check $< --against tests/baselines/regression.yaml --junit $</junit.xml

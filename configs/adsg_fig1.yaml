@@ -1,6 +1,6 @@
 # Shen, Qian, Mu and Zhang (IJCAI 2017), section 6. Settings are the paper's unless marked "ours".
 # As written this runs for days: try --dry-run first, or a --profile.
-title: "ADSG: Figure 1 and Table 2"
+title: "ADSG: sparse logistic and ridge regression (Figure 1, Table 2)"
 
 problem:
   - {name: l1-logistic, loss: logistic, l1: 1e-6}
@@ -50,7 +50,7 @@ readings:
     only: {problem: [l1-logistic, l1l2-logistic]}
     solvers: {Katyusha: {option: 1}, ASBCD: null}
   # The paper prescribes this rule where l2 > 0, though its curves do not look like it.
-  strongly convex rule:
+  strongly convex schedule:
     only: {problem: [l1l2-logistic, ridge]}
     all_solvers: {schedule: strongly_convex}
     solvers: {ASBCD: null}
@@ -80,11 +80,90 @@ figures:
     x: [passes, time]
     y: suboptimality
     y_scale: {l1-logistic: linear}
+  - name: figure-1-lazy
+    title: ADSG, the times of Figure 1 with our lazy kernels
+    readings: lazy kernels
+    x: time
+    y: suboptimality
+  - {name: figure-1-tuned, title: "ADSG, Figure 1 with all methods tuned alike", readings: tuned, y: suboptimality}
+  - name: figure-1-readings
+    title: ADSG, Figure 1 under other readings
+    solvers: [ADSG, Katyusha, SVRG, MRBCD]
+    readings: [printed steps, steps enlarged for the batch, batch of 64, column of ones]
+    y: suboptimality
+  - name: figure-1-schedule
+    title: ADSG, Figure 1 with the schedule that the paper prescribes
+    readings: strongly convex schedule
+    y: suboptimality
 
 tables:
   - {name: table-2, title: "ADSG, Table 2", readings: printed steps, facts: [rows, columns, density]}
 
 claims:
+  - says: On the logistic problems ADSG needs fewer passes than SVRG and MRBCD
+    solvers: ADSG
+    than: [SVRG, MRBCD]
+    problem: &logistic [l1-logistic, l1l2-logistic]
+    <<: &with_the_papers_kernels
+      y: suboptimality
+      reach: panel
+      readings:
+        - ADSG's step times 4
+        - printed steps
+        - steps enlarged for the batch
+        - batch of 64
+        - Katyusha's Option I
+        - strongly convex schedule
+        - column of ones
+        - labels ±1
+        - tuned
+  - says: On the logistic problems Katyusha needs fewer passes than SVRG and MRBCD
+    problem: *logistic
+    solvers: Katyusha
+    than: [SVRG, MRBCD]
+    <<: *with_the_papers_kernels
+  - says: On the logistic problems ADSG needs fewer passes than Katyusha
+    problem: *logistic
+    solvers: ADSG
+    than: Katyusha
+    <<: *with_the_papers_kernels
+  - says: On the logistic problems ADSG needs less time than Katyusha, SVRG and MRBCD
+    problem: *logistic
+    x: time
+    solvers: ADSG
+    than: [Katyusha, SVRG, MRBCD]
+    <<: *with_the_papers_kernels
+  - says: On the logistic problems MRBCD needs less time than Katyusha and SVRG
+    problem: *logistic
+    x: time
+    solvers: MRBCD
+    than: [Katyusha, SVRG]
+    <<: *with_the_papers_kernels
+  - says: On ridge regression ADSG needs fewer passes than Katyusha, SVRG and MRBCD
+    problem: ridge
+    solvers: ADSG
+    than: [Katyusha, SVRG, MRBCD]
+    <<: *with_the_papers_kernels
+  - says: On ridge regression ADSG needs less time than Katyusha, SVRG and MRBCD
+    problem: ridge
+    x: time
+    solvers: ADSG
+    than: [Katyusha, SVRG, MRBCD]
+    <<: *with_the_papers_kernels
+  - says: ASBCD needs about the passes of MRBCD, which we read as half to twice as many
+    readings: printed steps
+    solvers: ASBCD
+    than: MRBCD
+    y: suboptimality
+    reach: panel
+    between: [0.5, 2]
+  - says: "Our question, not the paper's: ADSG also needs the least time if all methods touch only the nonzeros"
+    readings: [lazy kernels, "lazy kernels, printed steps"]
+    x: time
+    solvers: ADSG
+    than: [Katyusha, SVRG, MRBCD]
+    y: suboptimality
+    reach: panel
   # Densities are printed with one to three digits; the ranges undo that rounding.
   - says: news20 is as in Table 2
     data: news20
@@ -104,7 +183,47 @@ claims:
     printed: {rows: 2396130, columns: 3231961, density: [3.55e-5, 3.65e-5]}
 
 profiles:
-  # A pass over the three large sets is slow, so only news20 has more than the published figure.
+  # On the three large sets: the published figure alone, from one trial.
+  paper:
+    replace:
+      news20: {name: news20, trials: 2}
+      kdd2010: {name: kdd2010, trials: 1}
+      avazu: {name: avazu, trials: 1}
+      url: {name: url, trials: 1}
+    readings:
+      printed steps: &on_news20_alone {only: {data: news20}}
+      steps enlarged for the batch: *on_news20_alone
+      Katyusha's Option I: {only: {data: news20, problem: *logistic}}
+      strongly convex schedule: {only: {data: news20, problem: [l1l2-logistic, ridge]}}
+      column of ones: *on_news20_alone
+      labels ±1: null
+      tuned: null
+      lazy kernels: *on_news20_alone
+  quick:
+    trials: 2
+    tuning: {stride: 2, budget: {passes: 20}}
+    reference: {seconds: 20, extra_seconds: 60}
+    replace:
+      news20: {name: news20, trials: 1, fallback: {name: synthetic-news20, shrink: 100, trials: 2}}
+      kdd2010: {name: kdd2010, rows: 200000, trials: 1, fallback: {name: synthetic-kdd2010, shrink: 2000, trials: 2}}
+      avazu: {name: avazu, rows: 200000, trials: 1, fallback: {name: synthetic-avazu, shrink: 5000, trials: 2}}
+      url:
+        name: url
+        rows: 200000
+        trials: 1
+        budget: {passes: 30}
+        fallback: {name: synthetic-url, shrink: 5000, trials: 2, budget: {passes: 60}}
+    # The other readings run on the set whose passes cost least.
+    readings:
+      printed steps: &on_avazu {only: {data: avazu}}
+      steps enlarged for the batch: *on_avazu
+      batch of 64: *on_avazu
+      Katyusha's Option I: {only: {data: avazu, problem: *logistic}}
+      strongly convex schedule: {only: {data: avazu, problem: [l1l2-logistic, ridge]}}
+      column of ones: *on_avazu
+      labels ±1: {only: {data: avazu, problem: ridge}}
+      tuned: {only: {data: avazu, problem: l1l2-logistic}}
+      lazy kernels: *on_avazu
   medium:
     trials: 2
     tuning: {budget: {passes: 40}}

@@ -1,6 +1,6 @@
 # Fercoq and Richtárik (SIAM Review 2016), section 7.1: coordinate descent on the SVM's dual with
 # the new and the old step sizes. Settings are the paper's unless marked "ours".
-title: "APPROX: Figure 1"
+title: "APPROX: new and old step sizes on the SVM's dual (Figure 1)"
 
 dataset: rcv1
 problem: {name: SVM dual, loss: hinge, l2: {per_sample: 1}}
@@ -29,7 +29,7 @@ claims:
     than: PCDM (old steps)
     reach: panel
     between: [2, null]
-  - says: They speed up APPROX too
+  - says: The new step sizes speed up APPROX too
     y: dual_suboptimality
     solvers: APPROX (new steps)
     than: APPROX (old steps)
@@ -39,7 +39,7 @@ claims:
 
 profiles:
   quick:
-    dataset: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
+    dataset: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 20}}
     trials: 3
   medium:
     trials: 10

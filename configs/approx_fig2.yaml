@@ -1,7 +1,7 @@
 # Fercoq and Richtárik (SIAM Review 2016), section 7.2: L1-regularised L1 regression. Settings are
 # the paper's unless marked "ours". Its loss is a sum over the 800 rows and ours is the mean, so its
 # λ = 1 and ε = 0.1 are divided by 800 here, and the figure and the table multiply back.
-title: "APPROX: Figure 2 and Table 8"
+title: "APPROX: L1-regularised L1 regression (Figure 2, Table 8)"
 
 dataset: dorothea
 problem:
@@ -46,7 +46,7 @@ figures:
   - name: figure-2-tuned
     title: APPROX, Figure 2 with longer steps
     problem: *figure
-    readings: [gradients by the exact eigenvalue, tuned]
+    readings: [gradients as in the authors' program, gradients by the exact eigenvalue, tuned]
     log_x: true
     <<: *error
 
@@ -57,6 +57,9 @@ tables:
     readings: gradients by the exact eigenvalue
     x: time
     levels: &levels [409.6, 204.8, 102.4, 51.2, 25.6, 12.8, 6.4, 3.2, 1.6, 0.8, 0.4, 0.2, 0.1]
+    printed:
+      SPCDM: [0.3, 0.5, 2.8, 9.9, 28.6, 87.0, 252.4, 526.3, 1041.1, 1896.5, ">2,000", ">2,000", ">2,000"]
+      APPROX: [0.3, 0.4, 1.3, 2.7, 5.5, 10.1, 17.8, 27.7, 41.2, 58.7, 86.8, 122.7, 186.5]
     <<: *error
   - name: table-8-passes
     title: APPROX, Table 8 in passes
@@ -65,23 +68,33 @@ tables:
     levels: *levels
     <<: *error
 
+# The paper's claims are about time on 4 cores, and it says that a step of APPROX costs two of
+# SPCDM's. Passes charge them alike, so a lead in passes of under 2 proves nothing.
 claims:
-  - says: Coordinate descent needs fewer passes than both gradient methods
+  - says: APPROX needs fewer passes than the gradient method and accelerated gradient
     problem: *figure
-    solvers: [APPROX, SPCDM]
+    solvers: APPROX
+    than: [Gradient, Accelerated gradient]
+    reach: panel
+    undecided: [1, 2]
+    <<: *error
+  - says: SPCDM, which has no acceleration, needs fewer passes than both gradient methods too
+    problem: *figure
+    solvers: SPCDM
     than: [Gradient, Accelerated gradient]
     reach: panel
     <<: *error
-  - {says: APPROX needs fewer passes than SPCDM, problem: *figure, solvers: APPROX, than: SPCDM, reach: panel, <<: *error}
+  - {says: APPROX needs fewer passes than SPCDM, problem: *figure, solvers: APPROX, than: SPCDM, reach: panel, undecided: [1, 2], <<: *error}
   # The paper's factors are 2 and 4. Ours are the ranges, in which no other power of 2 is nearer.
   - {says: Twice the work halves SPCDM's error, problem: *table, solvers: SPCDM, rate_below: 6.4, between: [1.41, 2.83], <<: *error}
   - {says: Twice the work quarters APPROX's error, problem: *table, solvers: APPROX, rate_below: 6.4, between: [2.83, 5.66], <<: *error}
-  - says: SPCDM needs over 10.7 times the passes of APPROX to an error of 0.1
+  - says: To an error of 0.1 SPCDM needs over 10.7 times the work of APPROX, as in Table 8
     problem: *table
     solvers: APPROX
     than: SPCDM
     reach: 0.1
     between: [10.7, null]               # 2,000 s over 186.5 s
+    undecided: [10.7, 21.4]
     <<: *error
   - says: On 4 cores coordinate descent needs less time than both gradient methods
     problem: *figure

@@ -1,7 +1,7 @@
 # Fercoq and Richtárik (SIAM Review 2016), sections 7.3 and 7.4: the Lasso, and the SVM's dual.
 # Settings are the paper's unless marked "ours". Every method takes the step of its theory.
 # As written this runs for days: try --dry-run first, or a --profile.
-title: "APPROX: Figure 3, Tables 9 and 10"
+title: "APPROX: the Lasso and the SVM's dual (Figure 3, Tables 9 and 10)"
 
 dataset:
   # The paper's m and N for kddb look swapped: its starting objective fits rows = samples.
@@ -54,10 +54,24 @@ figures:
       - {data: url, y: gap}
 
 tables:
-  - {name: table-9, title: "APPROX, Table 9", data: kddb, readings: as printed, x: time, y: relative_gap}
+  - name: table-9
+    title: APPROX, Table 9
+    data: kddb
+    readings: as printed
+    x: time
+    y: relative_gap
+    printed:
+      APPROX: {"Lasso, λ=λmax/1e1": 1.7e-4, "Lasso, λ=λmax/1e2": 2.5e-4, "Lasso, λ=λmax/1e3": 1.00e-3, "Lasso, λ=λmax/1e4": 0.0189, "Lasso, λ=λmax/1e5": 5.43e-3}
+      PCDM: {"Lasso, λ=λmax/1e1": 0, "Lasso, λ=λmax/1e2": 2.99e-3, "Lasso, λ=λmax/1e3": 0.03794, "Lasso, λ=λmax/1e4": 0.03383, "Lasso, λ=λmax/1e5": 6.69e-3}
   - {name: table-9-passes, title: "APPROX, Table 9 in passes", data: kddb, y: relative_gap}
   - {name: table-9-nonzeros, title: "APPROX, Table 9: nonzeros of the results", data: kddb, readings: as printed, y: nnz}
-  - {name: table-9-support, title: "APPROX, Table 9: nonzeros of the optimum", data: kddb, readings: as printed, facts: [support]}
+  - name: table-9-support
+    title: "APPROX, Table 9: nonzeros of the optimum"
+    data: kddb
+    readings: as printed
+    facts: [support]
+    printed:
+      support: {"Lasso, λ=λmax/1e1": 58, "Lasso, λ=λmax/1e2": 570, "Lasso, λ=λmax/1e3": 96000, "Lasso, λ=λmax/1e4": 3.7e6, "Lasso, λ=λmax/1e5": 8.1e6}
   - name: table-10
     title: APPROX, Table 10
     data: url
@@ -65,37 +79,53 @@ tables:
     x: time
     y: gap
     levels: &gaps [0.032, 0.016, 0.008, 0.004, 0.002, 0.001, 0.0005, 0.00025]
+    printed:
+      APPROX: [24, 56, 104, 144, 216, 290, 420, 616]
+      SDCA: [30, 95, 225, 390, 603, 936, 1359, 1951]
   - {name: table-10-passes, title: "APPROX, Table 10 in passes", data: url, y: gap, levels: *gaps}
 
+# The paper's claims are about time, and it says that a step of APPROX costs two of PCDM's. Passes
+# charge them alike, so APPROX's lead in passes proves nothing until it is 2. Table 9 is about the
+# end of the run.
 claims:
-  - {says: PCDM is faster than APPROX at the start, problem: *drawn, x: time, solvers: PCDM, than: APPROX, reach: 0.1}
-  - {says: Later APPROX needs fewer passes than PCDM, problem: *drawn, solvers: APPROX, than: PCDM, reach: panel}
-  - says: APPROX needs fewer passes to a gap than PCDM, but for the largest λ
+  - says: On the Lasso of Figure 3 APPROX needs fewer passes than PCDM by the end
+    problem: *drawn
+    solvers: APPROX
+    than: PCDM
+    reach: common
+    undecided: [1, 2]
+  - says: At the four smaller λ APPROX needs fewer passes than PCDM to a small duality gap
     problem: &smaller ["Lasso, λ=λmax/1e2", *drawn, "Lasso, λ=λmax/1e4", "Lasso, λ=λmax/1e5"]
     y: relative_gap
     solvers: APPROX
     than: PCDM
-    reach: panel
-  - {says: PCDM needs fewer passes at the largest λ, problem: *largest, y: relative_gap, solvers: PCDM, than: APPROX, reach: panel}
-  - {says: On 16 cores APPROX is faster later, problem: *drawn, x: time, threads: 16, solvers: APPROX, than: PCDM, reach: panel}
-  - says: On 16 cores APPROX is faster to a gap than PCDM, but for the largest λ
-    problem: *smaller
-    x: time
-    threads: 16
-    y: relative_gap
-    solvers: APPROX
-    than: PCDM
-    reach: panel
-  - says: On 16 cores PCDM is faster at the largest λ
+    reach: common
+    undecided: [1, 2]
+  - says: At the largest λ PCDM needs fewer passes than APPROX, a loss that the paper reports
     problem: *largest
-    x: time
-    threads: 16
     y: relative_gap
     solvers: PCDM
     than: APPROX
-    reach: panel
+    reach: common
+    undecided: [0.5, 1]
+  - {says: On 16 cores PCDM is faster at the start, problem: *drawn, solvers: PCDM, than: APPROX, reach: 0.1, <<: &timed {x: time, threads: 16}}
+  - {says: On 16 cores APPROX is faster later, problem: *drawn, solvers: APPROX, than: PCDM, reach: common, <<: *timed}
+  - says: On 16 cores APPROX is faster than PCDM to a small gap at the four smaller λ
+    problem: *smaller
+    y: relative_gap
+    solvers: APPROX
+    than: PCDM
+    reach: common
+    <<: *timed
+  - says: On 16 cores PCDM is faster at the largest λ
+    problem: *largest
+    y: relative_gap
+    solvers: PCDM
+    than: APPROX
+    reach: common
+    <<: *timed
   # The paper's own Table 10 lies between 2 and 3 at only these three of its eight gaps.
-  - says: APPROX is 2 to 3 times as fast as SDCA
+  - says: On the SVM's dual APPROX needs a half to a third of the time of SDCA
     data: url
     x: time
     y: gap
@@ -103,7 +133,13 @@ claims:
     than: SDCA
     reach: [0.008, 0.004, 0.002]
     between: [2, 3]
-  - {says: APPROX needs fewer passes than SDCA, data: url, y: gap, solvers: APPROX, than: SDCA, reach: [0.008, 0.002, 0.00025]}
+  - says: On the SVM's dual APPROX needs fewer passes than SDCA
+    data: url
+    y: gap
+    solvers: APPROX
+    than: SDCA
+    reach: [0.008, 0.002, 0.00025]
+    undecided: [1, 2]
   - says: Accelerated SDCA would not be competitive
     untestable: the paper argues this from a bound, and accelerated SDCA is not among our methods
   - {says: The degrees of separability of kddb are as printed, data: kddb, printed: {omega: 75, omega_bar: 31.87}}
@@ -142,7 +178,7 @@ profiles:
         trials: 1
         solvers: &one_thread {SDCA: null, APPROX: {threads: 1}, PCDM: {threads: 1}, APPROX (polished): {threads: 1}}
         fallback: {name: synthetic-kddb, shrink: 10000, budget: {passes: 200}, trials: 2}
-      url: {name: url, rows: 200000, fallback: {name: synthetic-url, shrink: 1000, budget: {passes: 300}}}
+      url: {name: url, rows: 200000, fallback: {name: synthetic-url, shrink: 5000, budget: {passes: 300}}}
   medium:
     budget: {passes: 300}
     trials: 3

@@ -1,6 +1,6 @@
 # Song, Cui, Jiang and Xia (NIPS 2017), section 4: the Lasso. Settings are the paper's unless
 # marked "ours". As written this runs for days: try --dry-run first, or a --profile.
-title: "ASGCD: Figure 1, Tables 2 and 3"
+title: "ASGCD: the Lasso (Figure 1, Tables 2 and 3)"
 
 # The panels end at a "log loss" of −20. As 1e-20 is below rounding, we take the logarithm to be
 # natural, so they end at 2e-9. `tol` stops each trial just below that.
@@ -34,7 +34,7 @@ solvers:
 
 # The paper does not say which of its two options Katyusha took.
 readings:
-  as printed: {}
+  &main Katyusha's Option I: {}
   Katyusha's Option II: {solvers: {Katyusha: {option: 2}}}
   # Ours: seven steps for each method, in units of its own safe step.
   tuned:
@@ -46,7 +46,7 @@ readings:
       ASGCD (b = 1): {step_scale: {tune: [4, 8, 16, 32, 64, 128, 256]}}
 
 figures:
-  - {name: figure-1, title: "ASGCD, Figure 1", readings: as printed, y: suboptimality, ylim: &axis [2e-9, 1]}
+  - {name: figure-1, title: "ASGCD, Figure 1", readings: *main, y: suboptimality, ylim: &axis [2e-9, 1]}
   - name: figure-1-tuned
     title: ASGCD, Figure 1 with all steps tuned alike
     readings: tuned
@@ -54,42 +54,50 @@ figures:
     ylim: *axis
   - name: figure-1-readings
     title: ASGCD against both options of Katyusha
-    readings: [as printed, Katyusha's Option II]
+    readings: [Katyusha's Option I, Katyusha's Option II]
     problem: *large
     solvers: [ASGCD (b = 1), Katyusha]
     y: suboptimality
     ylim: *axis
 
 tables:
-  - {name: table-2, title: "ASGCD, Table 2", readings: as printed, facts: [rows, columns]}
-  - {name: table-3, title: "ASGCD, Table 3", readings: as printed, facts: [r1, r2]}
+  - {name: table-2, title: "ASGCD, Table 2", readings: *main, facts: [rows, columns]}
+  - {name: table-3, title: "ASGCD, Table 3", readings: *main, facts: [r1, r2]}
 
 # The paper expects ASGCD to lead where the rates of Table 3 are small, and to lose where they are large.
 claims:
-  - says: ASGCD (b = n) needs fewer passes than CGD
+  - says: ASGCD with full gradients (b = n) needs fewer passes than greedy coordinate descent (CGD)
     solvers: ASGCD (b = n)
     than: CGD
     <<: &in_the_panel {y: suboptimality, reach: panel, down_to: 2e-9}
-  - {says: ASGCD (b = 1) leads Katyusha, data: leukemia, solvers: ASGCD (b = 1), than: Katyusha, <<: *in_the_panel}
-  - {says: ASGCD (b = 1) leads Katyusha, data: gisette, problem: *large, solvers: ASGCD (b = 1), than: Katyusha, <<: *in_the_panel}
-  - {says: Katyusha leads ASGCD (b = 1), data: gisette, problem: *small, solvers: Katyusha, than: ASGCD (b = 1), <<: *in_the_panel}
-  - {says: Katyusha leads ASGCD (b = 1), data: mnist, solvers: Katyusha, than: ASGCD (b = 1), <<: *in_the_panel}
-  - {says: ASGCD (b = n) leads AFG, data: leukemia, solvers: ASGCD (b = n), than: AFG, <<: *in_the_panel}
-  - {says: ASGCD (b = n) leads AFG, data: gisette, problem: *large, solvers: ASGCD (b = n), than: AFG, <<: *in_the_panel}
-  - {says: AFG leads ASGCD (b = n), data: gisette, problem: *small, solvers: AFG, than: ASGCD (b = n), <<: *in_the_panel}
-  - {says: AFG leads ASGCD (b = n), data: mnist, solvers: AFG, than: ASGCD (b = n), <<: *in_the_panel}
+  - says: &beats_katyusha On leukemia, and on gisette at λ = 1e-2, ASGCD with one sample (b = 1) needs fewer passes than Katyusha
+    data: leukemia
+    <<: &ahead_of_katyusha {solvers: ASGCD (b = 1), than: Katyusha, <<: *in_the_panel}
+  - {says: *beats_katyusha, data: gisette, problem: *large, <<: *ahead_of_katyusha}
+  - says: &beats_afg On those problems ASGCD (b = n) needs fewer passes than accelerated gradient (AFG)
+    data: leukemia
+    <<: &ahead_of_afg {solvers: ASGCD (b = n), than: AFG, <<: *in_the_panel}
+  - {says: *beats_afg, data: gisette, problem: *large, <<: *ahead_of_afg}
+  - says: &katyusha_wins On mnist, and on gisette at λ = 1e-6, Katyusha needs fewer passes than ASGCD (b = 1), a loss that the paper reports
+    data: mnist
+    <<: &behind_katyusha {solvers: Katyusha, than: ASGCD (b = 1), <<: *in_the_panel}
+  - {says: *katyusha_wins, data: gisette, problem: *small, <<: *behind_katyusha}
+  - says: &afg_wins On those problems AFG needs fewer passes than ASGCD (b = n), a loss that the paper reports
+    data: mnist
+    <<: &behind_afg {solvers: AFG, than: ASGCD (b = n), <<: *in_the_panel}
+  - {says: *afg_wins, data: gisette, problem: *small, <<: *behind_afg}
   - says: Katyusha generally beats APCG and accelerated SDCA
     untestable: the paper shows no such run, and accelerated SDCA is not among our methods
-  - {says: The data is that of Table 2, data: leukemia, tolerance: 0, printed: {rows: 38, columns: 7129}}
-  - {says: The data is that of Table 2, data: gisette, tolerance: 0, printed: {rows: 6000, columns: 5000}}
-  - {says: The data is that of Table 2, data: mnist, tolerance: 0, printed: {rows: 60000, columns: 780}}
+  - {says: The data has the shape of Table 2, data: leukemia, tolerance: 0, printed: {rows: 38, columns: 7129}}
+  - {says: The data has the shape of Table 2, data: gisette, tolerance: 0, printed: {rows: 6000, columns: 5000}}
+  - {says: The data has the shape of Table 2, data: mnist, tolerance: 0, printed: {rows: 60000, columns: 780}}
   # We swap each pair of Table 3, which fits only as (r2, r1). Its x* came from AFG, and ours is exact.
-  - {says: &rates The exact optimum has the rates of Table 3, data: leukemia, problem: *large, printed: {r1: 1.33, r2: 0.85}}
-  - {says: *rates, data: leukemia, problem: *small, printed: {r1: 2.27, r2: 1.45}}
-  - {says: *rates, data: gisette, problem: *large, printed: {r1: 0.74, r2: 0.88}}
-  - {says: *rates, data: gisette, problem: *small, printed: {r1: 2.94, r2: 3.51}}
-  - {says: *rates, data: mnist, problem: *large, printed: {r1: 3.02, r2: 5.85}}
-  - {says: *rates, data: mnist, problem: *small, printed: {r1: 3.02, r2: 5.84}}
+  - {says: &rates "The optimum has the two norm ratios of Table 3, which foretell who wins", data: leukemia, problem: *large, readings: *main, printed: {r1: 1.33, r2: 0.85}}
+  - {says: *rates, data: leukemia, problem: *small, readings: *main, printed: {r1: 2.27, r2: 1.45}}
+  - {says: *rates, data: gisette, problem: *large, readings: *main, printed: {r1: 0.74, r2: 0.88}}
+  - {says: *rates, data: gisette, problem: *small, readings: *main, printed: {r1: 2.94, r2: 3.51}}
+  - {says: *rates, data: mnist, problem: *large, readings: *main, printed: {r1: 3.02, r2: 5.85}}
+  - {says: *rates, data: mnist, problem: *small, readings: *main, printed: {r1: 3.02, r2: 5.84}}
 
 profiles:
   # A pass of ASGCD (b = 1) over gisette or mnist is slow, and the panels have up to 100,000.
@@ -108,12 +116,12 @@ profiles:
       leukemia:
         name: leukemia
         problem: {budget: {passes: 2000}}
-        fallback: {name: synthetic-leukemia, columns: 700, problem: {budget: {passes: 10000}}}
+        fallback: {name: synthetic-leukemia, shrink: 2, problem: {budget: {passes: 10000}}}
       gisette:
         name: gisette
         trials: 1
         problem: {budget: {passes: 40}}
-        fallback: {name: synthetic-gisette, shrink: 40, trials: 2, problem: {budget: {passes: 2000}}}
+        fallback: {name: synthetic-gisette, shrink: 20, trials: 2, problem: {budget: {passes: 2000}}}
       mnist:
         name: mnist
         trials: 1

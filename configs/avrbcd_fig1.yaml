@@ -1,6 +1,6 @@
 # Shen et al. (2016), "Accelerated variance reduced block coordinate descent": l1-logistic
 # regression. Settings are the paper's unless marked "ours".
-title: "AVRBCD: Figure 1 and Table 1"
+title: "AVRBCD: l1-logistic regression (Figure 1, Table 1)"
 
 dataset:
   - rcv1
@@ -22,25 +22,28 @@ solvers:
 
 readings:
   10 blocks: {}
-  L of the mean loss in (12): {solvers: {AVRBCD-AS: {active_step_unit: full}}}
+  # Equation 12 does not say whose L its step 1/L has: one sample's, or the mean loss's.
+  longer active-set step: {solvers: {AVRBCD-AS: {active_step_unit: full}}}
   rivals keep the last iterate: {all_solvers: {snapshot: last}}
-  both of these: {extends: L of the mean loss in (12), all_solvers: {snapshot: last}}
-  start of Theorem 2:
-    extends: L of the mean loss in (12)
+  longer active-set step, rivals keep the last iterate:
+    extends: longer active-set step
+    all_solvers: {snapshot: last}
+  first momentum of Theorem 2:
+    extends: longer active-set step
     solvers: {AVRBCD: {schedule: proximal}, AVRBCD-AS: {schedule: proximal}}
   # With ν = 4 and α₃ = ½, α₁ is 0 in every epoch, so one of the three momenta is gone.
   α₁ starts at ¼:
-    extends: L of the mean loss in (12)
+    extends: longer active-set step
     solvers: {AVRBCD: {first_alpha1: 0.25}, AVRBCD-AS: {first_alpha1: 0.25}}
   # Only narrow blocks are ever all zero, so only here does an active set skip any.
-  narrow blocks: {only: {data: [rcv1, real-sim]}, all_solvers: {blocks: d/20}}
-  narrow blocks, L of the mean loss in (12):
-    extends: narrow blocks
+  blocks of 20 features: {only: {data: [rcv1, real-sim]}, all_solvers: {blocks: d/20}}
+  blocks of 20 features, longer active-set step:
+    extends: blocks of 20 features
     solvers: {AVRBCD-AS: {active_step_unit: full}}
   # Ours: nine steps for each method, with the better of the choices above.
   tuned:
     kind: tuned
-    extends: both of these
+    extends: longer active-set step, rivals keep the last iterate
     only: {data: [rcv1, real-sim]}
     all_solvers: {step_scale: {tune: [0.0625, 0.125, 0.25, 0.5, 1, 2, 4, 8, 16]}}
     solvers:
@@ -51,27 +54,29 @@ readings:
     extends: tuned
     solvers: {AVRBCD: null, AVRBCD-AS: {schedule: fixed}}
   # Narrow blocks make a pass slow, so this search leaves out the block methods that skip none.
-  tuned, narrow blocks:
+  tuned, blocks of 20 features:
     extends: tuned
-    all_solvers: {blocks: d/20}
-    solvers:
-      MRBCD II: null
-      AVRBCD: null
-      MRBCD III: {step_scale: {tune: auto, start: 8}}
-      AVRBCD-AS: {step_scale: {tune: auto}}
+    all_solvers: {blocks: d/20, step_scale: {tune: auto}}
+    solvers: {MRBCD II: null, AVRBCD: null, MRBCD III: {step_scale: {tune: auto, start: 8}}}
 
 figures:
-  - {name: figure-1, title: "AVRBCD, Figure 1", readings: 10 blocks, y: suboptimality, average: mean}
+  - name: figure-1
+    title: AVRBCD, Figure 1
+    readings: [10 blocks, blocks of 20 features]
+    <<: &error {y: suboptimality, average: mean}
   - name: figure-1-tuned
     title: AVRBCD, Figure 1 with all steps tuned alike
-    readings: [tuned, "tuned, with α₃ held at ½"]
-    y: suboptimality
-    average: mean
+    readings: [tuned, "tuned, with α₃ held at ½", "tuned, blocks of 20 features"]
+    <<: *error
   - name: figure-1-readings
     title: AVRBCD, Figure 1 under other readings
-    readings: [L of the mean loss in (12), both of these, start of Theorem 2]
-    y: suboptimality
-    average: mean
+    readings:
+      - longer active-set step
+      - blocks of 20 features, longer active-set step
+      - longer active-set step, rivals keep the last iterate
+      - α₁ starts at ¼
+      - first momentum of Theorem 2
+    <<: *error
 
 tables:
   - name: table-1
@@ -81,27 +86,18 @@ tables:
     facts: [rows, columns, density]
 
 claims:
-  - says: AVRBCD needs about the passes of Katyusha
-    data: [rcv1, real-sim]
+  - says: AVRBCD needs about the passes of Katyusha, which we read as half to twice as many
     solvers: AVRBCD
     than: Katyusha
     reach: panel
-    between: [0.5, 2]                   # ours
-  - says: With the active set AVRBCD needs the fewest passes
-    data: [rcv1, real-sim]
+    between: [0.5, 2]
+  - says: With its active set AVRBCD needs fewer passes than SVRG, MRBCD II and MRBCD III
     solvers: AVRBCD-AS
-    than: [SVRG, MRBCD II, MRBCD III, Katyusha, AVRBCD]
+    than: [SVRG, MRBCD II, MRBCD III]
     reach: panel
-  - says: With the active set AVRBCD needs the fewest passes
-    data: news20
-    solvers: AVRBCD-AS
-    than: [MRBCD III, Katyusha]
-    reach: panel
-  - says: MRBCD III needs the fewest passes of the methods without momentum
-    data: [rcv1, real-sim]
-    solvers: MRBCD III
-    than: [SVRG, MRBCD II]
-    reach: panel
+  - {says: With its active set AVRBCD needs fewer passes than Katyusha, solvers: AVRBCD-AS, than: Katyusha, reach: panel}
+  - {says: With its active set AVRBCD needs fewer passes than without, solvers: AVRBCD-AS, than: AVRBCD, reach: panel}
+  - {says: MRBCD III needs fewer passes than SVRG and MRBCD II, solvers: MRBCD III, than: [SVRG, MRBCD II], reach: panel}
   # Densities are printed with two or three digits; the ranges undo that rounding.
   - says: real-sim is as in Table 1
     data: real-sim
@@ -119,25 +115,29 @@ claims:
 profiles:
   paper:
     readings:
-      L of the mean loss in (12): {trials: 3}
+      longer active-set step: {trials: 3}
       rivals keep the last iterate: {trials: 3}
+      blocks of 20 features: {trials: 2, only: {data: rcv1}}
+      tuned, blocks of 20 features: null
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}
     reference: {seconds: 20, extra_seconds: 60}
     replace:
-      rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 10}}
-      real-sim: {name: real-sim, trials: 1, fallback: {name: synthetic-real-sim, shrink: 25, trials: 2}}
-      news20: {name: news20, trials: 1, fallback: {name: synthetic-news20, shrink: 25, trials: 2}}
+      rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 20}}
+      real-sim: {name: real-sim, trials: 1, fallback: {name: synthetic-real-sim, shrink: 50, trials: 2}}
+      news20: {name: news20, trials: 1, fallback: {name: synthetic-news20, shrink: 100, trials: 2}}
     readings:
-      L of the mean loss in (12): {only: {data: rcv1}}
-      rivals keep the last iterate: {only: {data: rcv1}}
-      tuned: {only: {data: rcv1}}
+      longer active-set step: &on_rcv1 {only: {data: rcv1}}
+      rivals keep the last iterate: *on_rcv1
+      blocks of 20 features: *on_rcv1
+      tuned: *on_rcv1
       tuned, with α₃ held at ½: null
+      tuned, blocks of 20 features: null
   medium:
     trials: 3
     tuning: {budget: {passes: 30}}
     replace: {news20: null}
     readings:
-      narrow blocks: {trials: 2}
-      tuned, narrow blocks: {trials: 2}
+      blocks of 20 features: {trials: 2}
+      tuned, blocks of 20 features: {trials: 2}

@@ -1,6 +1,6 @@
 # Zhao, Yu, Wang, Arora and Liu (NIPS 2014), section 5: a Lasso with correlated features, drawn
 # anew for each trial. Settings are the paper's unless marked "ours".
-title: "MRBCD: Figure 5.1"
+title: "MRBCD: a synthetic Lasso (Figure 5.1)"
 
 dataset: mrbcd-lasso
 problem:
@@ -27,11 +27,11 @@ solvers:
   - {name: pg, label: BPG}
 
 readings:
-  printed steps: {}
+  best of seven batches: {}
   batch of 100: {only: {problem: Lasso}, solvers: {MRBCD-II: {batch: 100}}}
   last iterate as snapshot: {all_solvers: {snapshot: last}}
-  m = 4n: {only: {problem: Lasso path}, all_solvers: {snapshot: last}, solvers: {MRBCD-III: {steps: 4n}}}
-  m = 4n, and BRBCD pays for its test: {extends: m = 4n, solvers: {BRBCD: {charge_stopping_test: true}}}
+  epochs of 4n steps: {only: {problem: Lasso path}, all_solvers: {snapshot: last}, solvers: {MRBCD-III: {steps: 4n}}}
+  epochs of 4n steps, BRBCD pays for its stopping test: {extends: epochs of 4n steps, solvers: {BRBCD: {charge_stopping_test: true}}}
   # Ours: step, batch and m together. The methods that have neither get the same five steps.
   tuned:
     kind: tuned
@@ -43,6 +43,7 @@ readings:
       MRBCD-I: {batch: {tune: [10, 100, 1000]}, step_scale: {tune: [0.016, 0.064, 0.25, 1, 4]}}
       BRBCD: {step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
       BPG: {step_scale: {tune: [0.25, 0.5, 1, 2, 4]}}
+  # Nine settings for each method.
   tuned, on the path:
     kind: tuned
     only: {problem: Lasso path}
@@ -59,40 +60,46 @@ figures:
     title: MRBCD, Figures 5.1a and 5.1b
     average: mean
     panels:
-      - {problem: Lasso, readings: printed steps, y: suboptimality, blocks: 100}
-      - {problem: Lasso path, readings: printed steps, x: path_index, y: passes, blocks: 100}
-  - name: figure-5-1a-tuned
-    title: MRBCD, Figure 5.1a with all methods tuned alike
-    readings: tuned
+      - {problem: Lasso, readings: best of seven batches, y: suboptimality, blocks: 100}
+      - {problem: Lasso path, readings: best of seven batches, x: path_index, y: passes, blocks: 100}
+  - name: figure-5-1-tuned
+    title: MRBCD, Figure 5.1 with all methods tuned alike
     average: mean
-    y: suboptimality
-    blocks: 100
+    panels:
+      - {problem: Lasso, readings: tuned, y: suboptimality, blocks: 100}
+      - {problem: Lasso path, readings: "tuned, on the path", x: path_index, y: passes, blocks: 100}
   - name: figure-5-1-readings
     title: MRBCD, Figure 5.1 under other readings
     average: mean
     panels:
       - {problem: Lasso, readings: [batch of 100, last iterate as snapshot], y: suboptimality, blocks: 100}
       - problem: Lasso path
-        readings: [last iterate as snapshot, m = 4n, "m = 4n, and BRBCD pays for its test"]
+        readings: [last iterate as snapshot, epochs of 4n steps, "epochs of 4n steps, BRBCD pays for its stopping test"]
         x: path_index
         y: passes
         blocks: 100
 
 claims:
-  - says: MRBCD-II needs the least work
+  - {says: MRBCD-II needs less work than SPVRG (Prox-SVRG), problem: Lasso, solvers: MRBCD-II, than: SPVRG, reach: panel}
+  - says: MRBCD-II needs less work than the batch methods BRBCD and BPG
     problem: Lasso
     solvers: MRBCD-II
-    than: [SPVRG, BRBCD, BPG, MRBCD-I]
+    than: [BRBCD, BPG]
     reach: panel
-  - {says: SPVRG needs less work than the batch methods, problem: Lasso, solvers: SPVRG, than: [BRBCD, BPG], reach: panel}
-  - says: MRBCD-I is ahead of all at the start
+  - {says: SPVRG needs less work than BRBCD and BPG, problem: Lasso, solvers: SPVRG, than: [BRBCD, BPG], reach: panel}
+  - says: MRBCD-I, which has no variance reduction, leads all at the start, which we read as after one pass
     problem: Lasso
     solvers: MRBCD-I
     than: [MRBCD-II, SPVRG, BRBCD, BPG]
-    at: 1                               # ours
-  - {says: MRBCD-I then falls behind SPVRG, problem: Lasso, solvers: SPVRG, than: MRBCD-I, reach: panel}
-  - {says: On the path MRBCD-III needs the least work, problem: Lasso path, y: passes, solvers: MRBCD-III, than: [SPVRG, BRBCD]}
-  - {says: On the path BRBCD needs less work than SPVRG, problem: Lasso path, y: passes, solvers: BRBCD, than: SPVRG}
+    at: 1
+  - says: By the end MRBCD-II and SPVRG are ahead of MRBCD-I
+    problem: Lasso
+    solvers: [MRBCD-II, SPVRG]
+    than: MRBCD-I
+    reach: common
+  - {says: On a path of λ MRBCD-III needs less work than SPVRG, solvers: MRBCD-III, than: SPVRG, <<: &on_the_path {problem: Lasso path, y: passes}}
+  - {says: On a path of λ MRBCD-III needs less work than BRBCD, solvers: MRBCD-III, than: BRBCD, <<: *on_the_path}
+  - {says: On a path of λ BRBCD needs less work than SPVRG, solvers: BRBCD, than: SPVRG, <<: *on_the_path}
   - {says: The values of Table E.1, untestable: it is in an appendix that we do not have}
 
 profiles:
@@ -101,7 +108,7 @@ profiles:
     readings:
       batch of 100: {trials: 3}
       last iterate as snapshot: {trials: 3}
-      m = 4n: {trials: 3}
+      epochs of 4n steps: {trials: 3}
       tuned: {trials: 6}
       tuned, on the path: {trials: 6}
   quick:
@@ -111,8 +118,8 @@ profiles:
     readings:
       last iterate as snapshot: {only: {problem: Lasso}}
       tuned, on the path: null
-      m = 4n: null
-      m = 4n, and BRBCD pays for its test: null
+      epochs of 4n steps: null
+      epochs of 4n steps, BRBCD pays for its stopping test: null
   medium:
     trials: 3
     tuning: {trials: 2}

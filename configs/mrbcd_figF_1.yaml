@@ -1,6 +1,6 @@
 # Zhao, Yu, Wang, Arora and Liu (NIPS 2014), section 6: elastic-net logistic regression. Settings
 # are the paper's unless marked "ours". We do not have its appendix, and lay out F.1 like 5.1.
-title: "MRBCD: Figure F.1"
+title: "MRBCD: elastic-net logistic regression (Figure F.1)"
 
 dataset: rcv1
 problem:
@@ -31,10 +31,11 @@ solvers:
 readings:
   printed steps: {}
   # The paper defines BRBCD's L twice.
-  L of one column: {only: {problem: elastic net}, solvers: {BRBCD: {constants: column}}}
-  constants with the ¼: {all_solvers: {step_scale: 0.0625}, solvers: {BRBCD: {step_scale: 0.25}}}
+  BRBCD's L of one column: {only: {problem: elastic net}, solvers: {BRBCD: {constants: column}}}
+  # If the paper's T and L include the ¼ after all.
+  steps 4 times as long: {all_solvers: {step_scale: 0.0625}, solvers: {BRBCD: {step_scale: 0.25}}}
   last iterate as snapshot: {all_solvers: {snapshot: last}}
-  constants with the ¼, last iterate: {extends: constants with the ¼, all_solvers: {snapshot: last}}
+  steps 4 times as long, last iterate as snapshot: {extends: steps 4 times as long, all_solvers: {snapshot: last}}
   # MRBCD's 1/16T may be a misprint for the 1/4L of Figure 5.1.
   step of Figure 5.1:
     solvers:
@@ -70,44 +71,47 @@ figures:
     average: mean
     panels:
       - problem: elastic net
-        readings: [constants with the ¼, step of Figure 5.1, L of one column]
+        readings: [steps 4 times as long, last iterate as snapshot, step of Figure 5.1]
         y: suboptimality
         blocks: 200
       - problem: elastic-net path
-        readings: [constants with the ¼, step of Figure 5.1]
+        readings: [steps 4 times as long, last iterate as snapshot, step of Figure 5.1]
         x: path_index
         y: passes
         blocks: 200
 
 claims:
-  - {says: MRBCD-II needs the least work, problem: elastic net, solvers: MRBCD-II, than: [SPVRG, BRBCD], reach: panel}
+  - {says: MRBCD-II needs less work than SPVRG (Prox-SVRG), problem: elastic net, solvers: MRBCD-II, than: SPVRG, reach: panel}
+  - {says: MRBCD-II needs less work than the batch method BRBCD, problem: elastic net, solvers: MRBCD-II, than: BRBCD, reach: panel}
   - {says: SPVRG needs less work than BRBCD, problem: elastic net, solvers: SPVRG, than: BRBCD, reach: panel}
-  - says: On the path MRBCD-III needs the least work
-    problem: elastic-net path
-    y: passes
+  - says: On a path of λ MRBCD-III needs less work than SPVRG
     solvers: MRBCD-III
-    than: [SPVRG, BRBCD]
-  - {says: On the path BRBCD needs less work than SPVRG, problem: elastic-net path, y: passes, solvers: BRBCD, than: SPVRG}
+    than: SPVRG
+    <<: &on_the_path {problem: elastic-net path, y: passes}
+  - {says: On a path of λ MRBCD-III needs less work than BRBCD, solvers: MRBCD-III, than: BRBCD, <<: *on_the_path}
+  - {says: On a path of λ BRBCD needs less work than SPVRG, solvers: BRBCD, than: SPVRG, <<: *on_the_path}
 
 profiles:
   paper:
     trials: 10
     readings:
-      L of one column: {trials: 3}
-      constants with the ¼: {trials: 3}
+      BRBCD's L of one column: {trials: 3}
+      steps 4 times as long: {trials: 3}
+      last iterate as snapshot: {trials: 3}
       step of Figure 5.1: {trials: 3}
       tuned: null
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 30}}
     replace:
-      rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 25}}
+      rcv1: {name: rcv1, fallback: {name: synthetic-rcv1, shrink: 20}}
     problem:
       - *single
       - {<<: *path, budget: {kkt: 1e-7, passes: 40}}
     readings:
-      constants with the ¼: {only: {problem: elastic net}}
+      steps 4 times as long: {only: {problem: elastic net}}
+      last iterate as snapshot: {only: {problem: elastic net}}
       step of Figure 5.1: {only: {problem: elastic net}}
       tuned: {only: {problem: elastic net}}
   medium:
-    trials: 3
+    trials: 2

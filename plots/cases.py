@@ -96,15 +96,14 @@ class CaseResults:
         return f"{self.dataset} ({self.caveat})" if self.caveat else self.dataset
 
     @property
-    def setting(self) -> str:
-        """The problem, with its penalties unless its name gives them."""
-        penalties = [
-            f"{name}={number(values[0])}"
-            for name in ("l1", "l2")
-            if len(values := np.unique(self.column(name))) == 1 and values[0] > 0
-        ]
-        name = self.problem.removesuffix(f" ({self.reading})")
-        return ", ".join([name, *([] if "=" in name else penalties)])
+    def setting(self) -> dict[str, str]:
+        """The words for the problem, and for its `l1` and `l2` unless its name gives them."""
+        words = {"problem": self.problem.removesuffix(f" ({self.reading})")}
+        for name in ("l1", "l2"):
+            values = np.unique(self.column(name))
+            shown = len(values) == 1 and values[0] > 0 and "=" not in words["problem"]
+            words[name] = f"{name}={number(values[0])}" if shown else ""
+        return words
 
     @property
     def is_path(self) -> bool:

@@ -11,13 +11,13 @@ import pandas as pd
 from .agreement import agreed
 from .cases import CaseResults
 from .caveats import hosts, mishaps, timing_caveat
-from .estimates import Bounds, Verdict, disagreement, estimate, prediction
+from .estimates import Bounds, Estimate, Verdict, disagreement, estimate, prediction
 from .measurements import Measurement, compare, distance, rate
 from .results import Results
 from .spec import Claim, Names, Range, listed
 from .text import number
 
-_NOT_RUN = "its data or problem was not run"
+NOT_RUN = "its data or problem was not run"
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,12 @@ class Ruling:
     depends_on: str = ""
     question: str = ""
     """What the rulings that make one verdict have in common."""
+    leaning: str = ""
+    """The verdict that the measured figure would give if it had no interval."""
+    doubt: str = ""
+    """That part of the note which says why the figure cannot decide the claim."""
+    meaning: str = ""
+    """The words after the measured figure, if that is a ratio."""
 
 
 def judge(results: Results) -> pd.DataFrame:
@@ -69,7 +75,7 @@ def _rulings(results: Results, claim: Claim) -> Iterator[Ruling]:
     cases = results.select(claim)
     if claim.untestable or not cases:
         role, problem = ("; ".join(listed(names)) for names in (claim.data, claim.problem))
-        yield Ruling(claim.says, role=role, problem=problem, note=claim.untestable or _NOT_RUN)
+        yield Ruling(claim.says, role=role, problem=problem, note=claim.untestable or NOT_RUN)
         return
     if claim.printed:
         yield from _on_facts(cases, claim)
@@ -97,10 +103,10 @@ def _left_out(results: Results, claim: Claim) -> Iterator[Ruling]:
     """A claim that was run only in part must not look settled."""
     for role in listed(claim.data):
         if not results.select(claim.model_copy(update={"data": role})):
-            yield Ruling(claim.says, role=role, note=_NOT_RUN)
+            yield Ruling(claim.says, role=role, note=NOT_RUN)
     for problem in listed(claim.problem):
         if not results.select(claim.model_copy(update={"problem": problem})):
-            yield Ruling(claim.says, problem=problem, note=_NOT_RUN)
+            yield Ruling(claim.says, problem=problem, note=NOT_RUN)
 
 
 def _labels(case: CaseResults, names: Names) -> list[str]:
@@ -125,7 +131,7 @@ def _on_fact(case: CaseResults, claim: Claim, name: str) -> Ruling:
         ruling = _as_one_instance(ruling, case.fact(name).tolist(), expected)
     if case.stand_in:
         note = f"the printed value is a property of {case.role} itself"
-        return replace(ruling, verdict=Verdict.UNTESTABLE.value, note=note)
+        return replace(ruling, verdict=Verdict.UNTESTABLE.value, note=note, doubt=note)
     return ruling
 
 
@@ -157,7 +163,9 @@ def _on_curves(
             doubt = "times from several hosts decide nothing"
             measurements = [each._replace(doubt=doubt) for each in measurements]
         notes.append(timing_caveat([case], labels))
-    decided = (_decide(ruling, each, claim.between) for each in measurements)
+    decided = (
+        _decide(ruling, each, claim.between, undecided=claim.undecided) for each in measurements
+    )
     return [replace(each, note="; ".join(filter(None, (each.note, *notes)))) for each in decided]
 
 
@@ -167,21 +175,24 @@ def _on_published(case: CaseResults) -> Iterator[Ruling]:
         for label in case.labels(curve.solver):
             if (far := distance(case, label, curve)) is None:
                 continue
-            verdict = Verdict.HOLDS if far.largest <= curve.within else Verdict.FAILS
+            verdict = leaning = Verdict.HOLDS if far.largest <= curve.within else Verdict.FAILS
+            doubt = ""
             note = f"farthest at {number(far.at)} passes; {far.last:.2f} at {number(far.end)}"
             if abs(far.largest - curve.within) < far.doubt:
-                verdict, note = Verdict.INCONCLUSIVE, f"{note}; F* is not certified"
+                verdict, doubt = Verdict.INCONCLUSIVE, "F* is not certified"
             if case.stand_in:
-                verdict, note = Verdict.UNTESTABLE, f"{note}; the published curve is on {case.role}"
+                verdict, doubt = Verdict.UNTESTABLE, f"the published curve is on {case.role}"
             yield replace(
                 _about(case, f"The curves are those of {curve.source}"),
                 question=f"published {curve.y}",
                 verdict=verdict.value,
+                leaning=leaning.value,
                 solver=label,
                 quantity=f"largest distance in decades of {curve.y.replace('_', ' ')}",
                 expected=_in_words((0, curve.within)),
                 measured=far.largest,
-                note=note,
+                note=f"{note}; {doubt}" if doubt else note,
+                doubt=doubt,
             )
 
 
@@ -199,21 +210,39 @@ def _about(case: CaseResults, says: str) -> Ruling:
     )
 
 
-def _decide(ruling: Ruling, found: Measurement, expected: Range, exact: bool = False) -> Ruling:
+def _decide(
+    ruling: Ruling,
+    found: Measurement,
+    expected: Range,
+    exact: bool = False,
+    undecided: Range | None = None,
+) -> Ruling:
     figure = estimate(found.trials, exact)
     lone = figure.trials == 1 and not exact
     doubt = found.doubt or ("one trial gives no interval" if lone else "")
     verdict = figure.verdict(expected)
     if verdict != Verdict.INCONCLUSIVE:
         doubt = doubt or disagreement(found.trials, expected)
+    if undecided and figure.overlaps(undecided):
+        doubt = doubt or f"a ratio of {_in_words(undecided)} decides nothing"
     return replace(
         ruling,
         verdict=(Verdict.INCONCLUSIVE if doubt else verdict).value,
+        leaning=_leaning(figure, expected, undecided).value,
         quantity=found.quantity,
+        meaning=found.meaning,
         level=found.level,
         note=doubt,
+        doubt=doubt,
         **asdict(figure),
     )
+
+
+def _leaning(figure: Estimate, expected: Range, undecided: Range | None) -> Verdict:
+    alone = figure.without_interval()
+    if undecided and alone.overlaps(undecided):
+        return Verdict.INCONCLUSIVE
+    return alone.verdict(expected)
 
 
 def _as_one_instance(ruling: Ruling, values: list[float], expected: Range) -> Ruling:
@@ -221,7 +250,9 @@ def _as_one_instance(ruling: Ruling, values: list[float], expected: Range) -> Ru
     figure = prediction(values)
     verdict = Verdict.FAILS if figure.verdict(expected) == Verdict.FAILS else Verdict.HOLDS
     note = "the interval is that of one instance"
-    return replace(ruling, verdict=verdict.value, note=note, **asdict(figure))
+    return replace(
+        ruling, verdict=verdict.value, leaning=verdict.value, note=note, **asdict(figure)
+    )
 
 
 def _in_words(expected: Range) -> str:

@@ -52,6 +52,16 @@ class Estimate:
             return Verdict.HOLDS
         return Verdict.INCONCLUSIVE
 
+    def overlaps(self, other: Range) -> bool:
+        """Whether the interval reaches into the inside of a range."""
+        return self.high > other[0] and self.low < (other[1] or np.inf)
+
+    def without_interval(self) -> "Estimate":
+        """The measured figure as if it were exact. One that is only bounded stays as it is."""
+        if np.isnan(self.measured):
+            return self
+        return Estimate(self.measured, self.measured, self.measured, self.trials)
+
 
 def estimate(trials: list[Bounds], exact: bool = False) -> Estimate:
     """The geometric mean, and Student's interval for it widened by each trial's own bounds.

@@ -1,5 +1,6 @@
 """Paints a figure: its panels with their headings, and what stands around them."""
 
+import math
 import warnings
 
 from matplotlib import rcParams
@@ -10,11 +11,12 @@ from matplotlib.ticker import ScalarFormatter
 
 from ..schema import ResultsError
 from .canvas import Canvas, is_set, styled
+from .headings import Heading, Headings
+from .labels import Labels
 from .layouts import Layout
-from .margins import SMALL, Margins, fitted, inside_legend
-from .panels import Panel
+from .margins import LINE_PITCH, SMALL, Margins, fitted, inside_legend
+from .shared_axes import share_y
 from .style import WARNING
-from .wording import printed
 
 # Lengths are in inches. A figure is drawn as wide as it is printed, so its type keeps its size.
 _PAGE_WIDTH = 7.2
@@ -25,11 +27,14 @@ _TICKS_AND_LABEL = 5.5
 """The room that they take beside a panel, in units of the font's size."""
 _X_AXIS = 3.6
 """The same below it."""
-_LINE_PITCH = 1.22
+_SIDE_FOR_FULL_MARKERS = 1.6
+"""A panel with less area than a square of this side gets smaller markers."""
+_LEAST_MARKER_SCALE = 0.6
 
 
 def paint(layout: Layout) -> Canvas:
     """The figure, with its panels laid out."""
+    own_markers = is_set("lines.markersize") or "lines.markersize" in layout.figure.rc
     with styled(layout.figure):
         rows, columns = (max(place) + 1 for place in zip(*layout.cells, strict=True))
         size = layout.figure.size or (
@@ -41,41 +46,41 @@ def paint(layout: Layout) -> Canvas:
             usual *= 1.5
         width = size[0] if size else max(usual * columns, _LEAST_WIDTH)
         canvas = Canvas(figsize=size or (width, width), layout="constrained")
-        margins = Margins(canvas, layout, styles)
+        headings = Headings(layout)
+        margins = Margins(canvas, layout, styles, headings)
         room = (width - margins.right) / columns - _TICKS_AND_LABEL * em / (2 if columns > 2 else 1)
-        grid, headings, placed = canvas.add_gridspec(rows, columns), [0.0] * rows, {}
+        grid, above, placed = canvas.add_gridspec(rows, columns), [0.0] * rows, {}
         for (row, column), panel in layout.cells.items():
             axes = placed[row, column] = canvas.add_subplot(grid[row, column])
             panel.draw(axes, styles)
-            above = layout.cells.get((row - 1, column))
-            named = layout.figure.headings and (above is None or above.cases != panel.cases)
-            headings[row] = max(headings[row], _heading(axes, panel, room, named))
-        around = margins.top + margins.bottom + sum(headings)
-        panel_height = max(0.52 * usual + (0.45 if rows < 5 else 0.25), margins.beside / rows)
+        share_y(layout, placed, styles)
+        for (row, column), axes in placed.items():
+            above[row] = max(above[row], _heading(axes, headings.above[row, column], room))
+            for axis in (axes.xaxis, axes.yaxis):
+                _typeset_the_factor(axis)
+        around = margins.top + margins.bottom + sum(above)
+        panel_height = max(0.52 * usual + (0.45 if rows < 5 else 0.3), margins.beside / rows)
         height = size[1] if size else around + rows * panel_height
         # A y label may reach past its panel at the top by as much as there is room for.
-        overhang = 2 * min(margins.top + headings[0], _X_AXIS * em / 2) - _X_AXIS * em
-        _label_axes(layout, placed, room, (height - around) / rows + overhang)
+        overhang = 2 * min(margins.top + above[0], _X_AXIS * em / 2) - _X_AXIS * em
+        labels = Labels(layout, placed, headings.beside, room, (height - around) / rows, overhang)
         inside_legend(next(iter(placed.values())), layout, styles)
         canvas.set_size_inches(width, height)
         canvas.align_ylabels()
-        _arrange(canvas, layout, margins)
+        _arrange(canvas, layout, margins, labels.right)
+        labels.centre()
+        for axes in [] if own_markers else placed.values():
+            _fit_markers(axes)
     return canvas
 
 
-def _label_axes(
-    layout: Layout, placed: dict[tuple[int, int], Axes], width: float, height: float
-) -> None:
-    """A y label that the panel on the left has already is not repeated."""
-    for (row, column), axes in placed.items():
-        panel, left = layout.cells[row, column], layout.cells.get((row, column - 1))
-        for axis in (axes.xaxis, axes.yaxis):
-            _typeset_the_factor(axis)
-        font = axes.xaxis.label.get_fontproperties()
-        x_label = panel.x_label if panel.view.xlabel is None else printed(panel.view.xlabel)
-        axes.set_xlabel(fitted(x_label, width, font))
-        if left is None or _y_label(left) != _y_label(panel):
-            axes.set_ylabel(fitted(_y_label(panel), height, font))
+def _fit_markers(axes: Axes) -> None:
+    """Make the markers of a small panel smaller, so that they do not hide its curves."""
+    width, height = axes.bbox.size / axes.figure.dpi
+    scale = max(min(math.sqrt(width * height) / _SIDE_FOR_FULL_MARKERS, 1), _LEAST_MARKER_SCALE)
+    for line in axes.lines:
+        line.set_markersize(scale * line.get_markersize())
+        line.set_markeredgewidth(scale * line.get_markeredgewidth())
 
 
 def _typeset_the_factor(axis: Axis) -> None:
@@ -88,16 +93,15 @@ def _typeset_the_factor(axis: Axis) -> None:
         formatter.set_useMathText(True)
 
 
-def _y_label(panel: Panel) -> str:
-    return panel.y_label if panel.view.ylabel is None else printed(panel.view.ylabel)
-
-
-def _heading(axes: Axes, panel: Panel, width: float, named: bool) -> float:
-    """Write the notes, and above them the problem and the data if `named`. Returns the height."""
+def _heading(axes: Axes, heading: Heading, width: float) -> float:
+    """Write the notes, and above them the problem and the data. Returns the height."""
     font = FontProperties(size=SMALL * rcParams["font.size"])
+    if heading.marks:
+        corner = axes.text(0.99, 0.98, heading.marks, transform=axes.transAxes, color=WARNING)
+        corner.set(ha="right", va="top", in_layout=False)
     offset = 3.0
-    for texts, colour in ((panel.notes(), WARNING), (panel.subtitles if named else [], None)):
-        if text := "\n".join(fitted(each, width, font) for each in texts if each):
+    for texts, colour in ((heading.notes, WARNING), (heading.lines, None)):
+        if text := "\n".join(fitted(each, width, font) for each in texts):
             axes.annotate(
                 text,
                 (0.5, 1),
@@ -109,19 +113,20 @@ def _heading(axes: Axes, panel: Panel, width: float, named: bool) -> float:
                 fontproperties=font,
                 color=colour or rcParams["text.color"],
             )
-            offset += _LINE_PITCH * font.get_size() * len(text.splitlines())
-    if named:
+            offset += LINE_PITCH * font.get_size() * len(text.splitlines())
+    if heading.title:
         font = FontProperties(size=rcParams["axes.titlesize"])
-        title = fitted(panel.title, width, font)
-        axes.set_title(title, pad=offset + 3, y=1, loc="center")
-        offset += _LINE_PITCH * font.get_size() * len(title.splitlines())
+        title = fitted(heading.title, width, font)
+        axes.set_title(title, pad=offset + 1.5, y=1, loc="center")
+        offset += LINE_PITCH * font.get_size() * len(title.splitlines())
     return offset / 72
 
 
-def _arrange(canvas: Canvas, layout: Layout, margins: Margins) -> None:
+def _arrange(canvas: Canvas, layout: Layout, margins: Margins, row_labels: float) -> None:
     """Fit the panels into what the margins leave, or refuse a size that has no room for them."""
     width, height = canvas.get_size_inches()
-    left_over = 1 - margins.right / width, 1 - (margins.top + margins.bottom) / height
+    right = margins.right + row_labels
+    left_over = 1 - right / width, 1 - (margins.top + margins.bottom) / height
     canvas.set_layout_engine("constrained", rect=(0, margins.bottom / height, *left_over))
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "constrained_layout not applied")

@@ -11,14 +11,17 @@ from .wording import Wording
 
 _MOST_COLUMNS = 4
 
+Place = tuple[int, int]
+"""The row and the column of a panel."""
+
 
 @dataclass(frozen=True)
 class Layout:
-    """The panels of a figure that have something to show, by (row, column)."""
+    """The panels of a figure that have something to show."""
 
     figure: Figure
     """Its description, with the config's style filled in."""
-    cells: dict[tuple[int, int], Panel]
+    cells: dict[Place, Panel]
     warning: str = ""
     """What holds for all its panels."""
 
@@ -64,7 +67,7 @@ def lay_out(results: Results, figure: Figure) -> Layout:
     return Layout(figure, _places(panels, figure), results.cut_short)
 
 
-def _places(panels: list[Panel], figure: Figure) -> dict[tuple[int, int], Panel]:
+def _places(panels: list[Panel], figure: Figure) -> dict[Place, Panel]:
     if len({panel.case.reading for panel in panels}) > 1 and not figure.columns:
         return _by_reading(panels)
     roles = list(dict.fromkeys(panel.case.role for panel in panels))
@@ -80,7 +83,7 @@ def _places(panels: list[Panel], figure: Figure) -> dict[tuple[int, int], Panel]
     return {(rows.index((p.case.problem, p.topic)), roles.index(p.case.role)): p for p in panels}
 
 
-def _by_reading(panels: list[Panel]) -> dict[tuple[int, int], Panel]:
+def _by_reading(panels: list[Panel]) -> dict[Place, Panel]:
     """The readings of one panel stand side by side, in as many rows as they need."""
     groups: dict[tuple, list[Panel]] = {}
     for panel in panels:

@@ -16,6 +16,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import ScaledTranslation, Transform
 
 from .canvas import Canvas
+from .headings import Headings
 from .layouts import Layout
 from .style import WARNING, LineStyle
 from .text import Formula, drawn, length, one_line
@@ -23,6 +24,8 @@ from .wording import Wording, printed
 
 SMALL = 0.82
 """The size of notes, as a share of the font's."""
+LINE_PITCH = 1.22
+"""The distance between two lines of text, in the same unit."""
 _PAD = 0.03
 _LONGEST_LABEL = 50
 _OUTSIDE = ("below", "above", "right", "none")
@@ -31,7 +34,9 @@ _OUTSIDE = ("below", "above", "right", "none")
 class Margins:
     """Puts all that on the canvas, and knows how many inches it takes on each side."""
 
-    def __init__(self, canvas: Canvas, layout: Layout, styles: dict[str, LineStyle]) -> None:
+    def __init__(
+        self, canvas: Canvas, layout: Layout, styles: dict[str, LineStyle], headings: Headings
+    ) -> None:
         self._canvas, self._layout, self._styles = canvas, layout, styles
         self._renderer = FigureCanvasAgg(canvas).get_renderer()
         self.top = self.bottom = self.right = 0.0
@@ -39,7 +44,8 @@ class Margins:
         """The height of a legend on the right."""
         figure, small = layout.figure, SMALL * rcParams["font.size"]
         self._text(canvas.suptitle, printed(figure.title), True, rcParams["figure.titlesize"])
-        self._text(partial(_plain_text, canvas, color=WARNING), layout.warning, True, small)
+        self._text(partial(_plain_text, canvas), headings.common, True, rcParams["axes.titlesize"])
+        self._text(partial(_plain_text, canvas, color=WARNING), headings.note, True, small)
         if figure.trials_line:
             self._text(partial(_plain_text, canvas, alpha=0.7), _trials_line(layout), False, small)
         if figure.legend == "right":

@@ -15,8 +15,8 @@ from .traces import Trace, common_work, traces, unfailed, unfinished
 _UNITS = {"passes": "passes", "time": "seconds"}
 # An epoch need not end exactly where a claim looks.
 _NEARLY = 0.9
-# The first half of a run says more about a method's start than about its rate.
-_SHARES_OF_A_RUN = (0.5, 0.75, 1.0)
+_LEVELS_OF_A_PANEL = 3
+_SPEED = "as fast"
 
 
 class Measurement(NamedTuple):
@@ -26,6 +26,8 @@ class Measurement(NamedTuple):
     """Why the figure cannot decide the claim, whatever its interval."""
     level: float = np.nan
     """The y to which the work is compared."""
+    meaning: str = ""
+    """The words after a ratio such as "2×". A figure that is no ratio has none."""
 
 
 def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Measurement]:
@@ -38,7 +40,8 @@ def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Me
     if claim.y in WORK:
         short = [unfinished(case, label) for label in (solver, rival)]
         ratios = [_cost(b, short[1][b.trial]).over(_cost(a, short[0][a.trial])) for a, b in pairs]
-        return [Measurement(f"ratio of {_UNITS[claim.y]} to the stopping rule", ratios)]
+        quantity = f"ratio of {_UNITS[claim.y]} to the stopping rule"
+        return [Measurement(quantity, ratios, meaning=_SPEED)]
     everyone = [trial for pair in pairs for trial in pair]
     name = claim.y.replace("_", " ")
     if claim.reach is not None:
@@ -51,6 +54,7 @@ def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Me
                 [_work(b, y).over(_work(a, y)) for (a, b), y in zip(pairs, levels, strict=True)],
                 _too_short(case, claim, everyone) if claim.reach == "panel" else "",
                 float(np.median(levels)),
+                _SPEED,
             )
             for levels in dict.fromkeys(zip(*by_pair, strict=True))
         ]
@@ -63,7 +67,9 @@ def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Me
     if any(each.low < 0 for pair in values for each in pair):
         ratios = [Bounds(0.0, np.nan, np.inf)] * len(pairs)
         doubt = "negative values have no ratio; compare the work to a level, with reach"
-    return [Measurement(f"ratio of {name} after {number(work)} {_UNITS[x]}", ratios, doubt)]
+    quantity = f"ratio of {name} after {number(work)} {_UNITS[x]}"
+    meaning = "as accurate" if everyone[0].log else "as good"
+    return [Measurement(quantity, ratios, doubt, meaning=meaning)]
 
 
 def rate(case: CaseResults, claim: Claim, solver: str, level: float) -> Measurement:
@@ -78,7 +84,8 @@ def rate(case: CaseResults, claim: Claim, solver: str, level: float) -> Measurem
             factors.append(Bounds(0.0, np.nan, np.inf))
     quantity = f"fall for each doubling of {_UNITS[claim.x]}, below {number(level)}"
     short = any(np.isnan(factor.value) for factor in factors)
-    return Measurement(quantity, factors, "the run does not go on long enough" if short else "")
+    doubt = "the run does not go on long enough" if short else ""
+    return Measurement(quantity, factors, doubt, meaning="lower")
 
 
 class CurveDistance(NamedTuple):
@@ -135,7 +142,7 @@ def _work(trial: Trace, level: float) -> Bounds:
     if trial.diverged:
         return Bounds(np.inf, np.inf, np.inf)
     before, _, proven = trial.reach(level)
-    return Bounds(before, proven if np.isfinite(proven) else np.nan, proven)
+    return Bounds(before, trial.crossing(level) if np.isfinite(proven) else np.nan, proven)
 
 
 def _cost(trial: Trace, unfinished_legs: np.ndarray) -> Bounds:
@@ -151,11 +158,17 @@ def _levels(claim: Claim, trials: list[Trace]) -> list[float]:
     sound = [trial for trial in trials if trial.sound]
     # A run goes on until it is spent, or has come down to the floor or to the end of the axis.
     ends = [min(t.end, t.reach(claim.down_to).seen if claim.down_to else np.inf) for t in sound]
-    shares = _SHARES_OF_A_RUN if claim.reach == "panel" else [np.inf]
-    levels = [_common_level(trials, share * (max(ends, default=0) or 1)) for share in shares]
+    work = np.inf if claim.reach == "common" else max(ends, default=0) or 1
+    last = _common_level(trials, work)
     if claim.down_to:
-        levels = [sign * max(sign * level, sign * claim.down_to) for level in levels]
-    return levels
+        last = sign * max(sign * last, sign * claim.down_to)
+    if claim.reach == "common":
+        return [last]
+    first = sign * min(sign * trial.y[0] for trial in trials)
+    if not sign * last < sign * first < np.inf:
+        return [last] * _LEVELS_OF_A_PANEL
+    spaced = np.geomspace if trials[0].log and min(first, last) > 0 else np.linspace
+    return spaced(first, last, _LEVELS_OF_A_PANEL + 1)[1:].tolist()
 
 
 def _common_level(trials: list[Trace], work: float) -> float:

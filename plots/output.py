@@ -6,13 +6,15 @@ from pathlib import Path
 
 from ..schema import ResultsError
 from ..schema.files import writing
-from .agreement import agreed
+from .agreement import agreed, as_stored
 from .canvas import Canvas, paper_style, picture, styled
 from .claims import rulings
 from .figures import TooSmall, paint
+from .findings import as_text, findings
 from .latex import as_latex, verdicts_as_latex
 from .layouts import Layout, described_figures, lay_out
 from .omissions import warn, warn_of_omissions
+from .record import FINDINGS
 from .results import Results
 from .sheets import Sheet
 from .spec import Table
@@ -97,12 +99,14 @@ def _files(results: Results) -> Iterator[tuple[str, bytes]]:
     verdicts = agreed(details)
     for stem, frame, wanted in (
         ("verdicts", verdicts, len(verdicts) > 0),
-        ("readings", details.drop(columns="question"), len(details) > len(verdicts)),
+        ("readings", as_stored(details), len(details) > len(verdicts)),
     ):
         # A config that has lost its claims must not keep their old verdicts.
         if wanted or (results.folder / "tables" / f"{stem}.parquet").exists():
             sheet = verdict_sheet(frame)
             yield from _tables(stem, sheet, verdicts_as_latex(sheet))
+    if len(details) or (results.folder / FINDINGS).exists():
+        yield FINDINGS, as_text(findings(details)).encode(errors="replace")
 
 
 def _pictures(stem: str, canvas: Canvas, formats: Iterable[str]) -> Iterator[tuple[str, bytes]]:

@@ -17,10 +17,9 @@ from PIL import Image
 from plotly.offline import get_plotlyjs
 
 from ..schema.derived import Array
-from .agreement import agreed
 from .canvas import paper_style, picture
 from .claims import rulings
-from .estimates import Verdict
+from .findings import HOW_TO_READ, findings, sentence
 from .layouts import Layout, default_figures, lay_out
 from .output import Stems, layouts, painted, sheets, write
 from .panels import CurvePanel
@@ -59,7 +58,7 @@ def write_report(folders: Iterable[Path], out: Path, digest: str) -> None:
     page = environment.from_string(_asset("report.html")).render(
         digest=digest,
         sections=sections,
-        verdicts=list(Verdict),
+        how_to_read=HOW_TO_READ,
         css=_asset("report.css"),
         plotly=get_plotlyjs(),
         script=_asset("report.js"),
@@ -73,24 +72,25 @@ def _asset(name: str) -> str:
 
 def _section(results: Results) -> dict[str, Any]:
     config, details = results.config, rulings(results)
-    verdicts = verdict_sheet(agreed(details))
-    claims = verdicts.cells.groupby("claim", sort=False) if len(verdicts.cells) else []
+    found, every_ruling = findings(details), verdict_sheet(details)
     used = ["dataset", "problem", "solver", "algorithm", "params"]
     about = ("command", "commit", "processor", "cores", "packages", "format_version", "merged_from")
     provenance = {key: results.metadata.get(key) for key in about if key in results.metadata}
     provenance["hosts"] = sorted(results.curves["host"].dropna().unique())
     return {
-        "title": config.get("title") or config.get("name") or results.folder.name,
+        "title": results.title,
         "data": list(dict.fromkeys(case.data_used for case in results.cases)),
         "figures": list(_figures(results)),
         "sensitivities": list(_sensitivities(results)),
         "cut_short": results.cut_short,
         "charts": _charts(results),
         "sheets": sheets(results),
-        "counts": verdicts.numbers["verdict"].value_counts().to_dict(),
-        "claims": [(says, rows.drop(columns="claim")) for says, rows in claims],
-        "readings": verdict_sheet(details).cells if len(details) > len(verdicts.cells) else [],
-        "verdict_note": verdicts.note,
+        "sentence": sentence(found),
+        "tested": [finding for finding in found if finding.is_tested],
+        "untested": [finding for finding in found if not finding.is_tested],
+        "tuned": any(finding.tuned for finding in found),
+        "rulings": every_ruling.cells,
+        "rulings_note": every_ruling.note,
         "parameters": results.curves[used].drop_duplicates(used[:3]),
         "tuning": results.tuning,
         "config": _yaml(config),

@@ -15,11 +15,15 @@ import pyarrow.parquet as pq
 from .. import schema
 from ..schema.files import UNFINISHED, writing
 
+FINDINGS = "findings.txt"
+"""The file in which a drawing sums up the verdicts. Its first line is about all of them."""
 _DRAWN = ".drawn.json"
 _DESCRIBED = ".described.json"
 _TABLES = ("facts", "tuning", "tuning_curves")
 _CODE = (".py", ".html", ".css", ".js")
-_NOT_DRAWN = (b"command", b"commit", b"packages")
+_NOTFINDINGS = "findings.txt"
+"""The file in which a drawing sums up the verdicts. Its first line is about all of them."""
+_DRAWN = (b"command", b"commit", b"packages")
 _UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, pa.ArrowException)
 
 

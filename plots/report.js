@@ -39,5 +39,8 @@ for (const form of document.querySelectorAll(".explorer")) {
   const charts = JSON.parse(form.querySelector("script").textContent);
   form.addEventListener("change", () => show(form, charts));
   form.addEventListener("submit", (event) => event.preventDefault());
-  show(form, charts);
+  // A chart that is folded away has no size, so it is drawn when it is opened.
+  const fold = form.closest("details");
+  fold.addEventListener("toggle", () => fold.open && show(form, charts));
+  if (fold.open) show(form, charts);
 }

@@ -29,6 +29,10 @@ class Results(schema.Stored):
     def config(self) -> dict[str, Any]:
         return self.metadata["config"]
 
+    @property
+    def title(self) -> str:
+        return self.config.get("title") or self.config.get("name") or self.folder.name
+
     @cached_property
     def cases(self) -> list[CaseResults]:
         return [self._case(entry) for entry in self.metadata["cases"]]
@@ -78,6 +82,8 @@ class Results(schema.Stored):
 
         curves = own(self.curves)
         present = set(curves["solver"].unique())
+        # On a synthetic stand-in, the published curves lie decades away and say nothing.
+        drawn_at_random = entry["synthetic"] and entry["stand_in"]
         names = "role", "dataset", "problem", "rows", "reading", "reading_kind", "shared_problem"
         return CaseResults(
             **{key: entry[key] for key in (*names, "full_budget")},
@@ -90,7 +96,7 @@ class Results(schema.Stored):
             tuning=own(self.tuning),
             tuning_curves=lambda: own(self.tuning_curves),
             measures=self.measures,
-            published=published_for(entry, self.metadata),
+            published=[] if drawn_at_random else published_for(entry, self.metadata),
         )
 
 

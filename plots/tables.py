@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .cases import CaseResults
+from .cases import CaseResults, pick
 from .caveats import about_the_run, mishaps, timing_caveat
 from .formats import NumberFormat
 from .outcomes import TrialsOutcome, total_work, value_after, work_to
 from .results import Results
 from .sheets import Cell, Sheet
 from .spec import WORK, Table
-from .text import joined
+from .spec.table import Printed
+from .text import joined, number
 from .traces import Trace, common_work, traces, unfailed, unfinished
 from .wording import Wording, printed
 
@@ -49,7 +50,11 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
             cells.append(_key_column(rows, table))
         heads += map(wording.solver, names)
         cells += zip(*_solver_rows(rows, names, table), strict=True)  # type: ignore[arg-type]
-    body, keys = [list(row) for row in zip(*cells, strict=True)], len(heads) - len(names)
+    keys = len(heads) - len(names)
+    for head, values in table.printed.items():
+        heads.append(joined(wording.solver(head), ", as printed"))
+        cells.append(_printed_column(rows, values, table))
+    body = [list(row) for row in zip(*cells, strict=True)]
     # Facts that are the same in all problems of a data set stand once.
     once = list(dict.fromkeys((row[0], *row[2:]) for row in body))
     if merged := bool(table.facts) and len(once) == len({row[0] for row in body}):
@@ -130,6 +135,24 @@ def _fact_column(rows: list[Row], name: str, table: Table) -> list[Cell]:
         notes += ["x* not certified"] * row.case.unsure_of(name)
         text = write(factor * outcome.value) + unit
         cells.append(Cell(text, is_number=True, under=", ".join(filter(None, notes))))
+    return cells
+
+
+def _printed_column(
+    rows: list[Row], printed: list[Printed] | dict[str, Printed], table: Table
+) -> list[Cell]:
+    """The values that a paper prints for these rows. They keep the paper's digits."""
+    cells = []
+    for row in rows:
+        if isinstance(printed, list):
+            value = printed[table.levels.index(row.key or 0.0)]
+        else:
+            names = pick(list(printed), [row.case.shared_problem, row.case.role])
+            value = printed[names[0]] if names else ""
+        if isinstance(value, str):
+            cells.append(Cell(value))
+        else:
+            cells.append(Cell(number(value, 10), is_number=True))
     return cells
 
 

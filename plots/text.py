@@ -32,6 +32,12 @@ def joined(*parts: str) -> str:
     )
 
 
+def listing(names: Iterable[str], conjunction: str = "and") -> str:
+    """The names as a sentence lists them: "a, b and c"."""
+    *others, last = list(names) or [""]
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
 def wrapped(text: str, width: int, whole_words: bool = False) -> list[str]:
     """The lines of a text, broken at spaces that are not within a formula."""
     if not isinstance(text, Formula):

@@ -75,6 +75,18 @@ class Trace:
             return Reach(self.x[max(seen[0] - 1, 0)], self.x[seen[0]], surely)
         return Reach(np.inf if self.diverged else self.x[-1], np.inf, np.inf)
 
+    def crossing(self, level: float) -> float:
+        """The work at which the line between two logged points, as it is plotted, meets a level."""
+        before, seen, _ = self.reach(level)
+        if not before < seen < np.inf:
+            return float(seen)
+        y = np.array([self.at(before), level, self.at(seen)], dtype=float)
+        if self.log:
+            y = np.log(np.maximum(y, max(self.floor, _TINY)))
+        if not np.isfinite(y).all() or y[0] == y[2]:
+            return float(seen)
+        return float(before + (seen - before) * (y[0] - y[1]) / (y[0] - y[2]))
+
 
 class Reach(NamedTuple):
     """The work to a level, which is infinite for what did not happen."""

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import TextIO
 
 from rich import box
@@ -28,7 +29,41 @@ _displays: list[Progress] = []
 _switching = threading.Lock()
 
 
+@dataclass
+class _Brevity:
+    """What has been said since `briefly` began."""
+
+    notices: set[str] = field(default_factory=set)
+    last_line: float = field(default_factory=time.monotonic)
+    """When a log last got a line of progress."""
+
+
+_brevity: list[_Brevity] = []
+
+
+@contextmanager
+def briefly(wanted: bool = True) -> Iterator[None]:
+    """Give each notice once, leave no finished bar behind, and log progress only now and then."""
+    _brevity[:] = [_Brevity()] if wanted else []
+    try:
+        yield
+    finally:
+        _brevity.clear()
+
+
 def notice(text: str) -> None:
+    for brevity in _brevity:
+        if text in brevity.notices:
+            return
+        brevity.notices.add(text)
+    print(text, file=sys.stderr, flush=True)
+
+
+def _log_progress(text: str) -> None:
+    for brevity in _brevity:
+        if time.monotonic() < brevity.last_line + _SECONDS_BETWEEN_LINES:
+            return
+        brevity.last_line = time.monotonic()
     print(text, file=sys.stderr, flush=True)
 
 
@@ -91,7 +126,7 @@ class Bar:
         due = time.monotonic() > self._last_line + _SECONDS_BETWEEN_LINES
         if self.display.disable and (due or self._done == self._total):
             self._last_line = time.monotonic()
-            notice(f"{self._what}: {count}" + (f", now {running}" if running else ""))
+            _log_progress(f"{self._what}: {count}" + (f", now {running}" if running else ""))
 
 
 @contextmanager
@@ -122,7 +157,7 @@ def _in_front(display: Progress, delay: float = 0, line: str = "") -> Iterator[N
                 return True
             if display.disable:
                 if line:
-                    notice(line)
+                    _log_progress(line)
                 return True
             # A bar that began meanwhile, such as a download's, has put a proxy in its place.
             if sys.stderr is not stream:
@@ -167,7 +202,7 @@ def _display(*columns: ProgressColumn, transient: bool = False) -> Progress:
         *columns,
         console=console,
         disable=not console.is_terminal,
-        transient=transient,
+        transient=transient or bool(_brevity),
         expand=not transient,
         redirect_stdout=False,
         refresh_per_second=2,  # Drawing competes with a trial that is on the clock.

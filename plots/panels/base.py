@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -51,14 +52,13 @@ class Panel(ABC):
     def measure(self) -> MeasureInfo:
         return self.case.measure(self.view)
 
-    @property
-    def title(self) -> str:
-        return self.wording.data(self.case)
-
-    @property
-    def subtitles(self) -> list[str]:
+    @cached_property
+    def headings(self) -> dict[str, str]:
+        """What it shows, by topic: the data, the problem, each weight and the reading."""
         case = self.case
-        return [self.wording(case.shared_problem, case.setting), self.wording(case.reading)]
+        label = self.wording(case.shared_problem, "")
+        problem = {"problem": label, "l1": "", "l2": ""} if label else case.setting
+        return {"data": self.wording.data(case), **problem, "reading": self.wording(case.reading)}
 
     def is_log_y(self, usually: bool) -> bool:
         scale: Any = self.view.y_scale

@@ -52,15 +52,12 @@ class ProfilePanel(Panel):
             ratios = np.where(np.isinf(work), np.inf, np.where(work == least, 1, work / least))
         return dict(zip(self.trials, ratios, strict=True))
 
-    @property
-    def title(self) -> str:
+    @cached_property
+    def headings(self) -> dict[str, str]:
         problems, data = len(self.cases), len({case.role for case in self.cases})
         on = f"{data} data sets" if data > 1 else self.wording.data(self.case)
-        return joined(f"{problems} problem{'s' * (problems > 1)} on ", on)
-
-    @property
-    def subtitles(self) -> list[str]:
-        return [self.wording(self.case.reading)]
+        title = joined(f"{problems} problem{'s' * (problems > 1)} on ", on)
+        return super().headings | {"data": title, "problem": "", "l1": "", "l2": ""}
 
     @property
     def algorithms(self) -> dict[str, str]:

@@ -1,16 +1,20 @@
 """The scales, limits and ticks of a panel's axes."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import Formatter, Locator, NullFormatter, NullLocator
 
 from ...schema.derived import Array
 from ..spec import Limits, View
 from ..text import drawn
 
 # Over fewer, the powers of 10 alone may label just one tick.
-_FEW_DECADES = 1.9
+_FEW_DECADES = 2.05
 _MOST_TICKS = 6
+_MOST_POWERS = 7
 _WIDE_RANGE = 4
 """Values that span this factor get a logarithmic axis."""
 
@@ -42,14 +46,45 @@ def frame_y(
     margin = 10 ** max(0.04 * decades, (1.1 - decades) / 2)
     axes.set_yscale("log")
     axes.set_ylim(bottom or low / margin, top or high * margin)
-    if decades < _FEW_DECADES:
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
-        axes.yaxis.set_major_formatter(short_tick)
-    else:
-        axes.yaxis.set_major_locator(LogLocator(numticks=7))
+    axes.yaxis.set_major_locator(_Powers())
+    axes.yaxis.set_major_formatter(_PowerLabels())
     axes.yaxis.set_minor_formatter(NullFormatter())
     if decades > 4:
         axes.yaxis.set_minor_locator(NullLocator())
+
+
+class _Powers(Locator):
+    """As many powers of 10 as the axis has room for. Over few decades 3, 30 and so on join them."""
+
+    def __call__(self) -> list[float]:
+        assert isinstance(self.axis, Axis)
+        low, high = sorted(np.log10(self.axis.get_view_interval()))
+        room = min(max(self.axis.get_tick_space() + 1, 3), _MOST_POWERS)
+        powers = range(math.ceil(low - 1e-9), math.floor(high + 1e-9) + 1)
+        if high - low < _FEW_DECADES:
+            around = range(powers.start - 1, powers.stop)
+            ticks = [digit * 10.0**power for power in around for digit in (1, 3)]
+            ticks = [tick for tick in ticks if low - 1e-9 <= math.log10(tick) <= high + 1e-9]
+            if len(powers) < 2 or len(ticks) <= room:
+                return ticks
+        for stride in range(1, len(powers) + 1):
+            ticks = [10.0**power for power in powers if power % stride == 0]
+            if len(ticks) <= room:
+                break
+        return ticks
+
+
+class _PowerLabels(Formatter):
+    """Powers of 10, or plain numbers if there are ticks between the powers."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if x > 0 and all(map(_is_a_power, [x, *self.locs])):
+            return rf"$\mathdefault{{10^{{{round(math.log10(x))}}}}}$"
+        return short_tick(x)
+
+
+def _is_a_power(value: float) -> bool:
+    return value > 0 and abs(math.log10(value) - round(math.log10(value))) < 1e-6
 
 
 def frame_values(axes: Axes, values: list[float | str], view: View) -> dict[float | str, float]:

@@ -25,13 +25,15 @@ class Claim(Selection):
     """Compare y after this much work. Default: the most that both have done."""
     reach: float | Literal["common", "panel"] | list[float] | None = None
     """Compare the work to these values of y. `common` is the lowest that every trial reaches, and
-    `panel` the three that the slower solver has after a half, three quarters and all of its run."""
+    `panel` three levels that are evenly spread from the start down to that one."""
     down_to: PositiveFloat | None = None
     """With `reach: common` or `panel`: take no level below this, such as the end of an axis."""
     rate_below: PositiveFloat | None = None
     """Measure by what factor y falls when the work doubles, once it is below this value."""
     between: Range = (1, None)
     """The range in which the claim holds; null leaves it open above."""
+    undecided: Range | None = None
+    """A range of ratios that decide nothing, as where one solver's pass may cost more time."""
     printed: dict[str, PositiveFloat | Range] = {}
     """Facts, or ratios `a/b` of facts, with the value or range that the paper prints."""
     tolerance: Annotated[float, Field(ge=0, lt=1)] = 0.01
@@ -65,6 +67,8 @@ class Claim(Selection):
             raise ValueError("a claim has at or reach, not both")
         if self.down_to and not isinstance(self.reach, str):
             raise ValueError("down_to goes with reach: common or reach: panel")
+        if self.undecided and not self.than:
+            raise ValueError("undecided goes with than")
         if self.one_instance and not self.printed:
             raise ValueError("one_instance goes with printed")
         known = MEASURES.get(self.y)
@@ -72,6 +76,8 @@ class Claim(Selection):
             raise ValueError(f"rate_below needs a y that falls as the run goes on, not {self.y}")
         self._check_levels(self.levels)
         ranges = [self.between, *(v for v in self.printed.values() if isinstance(v, tuple))]
+        if self.undecided:
+            ranges.append(self.undecided)
         if any(high is not None and high < low for low, high in ranges):
             raise ValueError("a range is [lowest, highest]")
         return self

@@ -79,6 +79,8 @@ class Figure(View, Style):
     """How the trials become one curve."""
     columns: PositiveInt | None = None
     """Fill rows of this many panels, in place of the grid."""
+    share_y: Annotated[Literal["row", "column", "all"], AnyCase] | None = None
+    """The panels that share the range of their y axis, as far as they show the same measure."""
     panels: list[View] = []
     """Unlike panels, side by side. Each has its own kind, data, problem, solvers and axes."""
 

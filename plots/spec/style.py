@@ -123,7 +123,7 @@ class Style(Keys):
     ] = "below"
     """Where the legend stands: beside the panels, inside the first, or nowhere."""
     headings: bool = True
-    """Whether the data and the problem are named above each panel. Warnings always stay."""
+    """Whether the data and the problem are named at the panels. Warnings always stay."""
     trials_line: bool = True
     """Whether a line says how many trials there were, and what the band shows."""
     formats: Annotated[

@@ -9,6 +9,9 @@ from pydantic import Field, model_validator
 from .selection import References, Selection, Work, facts_in
 from .style import Label
 
+Printed = float | str
+"""A number, or a text such as `>2,000`."""
+
 
 class Table(Selection):
     """Facts about the data, the work to reach `levels`, or else y after equal work."""
@@ -21,6 +24,8 @@ class Table(Selection):
     """The columns of a table of facts. `a/b` is the ratio of two."""
     levels: list[float] = []
     """The values of y that make the rows."""
+    printed: dict[str, list[Printed] | dict[str, Printed]] = {}
+    """By heading, the values that a paper prints: one for each level, or by problem or data."""
     x: Work = "passes"
     """How work is counted."""
     spread: bool = False
@@ -37,6 +42,11 @@ class Table(Selection):
         if self.facts and self.levels:
             raise ValueError("a table has facts or levels, not both")
         self._check_levels(self.levels)
+        for head, values in self.printed.items():
+            if self.levels and not (isinstance(values, list) and len(values) == len(self.levels)):
+                raise ValueError(f"printed needs a list for {head!r}, with a value for each level")
+            if not self.levels and isinstance(values, list):
+                raise ValueError(f"printed needs a value by problem or data set for {head!r}")
         return self
 
     def references(self) -> References:

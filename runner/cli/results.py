@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from .run import BRIEF
+
 Folders = Annotated[list[Path], typer.Argument(metavar="DIR", help="Result folders.")]
 
 
@@ -23,6 +25,7 @@ def plot(
         str | None,
         typer.Option(metavar="NAME", help="A profile of the config. Default: that of its run."),
     ] = None,
+    brief: Annotated[bool, typer.Option("--brief", help=BRIEF)] = False,
 ) -> None:
     """Draw figures and tables again, without solving.
 
@@ -39,13 +42,17 @@ def plot(
     with waiting("Reading the results"):
         from ... import plots
         from ..redraw import prepare
+        from .summary import show_briefly
 
         runs = prepare(sources, out, profile)
     for results in runs:
         with waiting(f"Drawing {results.folder}"):
             drawn = plots.draw(results.folder, force=True)
-        for path in drawn:
-            print(path)
+        if brief:
+            show_briefly(results.folder, drawn)
+        else:
+            for path in drawn:
+                print(path)
         if results.cut_short:
             warn(f"{results.folder}: {results.cut_short}")
 

@@ -8,6 +8,7 @@ import typer
 from ..shipped import shipped_configs
 
 FAILED, INTERRUPTED = 1, 130
+BRIEF = "Print only a few lines for each config."
 _INTERRUPTED = "Interrupted. Finished trials are kept and can be plotted; the same command goes on."
 
 
@@ -53,6 +54,7 @@ def run(
     no_fallback: Annotated[bool, _flag("--no-fallback", "Fail if the data is missing.")] = False,
     no_plot: Annotated[bool, _flag("--no-plot", "Draw no figures.")] = False,
     force: Annotated[bool, _flag("--force", "Redo what is done, F* included.")] = False,
+    brief: Annotated[bool, _flag("--brief", BRIEF)] = False,
     dry_run: Annotated[
         bool, _flag("--dry-run", "Only tell the downloads, memory and rough time.")
     ] = False,
@@ -69,7 +71,7 @@ def run(
     """
     flags = dict(locals(), fallback=not no_fallback, plot=not no_plot)
     try:
-        failed = _run(configs, flags, dry_run)
+        failed = _run(configs, flags, dry_run, brief)
     except KeyboardInterrupt:
         typer.echo(_INTERRUPTED, err=True)
         raise typer.Exit(INTERRUPTED) from None
@@ -77,8 +79,8 @@ def run(
         raise typer.Exit(FAILED)
 
 
-def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
-    from ..console import waiting
+def _run(configs: list[str], flags: dict[str, Any], dry_run: bool, brief: bool) -> bool:
+    from ..console import briefly, waiting
 
     with waiting("Starting"):
         from ..config.load import load_plans
@@ -95,9 +97,13 @@ def _run(configs: list[str], flags: dict[str, Any], dry_run: bool) -> bool:
         return False
 
     failed = False
-    for outcome in carry_out(plans, options, several=len(configs) > 1):
-        summary.show(outcome.folder)
-        summary.show_files(outcome.folder, outcome.drawn)
-        outcome.conclude()
-        failed |= bool(outcome.phases.cache.errors)
+    with briefly(brief):
+        for outcome in carry_out(plans, options, several=len(configs) > 1):
+            if brief:
+                summary.show_briefly(outcome.folder, outcome.drawn)
+            else:
+                summary.show(outcome.folder)
+                summary.show_files(outcome.folder, outcome.drawn)
+            outcome.conclude()
+            failed |= bool(outcome.phases.cache.errors)
     return failed

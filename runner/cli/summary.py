@@ -11,6 +11,7 @@ from ...plots.cases import CaseResults, TrialRows
 from ...plots.caveats import mishaps, timing_caveat
 from ...plots.formats import NumberFormat
 from ...plots.outcomes import TrialsOutcome, value_after, work_to
+from ...plots.record import FINDINGS
 from ...plots.text import number, one_line
 from ...plots.traces import Trace, traces, unfailed
 from ...schema import MEASURES, Status, proven_relative
@@ -39,11 +40,22 @@ def show(folder: Path) -> None:
         show_table(["data", "problem", *table.columns], lines, left=2)
 
 
+def show_briefly(folder: Path, drawn: list[Path]) -> None:
+    """Print the title, a sentence on the claims, and where the first picture or the results are."""
+    results = read(folder)
+    print(one_line(results.title))
+    if folder / FINDINGS in drawn:
+        print(" ", (folder / FINDINGS).read_text(encoding="utf-8").partition("\n")[0])
+    pictures = [path for path in drawn if path.parent.name == "figures"]
+    print(" ", pictures[0] if pictures else folder / "curves.parquet", flush=True)
+
+
 def show_files(folder: Path, drawn: list[Path]) -> None:
     """Print where the verdicts, curves, figures and tables are."""
     verdicts = folder / "tables" / "verdicts.parquet"
     if verdicts in drawn and len(counts := pd.read_parquet(verdicts)["verdict"].value_counts()):
         tally = ", ".join(f"{verdict}: {count}" for verdict, count in counts.items())
+        print(f"Findings {folder / FINDINGS}")
         print(f"Claims   {verdicts.with_suffix('.csv')} ({tally})")
     print(f"Results  {folder / 'curves.parquet'}")
     pictures: dict[str, list[Path]] = {}

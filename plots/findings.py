@@ -1,0 +1,233 @@
+"""The verdicts as a reader takes them in: a row for each claim, and a sentence for all of them."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..schema import DataKind
+from .agreement import grouped, joint_verdict, rests_on_a_fit, tested
+from .claims import NOT_RUN
+from .conditions import condition
+from .estimates import Verdict
+from .text import listing, number, one_line
+
+HOW_TO_READ = (
+    "A ratio above 1 favours the first method that a claim names. Its range covers every reading, "
+    "problem and level that was tried."
+)
+_VERBS = {
+    Verdict.HOLDS: ("holds", "hold"),
+    Verdict.DEPENDS: ("depends on the case", "depend on the case"),
+    Verdict.FAILS: ("does not hold", "do not hold"),
+    Verdict.INCONCLUSIVE: ("is inconclusive", "are inconclusive"),
+}
+
+
+class Outcome(NamedTuple):
+    """What some rulings show together."""
+
+    verdict: Verdict
+    figures: str = ""
+    """The range of what was measured."""
+    reason: str = ""
+    """What the verdict depends on, or why there is none."""
+
+    @property
+    def details(self) -> str:
+        """What follows the verdict, with its punctuation."""
+        figures = f": {self.figures}" if self.figures else ""
+        reason = f"; {self.reason}" if self.reason else ""
+        return figures + reason if figures else reason.replace(";", ":", 1)
+
+    def __str__(self) -> str:
+        return self.verdict + self.details
+
+
+class Breakdown(NamedTuple):
+    """The outcomes of one claim, with a row for each reading and a column for each comparison."""
+
+    heads: list[str]
+    rows: list[tuple[str, list[Outcome | None]]]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """All rulings on the claims that say one thing."""
+
+    says: str
+    rulings: list[dict]
+
+    @property
+    def is_tested(self) -> bool:
+        return bool(tested(self.rulings))
+
+    @property
+    def data(self) -> str:
+        """The data on which it was tested, and that which it names but was not tested on."""
+        used = listing(dict.fromkeys(_data(ruling) for ruling in tested(self.rulings)))
+        roles = {ruling["role"] for ruling in tested(self.rulings)}
+        left_out = [each["role"] for each in self.rulings if each["note"] == NOT_RUN]
+        left_out = [role for role in dict.fromkeys(left_out) if role and role not in roles]
+        return f"{used}; not run on {listing(left_out)}" if used and left_out else used
+
+    @property
+    def why_untested(self) -> str:
+        """The reasons that its rulings give. That something was not run is the least of them."""
+        reasons = dict.fromkeys(ruling["doubt"] or ruling["note"] for ruling in self.rulings)
+        return "; ".join(reason for reason in reasons if reason != NOT_RUN) or NOT_RUN
+
+    @property
+    def as_published(self) -> Outcome | None:
+        return _outcome([each for each in self.rulings if each["comparison"] != "tuned"])
+
+    @property
+    def tuned(self) -> Outcome | None:
+        return _outcome([each for each in self.rulings if each["comparison"] == "tuned"])
+
+    def breakdown(self) -> Breakdown:
+        """Each reading's own outcomes. Only what differs between them names a row or a column."""
+        rulings = [each for each in self.rulings if each["quantity"]]
+        several_data = len(grouped(rulings, "role")) > 1
+        several_problems = len(grouped(rulings, "problem")) > 1
+        rows: dict[str, dict[str, list[dict]]] = {}
+        for ruling in rulings:
+            reading = ruling["reading"] + (" (fitted)" if ruling["fitted"] else "")
+            row = [_data(ruling) if several_data or not reading else "", reading]
+            column = [ruling["problem"] if several_problems else "", _compared(ruling)]
+            cells = rows.setdefault(": ".join(filter(None, row)), {})
+            cells.setdefault(": ".join(filter(None, column)), []).append(ruling)
+        heads = list(dict.fromkeys(head for cells in rows.values() for head in cells))
+        return Breakdown(
+            heads,
+            [(name, [_cell(cells.get(head)) for head in heads]) for name, cells in rows.items()],
+        )
+
+
+def findings(rulings: pd.DataFrame) -> list[Finding]:
+    """A finding for each statement, in the config's order, given the table of all rulings."""
+    groups = grouped(rulings.to_dict("records"), "claim")
+    return [Finding(says, its) for (says,), its in groups.items()]
+
+
+def sentence(found: list[Finding]) -> str:
+    """How many of the claims hold, as published and tuned, and how many were not tested."""
+    published = [each.as_published.verdict for each in found if each.as_published]
+    tuned = [each.tuned.verdict for each in found if each.tuned]
+    parts = []
+    if published:
+        parts.append(f"of {_claims(len(published))} tested, {_tally(published)}")
+    if tuned:
+        count = len(tuned) if published else _claims(len(tuned))
+        parts.append(f"of {count} tested with all methods tuned alike, {_tally(tuned)}")
+    if untested := sum(not each.is_tested for each in found):
+        subject = f"{untested} more" if parts else _claims(untested)
+        parts.append(f"{subject} cannot be tested by these runs")
+    text = "; ".join(parts)
+    return text[:1].upper() + text[1:] + "." if text else ""
+
+
+def as_text(found: list[Finding]) -> str:
+    """The sentence on a line of its own, and then a paragraph for each claim."""
+    paragraphs = [[sentence(found)]]
+    for finding in found:
+        lines = [finding.says]
+        if finding.is_tested:
+            lines.append(f"  Data: {finding.data}")
+        else:
+            lines.append(f"  Not testable: {finding.why_untested}")
+        if finding.as_published:
+            lines.append(f"  Verdict: {finding.as_published}")
+        if finding.tuned:
+            lines.append(f"  With all methods tuned alike: {finding.tuned}")
+        paragraphs.append(lines)
+    return "\n\n".join("\n".join(map(one_line, lines)) for lines in paragraphs) + "\n"
+
+
+def _claims(count: int) -> str:
+    return "1 claim" if count == 1 else f"{count} claims"
+
+
+def _tally(verdicts: Iterable[Verdict]) -> str:
+    counts = Counter(verdicts)
+    return listing(
+        f"{counts[verdict]} {one if counts[verdict] == 1 else several}"
+        for verdict, (one, several) in _VERBS.items()
+        if counts[verdict]
+    )
+
+
+def _data(ruling: dict) -> str:
+    kind = DataKind.parse(ruling["data_kind"])
+    return f"{ruling['dataset']} ({kind})" if any(kind) else ruling["dataset"]
+
+
+def _compared(ruling: dict) -> str:
+    solvers = [name for name in (ruling["solver"], ruling["rival"]) if name]
+    return " against ".join(solvers) or ruling["quantity"]
+
+
+def _outcome(rulings: list[dict]) -> Outcome | None:
+    rulings = tested(rulings)
+    if not rulings:
+        return None
+    verdict, figures = joint_verdict(rulings), ""
+    if meaning := rulings[0]["meaning"]:
+        figures = _ratios(rulings) and f"{_ratios(rulings)} {meaning}"
+    return Outcome(verdict, figures, _reason(verdict, rulings))
+
+
+def _cell(rulings: list[dict] | None) -> Outcome | None:
+    """The outcome in one reading. Its row says so if that reading is fitted."""
+    if not rulings:
+        return None
+    verdict, last = joint_verdict([each | {"fitted": False} for each in rulings]), rulings[-1]
+    if last["meaning"]:
+        ratios = (_ratios([each]) or "no ratio" for each in rulings)
+        return Outcome(verdict, ", ".join(ratios))
+    return Outcome(verdict, f"{number(last['measured'], 3)}, expected {last['expected']}")
+
+
+def _reason(verdict: Verdict, rulings: list[dict]) -> str:
+    if verdict == Verdict.DEPENDS:
+        return condition(rulings)
+    if verdict != Verdict.INCONCLUSIVE:
+        return ""
+    if rests_on_a_fit(rulings):
+        return "only a fitted setting shows it"
+    undecided = [each for each in rulings if each["verdict"] == Verdict.INCONCLUSIVE]
+    doubts = Counter(each["doubt"] for each in undecided)
+    return doubts.most_common(1)[0][0] or "too close to call"
+
+
+def _ratios(rulings: list[dict]) -> str:
+    """The least and the greatest ratio. Where a solver fell short of a level, one is a bound."""
+    values, open_above, open_below = [], False, False
+    for ruling in rulings:
+        measured, low, high = ruling["measured"], ruling["low"], ruling["high"]
+        if 0 < measured < math.inf:
+            values.append(measured)
+        elif measured == math.inf or (low > 0 and high == math.inf):
+            open_above = True
+            values += [low] if 0 < low < math.inf else []
+        elif measured == 0 or high < math.inf:
+            open_below = True
+            values += [high] if 0 < high < math.inf else []
+    if not values:
+        return ""
+    least, most = _ratio(min(values)), _ratio(max(values))
+    if open_above and open_below:
+        return f"under {least}× to over {most}×"
+    if open_above:
+        return f"at least {least}×"
+    if open_below:
+        return f"at most {most}×"
+    return f"{least}×" if least == most else f"{least} to {most}×"
+
+
+def _ratio(value: float) -> str:
+    """Two digits, and a third near 1, where it tells a win from a loss."""
+    return f"{value:.2f}" if 0.9 < value < 1.2 else number(float(f"{value:.2g}"))

@@ -1,0 +1,120 @@
+"""The labels of the axes and of the rows. Neighbours with the same label share one."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
+
+from .layouts import Layout, Place
+from .margins import LINE_PITCH, fitted
+from .panels import Panel
+from .wording import printed
+
+_ALONG_A_ROW, _DOWN_A_COLUMN = (0, 1), (1, 0)
+_GAP = 4
+"""The points between a row's last panel and its label."""
+
+
+class Labels:
+    """Writes the labels. Once the panels have their places, `centre` moves each to its own.
+
+    `width` and `height` are the inches that one panel has for a label. A y label may take
+    `overhang` more.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        placed: dict[Place, Axes],
+        rows: dict[int, str],
+        width: float,
+        height: float,
+        overhang: float,
+    ) -> None:
+        self._cells, self._placed = layout.cells, placed
+        self._x_labels: list[list[Axes]] = []
+        self._y_labels: list[list[Axes]] = []
+        self._row_labels: list[tuple[Annotation, list[Axes]]] = []
+        self.right = 0.0
+        """The inches that the labels of the rows take."""
+        self._label_x_axes(width)
+        self._label_y_axes(height, overhang)
+        self._label_rows(rows, height, overhang)
+
+    def centre(self) -> None:
+        for run in self._x_labels:
+            run[0].xaxis.label.set_x(_middle(run)[0])
+        for run in self._y_labels:
+            run[0].yaxis.label.set_y(_middle(run)[1])
+        for label, panels in self._row_labels:
+            right = max(axes.bbox.x1 for axes in self._placed.values())
+            x, _ = panels[0].transAxes.inverted().transform((right, 0))
+            label.xy = x, _middle(panels)[1]
+
+    def _label_x_axes(self, width: float) -> None:
+        texts = {place: _x_label(panel) for place, panel in self._cells.items()}
+        needed = {(r, c): text for (r, c), text in texts.items() if texts.get((r + 1, c)) != text}
+        for text, run in self._runs(needed, _ALONG_A_ROW):
+            font = run[0].xaxis.label.get_fontproperties()
+            run[0].set_xlabel(fitted(text, width * len(run), font))
+            self._x_labels.append(run)
+
+    def _label_y_axes(self, height: float, overhang: float) -> None:
+        texts = {place: _y_label(panel) for place, panel in self._cells.items()}
+        needed = {(r, c): text for (r, c), text in texts.items() if texts.get((r, c - 1)) != text}
+        for text, run in self._runs(needed, _DOWN_A_COLUMN):
+            font = run[0].yaxis.label.get_fontproperties()
+            run[0].set_ylabel(fitted(text, height * len(run) + overhang, font))
+            self._y_labels.append(run)
+
+    def _label_rows(self, rows: dict[int, str], height: float, overhang: float) -> None:
+        font = FontProperties(size=rcParams["axes.titlesize"])
+        for text, group in groupby(sorted(rows), key=rows.__getitem__):
+            if not text:
+                continue
+            its = list(group)
+            panels = [axes for (row, _), axes in self._placed.items() if row in its]
+            lines = fitted(text, height * len(its) + overhang, font)
+            label = panels[0].annotate(
+                lines,
+                (1, 0.5),
+                (_GAP, 0),
+                xycoords="axes fraction",
+                textcoords="offset points",
+                annotation_clip=False,
+            )
+            label.set(rotation=-90, ha="left", va="center", ma="center", fontproperties=font)
+            label.set_in_layout(False)
+            self._row_labels.append((label, panels))
+            points = _GAP + LINE_PITCH * font.get_size() * len(lines.splitlines())
+            self.right = max(self.right, points / 72)
+
+    def _runs(self, texts: dict[Place, str], step: Place) -> Iterator[tuple[str, list[Axes]]]:
+        """The unbroken runs of panels with one text, in the direction of `step`."""
+        for (row, column), text in texts.items():
+            if texts.get((row - step[0], column - step[1])) == text:
+                continue
+            run = []
+            while texts.get((row, column)) == text:
+                run.append(self._placed[row, column])
+                row, column = row + step[0], column + step[1]
+            yield text, run
+
+
+def _middle(panels: list[Axes]) -> tuple[float, float]:
+    """The middle of these panels, in the coordinates of the first."""
+    box = Bbox.union([axes.bbox for axes in panels])
+    x, y = panels[0].transAxes.inverted().transform(box.get_points().mean(axis=0))
+    return x, y
+
+
+def _x_label(panel: Panel) -> str:
+    return panel.x_label if panel.view.xlabel is None else printed(panel.view.xlabel)
+
+
+def _y_label(panel: Panel) -> str:
+    return panel.y_label if panel.view.ylabel is None else printed(panel.view.ylabel)
