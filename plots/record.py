@@ -21,9 +21,7 @@ _DRAWN = ".drawn.json"
 _DESCRIBED = ".described.json"
 _TABLES = ("facts", "tuning", "tuning_curves")
 _CODE = (".py", ".html", ".css", ".js")
-_NOTFINDINGS = "findings.txt"
-"""The file in which a drawing sums up the verdicts. Its first line is about all of them."""
-_DRAWN = (b"command", b"commit", b"packages")
+_NOT_DRAWN = (b"command", b"commit", b"packages")
 _UNREADABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, pa.ArrowException)
 
 
