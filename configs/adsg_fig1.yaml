@@ -97,7 +97,7 @@ figures:
     y: suboptimality
 
 tables:
-  - {name: table-2, title: "ADSG, Table 2", readings: printed steps, facts: [rows, columns, density]}
+  - {name: table-2, title: "ADSG, Table 2", readings: ADSG's step times 4, facts: [rows, columns, density]}
 
 claims:
   - says: On the logistic problems ADSG needs fewer passes than SVRG and MRBCD
@@ -204,15 +204,24 @@ profiles:
     tuning: {stride: 2, budget: {passes: 20}}
     reference: {seconds: 20, extra_seconds: 60}
     replace:
-      news20: {name: news20, trials: 1, fallback: {name: synthetic-news20, shrink: 100, trials: 2}}
-      kdd2010: {name: kdd2010, rows: 200000, trials: 1, fallback: {name: synthetic-kdd2010, shrink: 2000, trials: 2}}
-      avazu: {name: avazu, rows: 200000, trials: 1, fallback: {name: synthetic-avazu, shrink: 5000, trials: 2}}
+      news20:
+        name: news20
+        trials: 1
+        fallback:
+          name: synthetic-news20
+          shrink: 100
+          # docs/reproduction.md has the rule for the size and the batch of a stand-in.
+          <<: &small
+            trials: 2
+            solvers: {ADSG: &four {batch: 4}, Katyusha: *four, SVRG: *four, MRBCD: *four, ASBCD: *four}
+      kdd2010: {name: kdd2010, rows: 200000, trials: 1, fallback: {name: synthetic-kdd2010, shrink: 2000, <<: *small}}
+      avazu: {name: avazu, rows: 200000, trials: 1, fallback: {name: synthetic-avazu, shrink: 5000, <<: *small}}
       url:
         name: url
         rows: 200000
         trials: 1
         budget: {passes: 30}
-        fallback: {name: synthetic-url, shrink: 5000, trials: 2, budget: {passes: 60}}
+        fallback: {name: synthetic-url, shrink: 5000, budget: {passes: 60}, <<: *small}
     # The other readings run on the set whose passes cost least.
     readings:
       printed steps: &on_avazu {only: {data: avazu}}

@@ -23,11 +23,14 @@ def condition(rulings: list[dict]) -> str:
 
     Of the two sides, the one is described whose description takes in the fewest of the other.
     """
-    decided = [each for each in _with_stages(rulings) if each["verdict"] in _VERBS]
+    rulings = list(_with_stages(rulings))
+    decided = [each for each in rulings if each["verdict"] in _VERBS]
     descriptions = []
     for verdict, verb in _VERBS.items():
         side = [each for each in decided if each["verdict"] == verdict]
-        phrases, within = _confined(side, decided)
+        # "It holds only" must not deny a lead that was measured, though the interval is wide.
+        leads = [each for each in rulings if each["leaning"] == verdict == Verdict.HOLDS]
+        phrases, within = _confined(side + leads, decided)
         if phrases:
             text = f"it {verb} only {', '.join(phrases)}"
             descriptions.append((-len(side) / len(within), len(text), text))

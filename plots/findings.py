@@ -66,9 +66,16 @@ class Finding:
         return bool(tested(self.rulings))
 
     @property
+    def is_about_published_curves(self) -> bool:
+        """On a stand-in these get no verdict, but their distances are still worth reading."""
+        return self.rulings[0]["question"].startswith("published")
+
+    @property
     def data(self) -> str:
         """The data on which it was tested, and that which it names but was not tested on."""
-        used = listing(dict.fromkeys(_data(ruling) for ruling in tested(self.rulings)))
+        measured = tested(self.rulings) or [each for each in self.rulings if each["quantity"]]
+        by_kind = grouped(measured, "data_kind")
+        used = "; ".join(_data(*its) for its in by_kind.values())
         roles = {ruling["role"] for ruling in tested(self.rulings)}
         left_out = [each["role"] for each in self.rulings if each["note"] == NOT_RUN]
         left_out = [role for role in dict.fromkeys(left_out) if role and role not in roles]
@@ -126,7 +133,7 @@ def sentence(found: list[Finding]) -> str:
     if untested := sum(not each.is_tested for each in found):
         subject = f"{untested} more" if parts else _claims(untested)
         parts.append(f"{subject} cannot be tested by these runs")
-    text = "; ".join(parts)
+    text = _on_what(found) + "; ".join(parts)
     return text[:1].upper() + text[1:] + "." if text else ""
 
 
@@ -147,6 +154,15 @@ def as_text(found: list[Finding]) -> str:
     return "\n\n".join("\n".join(map(one_line, lines)) for lines in paragraphs) + "\n"
 
 
+def _on_what(found: list[Finding]) -> str:
+    """The words that open the sentence, unless all claims were tested on the data they name."""
+    kinds = {ruling["data_kind"] for each in found for ruling in tested(each.rulings)}
+    others = sorted(kind for kind in kinds if any(DataKind.parse(kind)))
+    if not others:
+        return ""
+    return f"{'on' if len(others) == len(kinds) else 'partly on'} {listing(others)} data: "
+
+
 def _claims(count: int) -> str:
     return "1 claim" if count == 1 else f"{count} claims"
 
@@ -160,9 +176,12 @@ def _tally(verdicts: Iterable[Verdict]) -> str:
     )
 
 
-def _data(ruling: dict) -> str:
-    kind = DataKind.parse(ruling["data_kind"])
-    return f"{ruling['dataset']} ({kind})" if any(kind) else ruling["dataset"]
+def _data(*rulings: dict) -> str:
+    """The data sets of some rulings, which are all of one kind."""
+    names = list(dict.fromkeys(ruling["dataset"] for ruling in rulings))
+    kind = DataKind.parse(rulings[0]["data_kind"])
+    plural = "s" if kind.stand_in and len(names) > 1 else ""
+    return f"{listing(names)} ({kind}{plural})" if any(kind) else listing(names)
 
 
 def _compared(ruling: dict) -> str:
@@ -188,6 +207,8 @@ def _cell(rulings: list[dict] | None) -> Outcome | None:
     if last["meaning"]:
         ratios = (_ratios([each]) or "no ratio" for each in rulings)
         return Outcome(verdict, ", ".join(ratios))
+    if last["question"].startswith("published"):
+        return Outcome(verdict, f"at most {last['measured']:.2f} decades apart")
     return Outcome(verdict, f"{number(last['measured'], 3)}, expected {last['expected']}")
 
 
@@ -200,7 +221,7 @@ def _reason(verdict: Verdict, rulings: list[dict]) -> str:
         return "only a fitted setting shows it"
     undecided = [each for each in rulings if each["verdict"] == Verdict.INCONCLUSIVE]
     doubts = Counter(each["doubt"] for each in undecided)
-    return doubts.most_common(1)[0][0] or "too close to call"
+    return doubts.most_common(1)[0][0] or "the trials do not settle it"
 
 
 def _ratios(rulings: list[dict]) -> str:

@@ -33,7 +33,7 @@ def prepare(sources: Sequence[Path], out: Path | None, profile: str | None) -> l
     if not configs and (out or profile):
         raise ConfigError("--out and --profile go with a config; a result folder is drawn in place")
     found = [
-        _of_config(source, out, profile, several=len(configs) > 1)
+        of_config(source, out, profile, several=len(configs) > 1)
         if source in configs
         else (schema.read(source), None)
         for source in sources
@@ -51,9 +51,10 @@ def _is_config(source: Path) -> bool:
     return shipped or source.is_file() or source.suffix.lower() in (".yaml", ".yml")
 
 
-def _of_config(
+def of_config(
     config: Path, out: Path | None, profile: str | None, several: bool
 ) -> tuple[schema.Stored, Descriptions]:
+    """The stored results of a config, and what the config now says about drawing them."""
     from .config.resolved import resolved
 
     plan = _plan(config, profile)

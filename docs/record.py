@@ -1,0 +1,60 @@
+"""Copies result folders into results/recorded, without the names of this machine and its folders.
+
+Run it as `python docs/record.py results/medium/*/`, and then run `make reproduction`.
+"""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from adsg_bench.schema.tables import metadata_of, read_table, write_table
+
+RECORDED = Path(__file__).parents[1] / "results" / "recorded"
+# The curves of the tuning are left behind. They are most of the bytes, and no verdict uses them.
+TABLES = ("facts", "tuning")
+
+
+def record(folder: Path, home: Path = RECORDED) -> Path:
+    """Copy one folder into `home`, and return the copy."""
+    curves = read_table(folder / "curves.parquet")
+    metadata = metadata_of(curves)
+    commit = metadata["commit"]
+    if not metadata["complete"] or metadata["errors"]:
+        raise SystemExit(f"The run in {folder} was cut short or had errors")
+    if not commit or commit.endswith("-dirty"):
+        raise SystemExit(f"The run in {folder} was not made from a commit; commit and run it again")
+    copy = home / metadata["config"]["name"]
+    shutil.rmtree(copy, ignore_errors=True)
+    (copy / "tables").mkdir(parents=True)
+    hosts = pa.nulls(len(curves), pa.string())
+    curves = curves.set_column(curves.column_names.index("host"), "host", hosts)
+    write_table(copy / "curves.parquet", curves, **_without_paths(metadata))
+    for name in TABLES:
+        table = folder / "tables" / f"{name}.parquet"
+        if table.exists():
+            shutil.copyfile(table, copy / "tables" / table.name)
+    return copy
+
+
+def _without_paths(metadata: dict[str, Any]) -> dict[str, Any]:
+    """The metadata with the command that repeats the run, given the folder $DATA."""
+    config = metadata["config"]
+    flags = {key: value for key, value in config["flags"].items() if key != "out"}
+    command = ["adsg-bench", "run", config["name"], "--profile", flags["profile"]]
+    flags["dataset"] = [_in_the_data_folder(flag) for flag in flags.get("dataset", [])]
+    for flag in flags["dataset"]:
+        command += ["--dataset", flag]
+    return metadata | {"config": config | {"flags": flags}, "command": command}
+
+
+def _in_the_data_folder(flag: str) -> str:
+    role, _, path = flag.partition("=")
+    return f"{role}=$DATA/{Path(path).name}"
+
+
+if __name__ == "__main__":
+    for argument in sys.argv[1:]:
+        print(record(Path(argument)))

@@ -1,0 +1,151 @@
+"""Writes what the README and reproduction.md say of the papers' claims, from results/recorded.
+
+Run it as `make reproduction`. It fills each part that stands between `<!-- recorded: NAME -->` and
+`<!-- end -->`, and draws each picture that reproduction.md shows. It needs no data.
+"""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from PIL import Image
+
+from adsg_bench.plots import read
+from adsg_bench.plots.canvas import paper_style, picture
+from adsg_bench.plots.claims import rulings
+from adsg_bench.plots.findings import Finding, Outcome, findings, sentence
+from adsg_bench.plots.output import layouts, painted, sheets
+from adsg_bench.plots.results import Results
+from adsg_bench.plots.sheets import Sheet
+from adsg_bench.runner.redraw import of_config
+
+DOCS = Path(__file__).parent
+ROOT = DOCS.parent
+PAGES = [ROOT / "README.md", DOCS / "reproduction.md"]
+PAPERS = ["adsg", "avrbcd", "mrbcd", "asgcd", "approx"]
+PART = re.compile(r"(<!-- recorded: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+
+
+class Experiment(NamedTuple):
+    results: Results
+    findings: list[Finding]
+
+
+@cache
+def experiments() -> dict[str, Experiment]:
+    """By name, the recorded results of each paper's configs, with the claims that they have now."""
+    found = {}
+    for paper in PAPERS:
+        for config in sorted((ROOT / "configs").glob(f"{paper}_*.yaml")):
+            stored, descriptions = of_config(config, ROOT / "results/recorded", None, several=True)
+            results = read(stored.folder).with_descriptions(descriptions)
+            found[config.stem] = Experiment(results, findings(rulings(results)))
+    return found
+
+
+def filled(page: str) -> str:
+    """The text of a page, with each of its recorded parts written anew."""
+    return PART.sub(lambda part: part[1] + "\n".join(_part(part[2])) + "\n" + part[3], page)
+
+
+def _part(name: str) -> Iterator[str]:
+    if name == "claims":
+        return _claims_of_all_papers()
+    if name == "commands":
+        return _commands()
+    return _details(experiments()[name])
+
+
+def _claims_of_all_papers() -> Iterator[str]:
+    for paper in PAPERS:
+        its = [each for name, each in experiments().items() if name.startswith(f"{paper}_")]
+        name = its[0].results.title.partition(": ")[0]
+        yield f"### {name}\n"
+        yield sentence([finding for each in its for finding in each.findings]) + "\n"
+        rows = []
+        for results, found in its:
+            if len(its) > 1:
+                topic = _text(results.title.partition(": ")[2])
+                rows.append([f"*{topic[0].upper()}{topic[1:]}*", "", "", ""])
+            for finding in found:
+                if finding.is_tested:
+                    outcomes = map(_outcome, (finding.as_published, finding.tuned))
+                    rows.append([_text(finding.says), _text(finding.data), *outcomes])
+        yield from _table(["Claim", "Data", "As published", "All methods tuned alike"], rows)
+
+
+def _details(experiment: Experiment) -> Iterator[str]:
+    """Each claim in each reading, the paper's tables, and the claims that were not tested."""
+    for finding in experiment.findings:
+        heads, rows = finding.breakdown()
+        if not rows or not (finding.is_tested or finding.is_about_published_curves):
+            continue
+        cells = [[_text(name), *map(_outcome, outcomes)] for name, outcomes in rows]
+        table = _table(["", *map(_text, heads)], cells)
+        yield from _folded(finding.says, [f"Data: {_text(finding.data)}.\n", *table])
+    for sheet in sheets(experiment.results):
+        yield from _folded(sheet.title, _sheet(sheet))
+    untested = [finding for finding in experiment.findings if not finding.is_tested]
+    if untested:
+        lines = [f"- {_text(each.says)}: {_text(each.why_untested)}." for each in untested]
+        yield from _folded("Claims that these runs cannot test", [*lines, ""])
+
+
+def _commands() -> Iterator[str]:
+    yield "```sh"
+    for results, _ in experiments().values():
+        metadata = results.metadata
+        yield f"{' '.join(metadata['command'])}    # at {metadata['commit'][:7]}"
+    yield "```"
+
+
+def _sheet(sheet: Sheet) -> Iterator[str]:
+    rows = [[_text(str(cell)) for cell in row] for row in sheet.without_repeats()]
+    yield from _table(list(map(_text, sheet.heads)), rows)
+    notes = [note.rstrip(".") for note in (sheet.note, *sheet.warnings) if note]
+    if notes:
+        yield _text("; ".join(notes)) + ".\n"
+
+
+def _folded(summary: str, lines: Iterable[str]) -> Iterator[str]:
+    yield f"<details><summary>{summary}</summary>\n"
+    yield from lines
+    yield "</details>"
+
+
+def _table(heads: list[str], rows: list[list[str]]) -> Iterator[str]:
+    for row in [heads, ["---"] * len(heads), *rows]:
+        yield f"| {' | '.join(row)} |"
+    yield ""
+
+
+def _outcome(outcome: Outcome | None) -> str:
+    return f"**{outcome.verdict}**{_text(outcome.details)}" if outcome else ""
+
+
+def _text(text: str) -> str:
+    return re.sub(r"([*|<])", r"\\\1", text)
+
+
+def draw_pictures() -> None:
+    """Draw `images/PAPER-FIGURE.png` for each such picture that reproduction.md shows."""
+    page = (DOCS / "reproduction.md").read_text(encoding="utf-8")
+    for name, (results, _) in experiments().items():
+        for layout in layouts(results):
+            file = f"images/{name.partition('_')[0]}-{layout.figure.name}.png"
+            if f"({file})" not in page:
+                continue
+            with paper_style():
+                png = picture(painted(layout), "png")
+            with Image.open(io.BytesIO(png)) as image:
+                small = image.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)
+            small.save(DOCS / file, optimize=True)
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        page.write_text(filled(page.read_text(encoding="utf-8")), encoding="utf-8")
+    draw_pictures()
