@@ -21,7 +21,8 @@ _VERBS = {Verdict.FAILS: "fails", Verdict.HOLDS: "holds"}
 def condition(rulings: list[dict]) -> str:
     """Words such as "it fails only against SVRG", which are true of every ruling.
 
-    Of the two sides, the one is described whose description takes in the fewest of the other.
+    Of the two sides, the one is described whose description takes in the fewest of the other. If
+    both do equally well, it is the rarer side.
     """
     rulings = list(_with_stages(rulings))
     decided = [each for each in rulings if each["verdict"] in _VERBS]
@@ -33,7 +34,7 @@ def condition(rulings: list[dict]) -> str:
         phrases, within = _confined(side + leads, decided)
         if phrases:
             text = f"it {verb} only {', '.join(phrases)}"
-            descriptions.append((-len(side) / len(within), len(text), text))
+            descriptions.append((-len(side) / len(within), len(side), text))
     if descriptions:
         return min(descriptions)[-1]
     holding = sum(each["verdict"] == Verdict.HOLDS for each in decided)

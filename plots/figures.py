@@ -12,7 +12,7 @@ from matplotlib.ticker import ScalarFormatter
 from ..schema import ResultsError
 from .canvas import Canvas, is_set, styled
 from .headings import Heading, Headings
-from .labels import Labels
+from .labels import LabelledLayout, Labels
 from .layouts import Layout
 from .margins import LINE_PITCH, SMALL, Margins, fitted, inside_legend
 from .shared_axes import share_y
@@ -67,8 +67,7 @@ def paint(layout: Layout) -> Canvas:
         inside_legend(next(iter(placed.values())), layout, styles)
         canvas.set_size_inches(width, height)
         canvas.align_ylabels()
-        _arrange(canvas, layout, margins, labels.right)
-        labels.centre()
+        _arrange(canvas, layout, margins, labels)
         for axes in [] if own_markers else placed.values():
             _fit_markers(axes)
     return canvas
@@ -122,16 +121,17 @@ def _heading(axes: Axes, heading: Heading, width: float) -> float:
     return offset / 72
 
 
-def _arrange(canvas: Canvas, layout: Layout, margins: Margins, row_labels: float) -> None:
+def _arrange(canvas: Canvas, layout: Layout, margins: Margins, labels: Labels) -> None:
     """Fit the panels into what the margins leave, or refuse a size that has no room for them."""
     width, height = canvas.get_size_inches()
-    right = margins.right + row_labels
+    right = margins.right + labels.right
     left_over = 1 - right / width, 1 - (margins.top + margins.bottom) / height
-    canvas.set_layout_engine("constrained", rect=(0, margins.bottom / height, *left_over))
+    engine = LabelledLayout(labels, (0, margins.bottom / height, *left_over))
+    canvas.set_layout_engine(engine)
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "constrained_layout not applied")
         try:
-            if min(left_over) > 0 and margins.fit and (engine := canvas.get_layout_engine()):
+            if min(left_over) > 0 and margins.fit:
                 engine.execute(canvas)
                 return
         except UserWarning:

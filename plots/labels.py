@@ -5,7 +5,9 @@ from itertools import groupby
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
@@ -20,7 +22,7 @@ _GAP = 4
 
 
 class Labels:
-    """Writes the labels. Once the panels have their places, `centre` moves each to its own.
+    """Writes the labels, which a LabelledLayout then moves to their places.
 
     `width` and `height` are the inches that one panel has for a label. A y label may take
     `overhang` more.
@@ -35,17 +37,25 @@ class Labels:
         height: float,
         overhang: float,
     ) -> None:
-        self._cells, self._placed = layout.cells, placed
+        self._placed = placed
         self._x_labels: list[list[Axes]] = []
         self._y_labels: list[list[Axes]] = []
         self._row_labels: list[tuple[Annotation, list[Axes]]] = []
         self.right = 0.0
         """The inches that the labels of the rows take."""
-        self._label_x_axes(width)
-        self._label_y_axes(height, overhang)
+        self._label_x_axes(layout, width)
+        self._label_y_axes(layout, height, overhang)
         self._label_rows(rows, height, overhang)
 
+    def gather(self) -> None:
+        """Put each label of an axis at its first panel, which the layout takes it to belong to."""
+        for run in self._x_labels:
+            run[0].xaxis.label.set_x(0.5)
+        for run in self._y_labels:
+            run[0].yaxis.label.set_y(0.5)
+
     def centre(self) -> None:
+        """Move each label to the middle of its panels."""
         for run in self._x_labels:
             run[0].xaxis.label.set_x(_middle(run)[0])
         for run in self._y_labels:
@@ -55,16 +65,16 @@ class Labels:
             x, _ = panels[0].transAxes.inverted().transform((right, 0))
             label.xy = x, _middle(panels)[1]
 
-    def _label_x_axes(self, width: float) -> None:
-        texts = {place: _x_label(panel) for place, panel in self._cells.items()}
+    def _label_x_axes(self, layout: Layout, width: float) -> None:
+        texts = {place: _x_label(panel) for place, panel in layout.cells.items()}
         needed = {(r, c): text for (r, c), text in texts.items() if texts.get((r + 1, c)) != text}
         for text, run in self._runs(needed, _ALONG_A_ROW):
             font = run[0].xaxis.label.get_fontproperties()
             run[0].set_xlabel(fitted(text, width * len(run), font))
             self._x_labels.append(run)
 
-    def _label_y_axes(self, height: float, overhang: float) -> None:
-        texts = {place: _y_label(panel) for place, panel in self._cells.items()}
+    def _label_y_axes(self, layout: Layout, height: float, overhang: float) -> None:
+        texts = {place: _y_label(panel) for place, panel in layout.cells.items()}
         needed = {(r, c): text for (r, c), text in texts.items() if texts.get((r, c - 1)) != text}
         for text, run in self._runs(needed, _DOWN_A_COLUMN):
             font = run[0].yaxis.label.get_fontproperties()
@@ -103,6 +113,19 @@ class Labels:
                 run.append(self._placed[row, column])
                 row, column = row + step[0], column + step[1]
             yield text, run
+
+
+class LabelledLayout(ConstrainedLayoutEngine):
+    """Matplotlib's constrained layout, which keeps each label in the middle of its panels."""
+
+    def __init__(self, labels: Labels, rect: tuple[float, float, float, float]) -> None:
+        super().__init__(rect=rect)
+        self._labels = labels
+
+    def execute(self, fig: Figure) -> None:
+        self._labels.gather()
+        super().execute(fig)
+        self._labels.centre()
 
 
 def _middle(panels: list[Axes]) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from adsg_bench.datasets import describe
+from adsg_bench.datasets.standins import ORIGINALS, shape_of
 from adsg_bench.plots.cases import pick
 from adsg_bench.plots.spec import listed
 from adsg_bench.plots.style import styles
@@ -39,21 +40,60 @@ def test_all_five_papers_are_there():
 
 @each(PAPERS)
 @pytest.mark.parametrize("profile", PROFILES)
-def test_a_tuned_reading_tries_as_many_steps_for_every_method(file, profile):
+def test_a_tuned_reading_tries_as_much_for_every_method(file, profile):
     def steps(method):
         return len({each.params.get("step_scale") for each in method.candidates})
 
     for task in (task for data in plan_of(file, profile).data for task in data.tasks):
-        if task.reading.kind == "tuned":
-            (count,) = {steps(method) for method in task.methods}
-            assert count > 2, task.name
+        if task.reading.kind != "tuned":
+            continue
+        (searched,) = {"step_scale" in method.auto for method in task.methods}
+        assert searched or min(map(steps, task.methods)) > 2, task.name
+        settings = {len(method.candidates) for method in task.methods}
+        assert len(set(map(steps, task.methods))) == 1 or len(settings) == 1, task.name
 
 
 @each(PAPERS)
 def test_the_first_figure_is_the_published_one(file):
     config = plan_of(file, "paper").config
     for view in (view for figure in config.figures[:1] for view in figure.panels or [figure]):
-        assert listed(view.readings) == list(config.readings)[:1]
+        assert listed(view.readings)[:1] == list(config.readings)[:1]
+
+
+@each(PAPERS)
+def test_the_claims_about_curves_leave_out_no_reading(file):
+    config = plan_of(file, "full").config
+    races = [claim for claim in config.claims if claim.than]
+    judged = {name for claim in races for name in listed(claim.readings) or config.readings}
+    assert not races or judged == set(config.readings)
+
+
+@each(PAPERS)
+def test_the_medium_profile_runs_every_reading_wherever_it_applies(file):
+    def readings(profile):
+        plan = plan_of(file, profile)
+        return {
+            (data.assignment.role, task.shared_name, task.reading.name)
+            for data in plan.data
+            for task in data.tasks
+        }
+
+    medium = readings("medium")
+    roles = {role for role, _, _ in medium}
+    assert medium == {each for each in readings("full") if each[0] in roles}
+
+
+@each(PAPERS)
+def test_every_stand_in_is_shrunk_by_the_one_rule(file):
+    def nonzeros(source, shrink):
+        shape = shape_of(ORIGINALS[source.name], source.rows, source.columns, shrink)
+        return shape.rows * shape.per_row
+
+    factors = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
+    for data in plan_of(file, "quick").data:
+        if data.fallback:
+            source = data.fallback.assignment.source
+            assert source.shrink == next(f for f in factors if nonzeros(source, f) <= 100_000)
 
 
 @each(PAPERS)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 
 from adsg_bench.plots import read
 from adsg_bench.plots.claims import judge
@@ -26,17 +25,34 @@ def first_figure(name, keep):
     return config | {"figures": [{"name": "passes"}], "reference": {"seconds": 20}}
 
 
-@pytest.mark.parametrize("problem", ["l1l2-logistic", "ridge"])
-def test_adsg_figure_1_on_a_stand_in_for_news20(problem, real_data, tmp_path):
-    config = first_figure("adsg_fig1", lambda each: each["name"] == problem)
+def test_adsg_figure_1_on_a_stand_in_for_news20(real_data, tmp_path):
     data = f"news20={real_data / 'news20-like.bz2'}"
-    curves = run(config, out=tmp_path, only="news20", dataset=data, passes=60, trials=1, plot=False)
-    published = pd.read_csv(config["published"]["path"], comment="#")
-    theirs = published.query("data == 'news20' and problem == @problem and passes == 60")
-    ours = curves[curves["passes"] >= 60].groupby("solver")["relative_suboptimality"].first()
-    apart = np.log10(ours / theirs.set_index("solver")["relative_suboptimality"]).abs()
-    assert set(apart.dropna().index) == {"ADSG", "Katyusha", "SVRG", "MRBCD"}
-    assert apart.max() < 0.5, apart
+    curves = run(
+        "adsg_fig1", out=tmp_path, profile="quick", only="news20", dataset=data, plot=False
+    )
+    file = shipped_configs()["adsg_fig1"].parent / "published" / "adsg_fig1.csv"
+    published = pd.read_csv(file, comment="#").query(
+        "data == 'news20' and problem != 'l1-logistic'"
+    )
+    apart = {}
+    for (problem, solver), theirs in published.groupby(["problem", "solver"]):
+        ours = curves[(curves["problem"] == problem) & (curves["solver"] == solver)]
+        assert ours["passes"].max() >= theirs["passes"].max()
+        decades = np.interp(theirs["passes"], ours["passes"], np.log10(ours["suboptimality"]))
+        apart[problem, solver] = np.abs(decades - np.log10(theirs["suboptimality"])).max()
+    assert len(apart) == 2 * 4
+    assert max(apart.values()) < 0.3, apart
+
+
+def test_every_method_makes_progress_on_the_synthetic_stand_ins(tmp_path):
+    curves = run(
+        "adsg_fig1", out=tmp_path, profile="quick", reading="ADSG's step times 4", plot=False
+    )
+    assert set(curves["data_kind"]) == {"synthetic stand-in"}
+    assert curves["certified"].all()
+    ends = curves.groupby(["role", "problem", "solver"])["relative_suboptimality"].last()
+    assert len(ends) == 4 * 3 * 4
+    assert ends.max() < 10**-0.5
 
 
 def test_approx_figure_2_on_dorothea(real_data, tmp_path):

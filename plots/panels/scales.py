@@ -78,9 +78,12 @@ class _PowerLabels(Formatter):
     """Powers of 10, or plain numbers if there are ticks between the powers."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        if x > 0 and all(map(_is_a_power, [x, *self.locs])):
-            return rf"$\mathdefault{{10^{{{round(math.log10(x))}}}}}$"
         return short_tick(x)
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        if not all(map(_is_a_power, values)):
+            return list(map(short_tick, values))
+        return [rf"$\mathdefault{{10^{{{round(math.log10(value))}}}}}$" for value in values]
 
 
 def _is_a_power(value: float) -> bool:

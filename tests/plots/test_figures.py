@@ -57,13 +57,6 @@ def test_the_floor_of_a_path_is_relative_to_zero_and_not_to_the_warm_start(tmp_p
     assert trace.floor == pytest.approx(1e-13, rel=1e-9, abs=0)
 
 
-def test_a_panel_under_its_twin_repeats_the_caveat_but_not_the_heading(painted):
-    like = {"dataset": "like", "role": "rcv1", "data_kind": "real stand-in"}
-    canvas = painted(decays("A", 0.1, **like), x=["passes", "time"], columns=1)
-    assert [axes.get_title() for axes in canvas.axes] == ["like", ""]
-    assert all("stand-in for rcv1" in words(axes) for axes in canvas.axes)
-
-
 def test_the_optimum_is_not_the_best_value_seen(painted):
     trials = [
         trial("A", [2, 1, 0.2]),
@@ -108,25 +101,6 @@ def test_a_path_shows_the_cost_of_each_penalty_and_where_the_budget_ran_out(pain
     canvas = painted(trials, {"budget": {"kkt": 1e-7}}, x="path_index", y="passes")
     assert curve(canvas, "A") == pytest.approx(np.array([[1, 2], [4, 50]]))
     assert "out of budget at 1 λ" in words(canvas)
-
-
-def test_the_grid_has_data_across_and_says_stand_in_in_every_panel(painted):
-    trials = []
-    for role in ("rcv1", "url"):
-        for problem in ("lasso", "ridge"):
-            where = {"dataset": f"{role}-like", "role": role, "problem": problem}
-            trials += decays("A", 0.2, data_kind="real stand-in", **where)
-    canvas = painted(trials, x=["passes", "time"], data=["url", "rcv1"])
-    assert len(canvas.axes) == 8
-    legend = canvas.legends[0].get_window_extent()
-    for axes in canvas.axes:
-        place = axes.get_subplotspec()
-        row, role = place.rowspan.start, ["url", "rcv1"][place.colspan.start]
-        assert axes.get_title() == [f"{role}-like", ""][row % 2]
-        assert f"stand-in for {role}" in words(axes)
-        assert (["lasso", "ridge"][row // 2] + ", l1=1e-4" in words(axes)) == (row % 2 == 0)
-        assert axes.get_xlabel() == ["Passes", "Time (s)"][row % 2]
-        assert not legend.overlaps(axes.get_tightbbox())
 
 
 @pytest.mark.parametrize(

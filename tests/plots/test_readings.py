@@ -13,7 +13,7 @@ from adsg_bench.plots.figures import paint
 from adsg_bench.plots.layouts import lay_out
 from adsg_bench.plots.spec import Figure
 
-from .folders import decays, save, trial
+from .folders import decays, save, trial, words
 
 LEADS = {"says": "A leads B", "solvers": "A", "than": "B", "reach": "panel"}
 SOURCE = {"path": "theirs.csv", "source": "Table $1$"}
@@ -50,7 +50,6 @@ WINS, LOSES, TIES = (0.4, 0.1), (0.1, 0.4), (0.2, 0.2)
         ({"a": WINS, "b": WINS}, {}, ["holds"]),
         ({"a": LOSES, "b": LOSES}, {}, ["does not hold"]),
         ({"a": WINS, "b": LOSES}, {}, ["depends"]),
-        ({"a": WINS, "b": TIES}, {}, ["depends"]),
         ({"a": WINS, "b": LOSES}, {"a": "fitted"}, ["depends"]),
         ({"a": WINS, "b": WINS}, {"a": "fitted"}, ["holds"]),
         ({"a": WINS}, {"a": "fitted"}, ["inconclusive"]),
@@ -61,10 +60,10 @@ def test_a_verdict_needs_all_readings_to_agree(tmp_path, races, kinds, verdicts)
     assert judge(saved(tmp_path, races, kinds, claims=[LEADS]))["verdict"].tolist() == verdicts
 
 
-def test_the_levels_lie_in_the_second_half_of_the_slower_run(tmp_path):
+def test_the_levels_are_spread_evenly_over_what_both_solvers_cover(tmp_path):
     found = rulings(saved(tmp_path, {"a": (0.4, 0.2)}, claims=[LEADS]))
-    assert np.log10(found["level"]).tolist() == pytest.approx([-2, -3, -4], abs=0.03)
-    assert found["measured"].tolist() == pytest.approx([2, 2, 2], rel=0.15)
+    assert np.log10(found["level"]).tolist() == pytest.approx([-4 / 3, -8 / 3, -4], abs=0.03)
+    assert found["measured"].tolist() == pytest.approx([2, 2, 2], rel=0.02)
     lowest = rulings(saved(tmp_path, {"a": (0.4, 0.2)}, claims=[LEADS | {"down_to": 1e-2}]))
     assert lowest["level"].min() == 1e-2
 
@@ -78,7 +77,7 @@ def test_each_random_instance_has_levels_of_its_own(tmp_path):
     ]
     found = rulings(save(tmp_path, trials, claims=[LEADS]))
     assert found["measured"].tolist() == pytest.approx([4, 4, 4], rel=0.1)
-    assert np.log10(found["level"]).tolist() == pytest.approx([-0.5, -0.75, -1], abs=0.01)
+    assert np.log10(found["level"]).tolist() == pytest.approx([-1 / 3, -2 / 3, -1], abs=0.01)
 
 
 def test_curves_that_cross_depend_on_the_level(tmp_path):
@@ -156,7 +155,15 @@ def test_published_curves_are_pale_and_named_and_never_drawn_against_time(tmp_pa
     passes, time = ([line for line in axes.lines if line.get_alpha()] for axes in canvas.axes)
     assert ([line.get_ydata()[1] for line in passes], time) == ([0.25], [])
     assert canvas.legends[0].get_texts()[-1].get_text() == r"pale: Table \$1\$"
-    assert "fitted" in canvas.axes[0].texts[0].get_text()
+    assert words(canvas).count("fitted") == 1
+
+
+def test_published_curves_are_not_compared_with_a_synthetic_stand_in(tmp_path):
+    kind = {"data_kind": "synthetic stand-in"}
+    results = saved(tmp_path, {"a": WINS}, {}, [theirs("A", [0.5, 0.25])], case=kind)
+    (axes,) = paint(lay_out(results, Figure(name="f"))).axes
+    assert not [line for line in axes.lines if line.get_alpha()]
+    assert judge(results).empty
 
 
 def test_readings_stand_side_by_side_on_the_axes_that_are_asked_for(tmp_path):

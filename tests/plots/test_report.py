@@ -20,8 +20,10 @@ READER = """<script>
   const form = document.querySelector(".explorer"), chart = form.querySelector(".chart");
   const texts = (selector) => [...document.querySelectorAll(selector)].map((e) => e.textContent);
   const look = () => ({ axis: texts(".xtitle")[0], range: [...chart.layout.xaxis.range] });
+  const folded = !form.closest("details").open;
+  form.closest("details").querySelector("summary").click();
   await pause();
-  const seen = { legend: texts(".legendtext"), passes: look() };
+  const seen = { folded, legend: texts(".legendtext"), passes: look() };
   const area = chart.querySelector(".nsewdrag"), box = area.getBoundingClientRect();
   const mouse = (target, type, part) => target.dispatchEvent(new MouseEvent(type, { bubbles: true,
     buttons: 1, clientX: box.x + part * box.width, clientY: box.y + part * box.height }));
@@ -37,7 +39,7 @@ READER = """<script>
   form.dispatchEvent(new Event("change"));
   await pause();
   Object.assign(seen, {
-    notes: texts(".notes"), headings: texts("h2"), summaries: texts("summary"), faults,
+    notes: texts(".notes"), headings: texts("h2"), claims: texts(".findings td"), faults,
     title: document.title, pictures: [...document.images].map((image) => image.naturalWidth),
     fetched: performance.getEntriesByType("resource").map((entry) => entry.name),
   });
@@ -102,7 +104,8 @@ def test_the_page_works_in_a_browser_without_the_network(page, tmp_path):
     assert (seen["faults"], seen["fetched"]) == ([], [])
     assert seen["legend"] == ["ADSG", LABEL]
     assert (seen["title"], seen["headings"]) == ("adsg-bench report", [LABEL])
-    assert seen["summaries"][0].startswith(LABEL)
+    assert seen["claims"][0] == LABEL
+    assert seen["folded"]
     assert len(seen["pictures"]) == 1
     assert seen["pictures"][0] > 500
     assert (seen["passes"]["axis"], seen["time"]["axis"]) == ("Passes", "Time (s)")

@@ -58,6 +58,16 @@ def test_facts_of_a_data_set_stand_once_and_say_stand_in(tmp_path):
     ]
 
 
+def test_printed_values_stand_beside_ours(tmp_path):
+    results = save(tmp_path, decays("A", 0.5, noise=0) + decays("A", 0.5, problem="ridge"))
+    by_level = cells(results, problem="lasso", levels=[0.2, 0.02], printed={"A": [1896.5, ">9"]})
+    assert [row[-2:] for row in by_level] == [["A", "A, as printed"], ["4", "1896.5"], ["8", ">9"]]
+    by_problem = cells(results, printed={"A": {"Ridge": 2.5e-4}})
+    assert [row[-1] for row in by_problem] == ["A, as printed", "", "2.5e-4"]
+    with pytest.raises(ValueError, match="a value for each level"):
+        cells(results, levels=[0.1], printed={"A": [1, 2]})
+
+
 def test_labels_stay_text_in_every_file(tmp_path):
     labels = [r"=1+1 $\bad{$ 5% a_b & c", "_hidden $x$ 日本", "data"]
     trials = [t for label in labels for t in decays(label, 0.2, dataset="../$a^$")]
@@ -66,6 +76,7 @@ def test_labels_stay_text_in_every_file(tmp_path):
     save(tmp_path, trials, figures=names[:1], tables=names[1:], claims=[claim])
     files = {path.relative_to(tmp_path).as_posix(): path for path in draw(tmp_path)}
     assert set(files) == {
+        "findings.txt",
         *(f"figures/{stem}.{kind}" for stem in ("up_a", "UP_a+") for kind in ("png", "pdf")),
         *(
             f"tables/{stem}.{k}"

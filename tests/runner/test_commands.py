@@ -123,3 +123,17 @@ def test_the_schema_accepts_the_shipped_configs(validator, name):
 def test_the_schema_refuses_faults(validator, fault):
     assert validator.is_valid(BASE)
     assert not validator.is_valid(BASE | fault)
+
+
+def test_a_brief_run_gives_each_notice_once_and_a_few_lines_for_each_config(study):
+    data = {"name": "rcv1", "fallback": {"name": "synthetic-rcv1", "shrink": 200}}
+    claim = {"says": "adsg leads", "solvers": "adsg", "than": "svrg"}
+    study.config(dataset=data, claims=[claim], figures=[{"name": "f"}], title="The study")
+    study.write("other.yaml", (study.folder / "study.yaml").read_text())
+    status, out, err = study.cli("run", "study.yaml", "other.yaml", "--brief")
+    assert (status, err.count("Using synthetic-rcv1 in place of rcv1")) == (0, 1)
+    title, sentence, picture, *of_the_other = out.splitlines()
+    assert (title, len(of_the_other)) == ("The study", 3)
+    assert sentence.startswith("  On synthetic stand-in data: of 1 claim tested, 1 ")
+    assert (study.folder / picture.strip()).is_file()
+    assert study.cli("plot", "study.yaml", "other.yaml", "--brief").out == out

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -24,6 +25,23 @@ def test_each_reading_is_run_and_a_trial_that_they_share_is_run_once(study):
         1,
     ]
     assert len(study.kept()) == 3 * 2
+
+
+def test_a_reading_can_prepare_the_data_in_another_way(study):
+    ones = {"data": {"transform": "bias"}}
+    flipped = {"extends": "ones", "data": {"positive": -1}}
+    study.run(readings={"plain": None, "ones": ones, "flipped": flipped}, save_solutions=True)
+    cases = study.metadata()["cases"]
+    assert [(case["reading"], case["columns"]) for case in cases] == [
+        ("plain", 25),
+        ("ones", 26),
+        ("flipped", 26),
+    ]
+    assert study.metadata()["checksums"] == {"small": cases[0]["checksum"]}
+    with np.load(study.out / "solutions.npz") as solutions:
+        x, minus_x = (solutions[f"small/{case['problem']}/optimum"] for case in cases[1:])
+    assert x.any()
+    assert x == pytest.approx(-minus_x, abs=1e-6)
 
 
 def test_a_reading_changes_the_problem_the_budget_and_all_solvers(study):

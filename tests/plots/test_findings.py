@@ -1,0 +1,91 @@
+"""How rulings become one verdict, and the words in which a reader gets it."""
+
+import numpy as np
+import pytest
+
+from adsg_bench.plots.agreement import joint_verdict
+from adsg_bench.plots.claims import judge, rulings
+from adsg_bench.plots.findings import as_text, findings, sentence
+
+from .folders import decays, save, trial
+from .test_readings import LEADS, LOSES, WINS, saved
+
+HOLDS, FAILS, OPEN = "holds", "does not hold", "inconclusive"
+
+
+def ruling(verdict, leaning=None, fitted=False):
+    return {"verdict": verdict, "leaning": leaning or verdict, "fitted": fitted, "question": "0"}
+
+
+@pytest.mark.parametrize(
+    ("parts", "verdict"),
+    [
+        ([ruling(HOLDS), ruling(FAILS), ruling(OPEN)], "depends"),
+        ([ruling(FAILS), ruling(OPEN, FAILS)], FAILS),
+        ([ruling(HOLDS), ruling(OPEN, HOLDS)], HOLDS),
+        ([ruling(HOLDS), ruling(OPEN, FAILS)], OPEN),
+        ([ruling(FAILS), ruling(OPEN, HOLDS)], OPEN),
+        ([ruling(HOLDS), ruling(OPEN)], OPEN),
+        ([ruling(OPEN, HOLDS), ruling(OPEN, HOLDS)], OPEN),
+        ([ruling(HOLDS, fitted=True), ruling(OPEN, HOLDS)], OPEN),
+        ([ruling(HOLDS), ruling("not testable")], HOLDS),
+    ],
+)
+def test_an_inconclusive_ruling_disagrees_only_if_its_figure_does(parts, verdict):
+    assert joint_verdict(parts) == verdict
+
+
+@pytest.mark.parametrize(("lead", "verdict"), [(0.5, FAILS), (1.5, OPEN), (2.05, OPEN), (3, HOLDS)])
+def test_a_ratio_in_the_undecided_range_proves_nothing(tmp_path, lead, verdict):
+    results = saved(tmp_path, {"a": (0.1 * lead, 0.1)}, claims=[LEADS | {"undecided": [1, 2]}])
+    assert judge(results)["verdict"].item() == verdict
+
+
+def test_a_finding_gives_the_range_and_the_reading_that_turns_it(tmp_path):
+    races = {"a": WINS, "b": (0.3, 0.1), "long steps": LOSES, "best": (0.1, 0.2)}
+    claims = [LEADS, {"says": "It is elegant", "untestable": "that is taste"}]
+    kind = {"data_kind": "real stand-in"}
+    found = findings(rulings(saved(tmp_path, races, {"best": "tuned"}, case=kind, claims=claims)))
+    assert as_text(found).splitlines() == [
+        "On real stand-in data: of 1 claim tested, 1 depends on the case; of 1 tested with all "
+        "methods tuned alike, 1 does not hold; 1 more cannot be tested by these runs.",
+        "",
+        "A leads B",
+        "  Data: leu (real stand-in)",
+        "  Verdict: depends: 0.25 to 4× as fast; it fails only with “long steps”",
+        "  With all methods tuned alike: does not hold: 0.5× as fast",
+        "",
+        "It is elegant",
+        "  Not testable: that is taste",
+    ]
+    heads, rows = found[0].breakdown()
+    assert heads == ["A against B"]
+    assert [(name, cell.verdict) for name, (cell,) in rows] == [
+        ("a", HOLDS),
+        ("b", HOLDS),
+        ("long steps", FAILS),
+        ("best", FAILS),
+    ]
+
+
+def test_a_finding_says_if_only_the_end_of_the_run_bears_it_out(tmp_path):
+    stalls = 10.0 ** -np.minimum(np.arange(41), 3 + np.arange(41) / 40)
+    trials = [trial("B", stalls, i) for i in range(3)] + decays("A", 0.25, noise=0, points=41)
+    (finding,) = findings(rulings(save(tmp_path, trials, claims=[LEADS])))
+    assert finding.as_published.verdict == "depends"
+    assert finding.as_published.reason in (
+        "it holds only late in the run",
+        "it fails only before the end of the run",
+    )
+
+
+def test_a_rival_that_never_gets_there_gives_a_bound(tmp_path):
+    trials = decays("A", 1, noise=0) + decays("B", 0.01, noise=0)
+    claims = [LEADS | {"reach": 2e-4, "data": ["leu", "gisette"]}]
+    (finding,) = findings(rulings(save(tmp_path, trials, claims=claims)))
+    assert str(finding.as_published) == "holds: at least 5× as fast"
+    assert finding.data == "leu; not run on gisette"
+
+
+def test_a_run_without_claims_has_no_sentence(tmp_path):
+    assert sentence(findings(rulings(save(tmp_path, decays("A", 1))))) == ""
