@@ -75,8 +75,8 @@ def paint(layout: Layout) -> Canvas:
 
 def _fit_markers(axes: Axes) -> None:
     """Make the markers of a small panel smaller, so that they do not hide its curves."""
-    width, height = axes.bbox.size / axes.figure.dpi
-    scale = max(min(math.sqrt(width * height) / _SIDE_FOR_FULL_MARKERS, 1), _LEAST_MARKER_SCALE)
+    side = math.sqrt(axes.bbox.width * axes.bbox.height) / axes.figure.dpi
+    scale = max(min(side / _SIDE_FOR_FULL_MARKERS, 1), _LEAST_MARKER_SCALE)
     for line in axes.lines:
         line.set_markersize(scale * line.get_markersize())
         line.set_markeredgewidth(scale * line.get_markeredgewidth())

@@ -68,6 +68,11 @@ class Labels:
     def _label_x_axes(self, layout: Layout, width: float) -> None:
         texts = {place: _x_label(panel) for place, panel in layout.cells.items()}
         needed = {(r, c): text for (r, c), text in texts.items() if texts.get((r + 1, c)) != text}
+        for row, column in texts.keys() - needed.keys():
+            axes, below = self._placed[row, column], self._placed[row + 1, column]
+            if _x_axis(axes) == _x_axis(below):
+                axes.tick_params(labelbottom=False)
+                axes.xaxis.offsetText.set_visible(False)
         for text, run in self._runs(needed, _ALONG_A_ROW):
             font = run[0].xaxis.label.get_fontproperties()
             run[0].set_xlabel(fitted(text, width * len(run), font))
@@ -133,6 +138,12 @@ def _middle(panels: list[Axes]) -> tuple[float, float]:
     box = Bbox.union([axes.bbox for axes in panels])
     x, y = panels[0].transAxes.inverted().transform(box.get_points().mean(axis=0))
     return x, y
+
+
+def _x_axis(axes: Axes) -> tuple:
+    """All that decides the ticks of an x axis, which need no numbers if the next one has them."""
+    ticks = axes.xaxis.get_major_formatter().format_ticks(list(axes.get_xticks()))
+    return axes.get_xscale(), axes.get_xlim(), ticks
 
 
 def _x_label(panel: Panel) -> str:

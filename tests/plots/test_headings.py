@@ -62,7 +62,7 @@ def test_the_data_stands_over_its_column_and_the_problem_beside_its_rows(tmp_pat
 
 
 def test_a_small_grid_is_one_third_panels_and_has_smaller_markers_and_fewer_ticks(tmp_path):
-    small = grid(tmp_path, ["lasso", "ridge"], size=(5.5, 3))
+    small = grid(tmp_path, ["lasso", "ridge"], size=(5.5, 3), title="A title")
     large = grid(tmp_path, ["lasso", "ridge"], size=(11, 6))
     assert share_of_the_panels(small) > 1 / 3
     assert small.axes[0].lines[0].get_markersize() < large.axes[0].lines[0].get_markersize()
