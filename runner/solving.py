@@ -86,8 +86,8 @@ def solve(
         y: The labels.
         solver: A name, a class or an instance. Further keywords are its parameters.
         loss: A name, a mapping such as `{"name": "huber", "delta": 2}`, or a `Loss`.
-        l1: The weight of P: a number, `"1/n"`, or a mapping such as `{"fraction": 0.1}`.
-        l2: The weight of ‖x‖²/2: a number, `"1/n"`, or `{"of_smoothness": 1e-3}`.
+        l1: The weight of P: a number, or a formula such as `"lambda_max/10"`.
+        l2: The weight of ‖x‖²/2: a number, or a formula such as `"1/n"`.
         penalty: P, in the forms that `loss` takes. By default ‖x‖₁.
         intercept: Whether x has a last entry that is added to every margin and not penalised.
         start: A number, a vector, `{"normal": 1}`, `{"uniform": [0, 10]}` or `{"path": ...}`.
