@@ -133,6 +133,8 @@ claims:
     than: SDCA
     reach: [0.008, 0.004, 0.002]
     between: [2, 3]
+    # A few thousand of url's rows have far fewer nonzeros than columns, so their times tell nothing.
+    least_rows: 100000
   - says: On the SVM's dual APPROX needs fewer passes than SDCA
     data: url
     y: gap

@@ -74,7 +74,7 @@ claims:
     data: leukemia
     <<: &ahead_of_katyusha {solvers: ASGCD (b = 1), than: Katyusha, <<: *in_the_panel}
   - {says: *beats_katyusha, data: gisette, problem: *large, <<: *ahead_of_katyusha}
-  - says: &beats_afg On those problems ASGCD (b = n) needs fewer passes than accelerated gradient (AFG)
+  - says: &beats_afg On leukemia, and on gisette at λ = 1e-2, ASGCD (b = n) needs fewer passes than accelerated gradient (AFG)
     data: leukemia
     <<: &ahead_of_afg {solvers: ASGCD (b = n), than: AFG, <<: *in_the_panel}
   - {says: *beats_afg, data: gisette, problem: *large, <<: *ahead_of_afg}
@@ -82,7 +82,7 @@ claims:
     data: mnist
     <<: &behind_katyusha {solvers: Katyusha, than: ASGCD (b = 1), <<: *in_the_panel}
   - {says: *katyusha_wins, data: gisette, problem: *small, <<: *behind_katyusha}
-  - says: &afg_wins On those problems AFG needs fewer passes than ASGCD (b = n), a loss that the paper reports
+  - says: &afg_wins On mnist, and on gisette at λ = 1e-6, AFG needs fewer passes than ASGCD (b = n), a loss that the paper reports
     data: mnist
     <<: &behind_afg {solvers: AFG, than: ASGCD (b = n), <<: *in_the_panel}
   - {says: *afg_wins, data: gisette, problem: *small, <<: *behind_afg}

@@ -110,7 +110,7 @@ profiles:
       last iterate as snapshot: {trials: 3}
       epochs of 4n steps: {trials: 3}
       tuned: {trials: 6}
-      tuned, on the path: {trials: 6}
+      tuned, on the path: null
   quick:
     trials: 2
     tuning: {stride: 2, budget: {passes: 8}}

@@ -148,6 +148,9 @@ def _on_curves(
     if threads < claim.threads:
         note = f"needs {claim.threads} threads with a core each; had {threads}"
         return [replace(ruling, note=note)]
+    if case.rows < claim.least_rows:
+        note = f"needs data with {claim.least_rows:,} rows or more; had {case.rows:,}"
+        return [replace(ruling, note=note)]
     if claim.rate_below:
         measurements = [rate(case, claim, labels[0], claim.rate_below)]
     else:

@@ -14,6 +14,7 @@ _FACTORS = {
     "dataset": "on",
     "problem": "on",
 }
+_QUOTED = ("reading", "problem")
 _ONE_RACE = ("question", *_FACTORS)
 _VERBS = {Verdict.FAILS: "fails", Verdict.HOLDS: "holds"}
 
@@ -78,5 +79,5 @@ def _conditions(side: list[dict]) -> Iterator[tuple[str, tuple[str, list]]]:
     for key, preposition in _FACTORS.items():
         values = list(dict.fromkeys(each[key] for each in side))
         if len(values) <= _MOST_NAMES and all(values):
-            names = [f"“{value}”" if key == "reading" else value for value in values]
+            names = [f"“{value}”" if key in _QUOTED else value for value in values]
             yield f"{preposition} {listing(names, 'or')}", (key, values)

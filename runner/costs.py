@@ -60,7 +60,7 @@ def trial_seconds(
     solver: Solver, budget: Budget, shape: Shape, log: Collection[str] = (), legs: int = 1
 ) -> float:
     """With its set-up and its logging, which takes the columns `gap` and `kkt` if in `log`."""
-    epoch, evaluation = _epoch(solver, shape), evaluation_seconds(shape)
+    epoch, evaluation = epoch_of(solver, shape), evaluation_seconds(shape)
     passes = budget.passes or math.inf
     if (budget.tol or budget.needs()) and (passes == PASSES_TO_CONVERGE or legs > 1):
         passes = min(passes, PASSES_TO_MEET_A_RULE / min(legs, 2))
@@ -76,7 +76,8 @@ def evaluation_seconds(shape: Shape) -> float:
     return _NANO * (per_nonzero * shape.nonzeros + 40 * shape.rows + 10 * shape.columns + 20_000)
 
 
-def _epoch(solver: Solver, shape: Shape) -> Epoch:
+def epoch_of(solver: Solver, shape: Shape) -> Epoch:
+    """The seconds and the passes of one epoch."""
     evaluation = evaluation_seconds(shape)
     if isinstance(solver, VarianceReduced):
         return _variance_reduced(solver, shape)

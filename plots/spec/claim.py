@@ -42,6 +42,8 @@ class Claim(Selection):
     """The printed facts are of one random instance, so they need only be likely among ours."""
     threads: PositiveInt = 1
     """Not testable unless the solver ran on this many threads, each with a core."""
+    least_rows: PositiveInt = 1
+    """Not testable on data with fewer rows, such as a small stand-in for a claim about time."""
     untestable: str = ""
     """Why no run can test the claim."""
 

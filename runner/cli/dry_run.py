@@ -29,7 +29,7 @@ def show(plans: Sequence[Plan], options: Options) -> None:
                 downloads[known.name] = known.download_bytes
             sides = f"{known.rows:,} x {known.columns:,}" if known.rows else "not read yet"
             figures = sides, _download(known), f"{trials:,}", size(needed), _duration(seconds)
-            lines.append([plan.name, _name(data, known), *figures])
+            lines.append([plan.name, _name(data, known) + data.tasks[0].reading.of_data, *figures])
     heads = ["config", "data", "shape", "download", "trials", "memory", "rough time"]
     show_table(heads, lines, left=2)
     print(f"Downloads: {_downloads(list(downloads.values()), options)}")

@@ -42,6 +42,11 @@ class Variation:
         return changes
 
     @property
+    def of_data(self) -> str:
+        """What follows the name of a data set that this reading prepares in its own way."""
+        return self.suffix if self.data else ""
+
+    @property
     def budgets(self) -> list[Budget]:
         return [layer.budget for layer in self.layers]
 

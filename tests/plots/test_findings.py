@@ -87,5 +87,14 @@ def test_a_rival_that_never_gets_there_gives_a_bound(tmp_path):
     assert finding.data == "leu; not run on gisette"
 
 
+def test_a_claim_can_ask_for_more_rows_than_the_data_has(tmp_path):
+    def finding(rows):
+        results = saved(tmp_path, {"a": WINS}, claims=[LEADS | {"least_rows": rows}])
+        return findings(rulings(results))[0]
+
+    assert finding(100).is_tested
+    assert finding(101).why_untested == "needs data with 101 rows or more; had 100"
+
+
 def test_a_run_without_claims_has_no_sentence(tmp_path):
     assert sentence(findings(rulings(save(tmp_path, decays("A", 1))))) == ""
