@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from adsg_bench.schema.tables import metadata_of, read_table, write_table
@@ -15,6 +16,9 @@ from adsg_bench.schema.tables import metadata_of, read_table, write_table
 RECORDED = Path(__file__).parents[1] / "results" / "recorded"
 # The curves of the tuning are left behind. They are most of the bytes, and no verdict uses them.
 TABLES = ("facts", "tuning")
+# These columns keep about five digits, which halves the files. The objective keeps all of its own.
+ROUNDED = ("time", "suboptimality", "relative_suboptimality", "gap", "kkt")
+BITS = 16
 
 
 def record(folder: Path, home: Path = RECORDED) -> Path:
@@ -29,14 +33,22 @@ def record(folder: Path, home: Path = RECORDED) -> Path:
     copy = home / metadata["config"]["name"]
     shutil.rmtree(copy, ignore_errors=True)
     (copy / "tables").mkdir(parents=True)
-    hosts = pa.nulls(len(curves), pa.string())
-    curves = curves.set_column(curves.column_names.index("host"), "host", hosts)
-    write_table(copy / "curves.parquet", curves, **_without_paths(metadata))
+    columns = {name: curves[name] for name in curves.column_names}
+    columns["host"] = pa.nulls(len(curves), pa.string())
+    for name in ROUNDED:
+        columns[name] = _rounded(curves[name].to_numpy())
+    write_table(copy / "curves.parquet", pa.table(columns), True, **_without_paths(metadata))
     for name in TABLES:
         table = folder / "tables" / f"{name}.parquet"
         if table.exists():
             shutil.copyfile(table, copy / "tables" / table.name)
     return copy
+
+
+def _rounded(values: np.ndarray) -> pa.Array:
+    fractions, exponents = np.frexp(values)
+    kept = np.round(fractions * 2**BITS) / 2**BITS
+    return pa.array(np.ldexp(kept, exponents), from_pandas=True)
 
 
 def _without_paths(metadata: dict[str, Any]) -> dict[str, Any]:

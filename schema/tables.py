@@ -10,16 +10,26 @@ import pyarrow.parquet as pq
 from .files import writing
 
 
-def write_table(path: Path, table: pa.Table, /, **metadata: Any) -> None:
-    """Write the table, whole or not at all. A file that already holds it is left untouched."""
+def write_table(path: Path, table: pa.Table, small: bool = False, /, **metadata: Any) -> None:
+    """Write the table, whole or not at all. A file that already holds it is left untouched.
+
+    With `small` it takes much longer, for a file that is about a third smaller.
+    """
     table = table.replace_schema_metadata({k: json.dumps(v) for k, v in metadata.items()})
     stream = pa.BufferOutputStream()
-    pq.write_table(table, stream, compression="zstd", write_page_checksum=True)
+    options = _smallest_encoding(table) if small else {}
+    pq.write_table(table, stream, compression="zstd", write_page_checksum=True, **options)
     content = stream.getvalue()
     if path.is_file() and path.stat().st_size == content.size and path.read_bytes() == content:
         return
     with writing(path) as file:
         file.write(content)
+
+
+def _smallest_encoding(table: pa.Table) -> dict[str, Any]:
+    reals = [field.name for field in table.schema if pa.types.is_floating(field.type)]
+    others = [name for name in table.column_names if name not in reals]
+    return {"compression_level": 19, "use_byte_stream_split": reals, "use_dictionary": others}
 
 
 def read_table(path: Path) -> pa.Table:
