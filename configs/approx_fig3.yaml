@@ -133,7 +133,7 @@ claims:
     than: SDCA
     reach: [0.008, 0.004, 0.002]
     between: [2, 3]
-    # A few thousand of url's rows have far fewer nonzeros than columns, so their times tell nothing.
+    # The claim is about 2.4 million rows. A pass over a few thousand takes milliseconds.
     least_rows: 100000
   - says: On the SVM's dual APPROX needs fewer passes than SDCA
     data: url

@@ -17,6 +17,8 @@ from .panels import Panel
 from .wording import printed
 
 _ALONG_A_ROW, _DOWN_A_COLUMN = (0, 1), (1, 0)
+_FILLED = 0.85
+"""The share of its rows' height that a label may take, so that two labels stay apart."""
 _GAP = 4
 """The points between a row's last panel and its label."""
 
@@ -45,7 +47,7 @@ class Labels:
         """The inches that the labels of the rows take."""
         self._label_x_axes(layout, width)
         self._label_y_axes(layout, height, overhang)
-        self._label_rows(rows, height, overhang)
+        self._label_rows(rows, height)
 
     def gather(self) -> None:
         """Put each label of an axis at its first panel, which the layout takes it to belong to."""
@@ -86,14 +88,14 @@ class Labels:
             run[0].set_ylabel(fitted(text, height * len(run) + overhang, font))
             self._y_labels.append(run)
 
-    def _label_rows(self, rows: dict[int, str], height: float, overhang: float) -> None:
+    def _label_rows(self, rows: dict[int, str], height: float) -> None:
         font = FontProperties(size=rcParams["axes.titlesize"])
         for text, group in groupby(sorted(rows), key=rows.__getitem__):
             if not text:
                 continue
             its = list(group)
             panels = [axes for (row, _), axes in self._placed.items() if row in its]
-            lines = fitted(text, height * len(its) + overhang, font)
+            lines = fitted(text, _FILLED * height * len(its), font)
             label = panels[0].annotate(
                 lines,
                 (1, 0.5),
