@@ -5,8 +5,8 @@ import pandas as pd
 from .estimates import Verdict
 from .text import number
 
-_ONE_QUESTION = ["question", "comparison", "role", "problem", "solver", "rival"]
-_NOT_STORED = ["question", "leaning", "doubt", "meaning"]
+ONE_QUESTION = ["question", "comparison", "role", "problem", "solver", "rival"]
+_NOT_STORED = ["question", "leaning", "doubt", "caveats", "meaning"]
 _ONLY_FITTED = "only a setting that was fitted to the published curves shows it"
 
 
@@ -15,7 +15,7 @@ def agreed(rulings: pd.DataFrame) -> pd.DataFrame:
 
     A row has the figures of the first reading, at its lowest level.
     """
-    groups = grouped(rulings.to_dict("records"), *_ONE_QUESTION)
+    groups = grouped(rulings.to_dict("records"), *ONE_QUESTION)
     rows = [_agreed(group) for group in groups.values()]
     return as_stored(pd.DataFrame(rows, columns=rulings.columns))
 

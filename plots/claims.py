@@ -51,6 +51,8 @@ class Ruling:
     """The verdict that the measured figure would give if it had no interval."""
     doubt: str = ""
     """That part of the note which says why the figure cannot decide the claim."""
+    caveats: tuple[str, ...] = ()
+    """What even a summary must tell: trials that went wrong, and times that are not comparable."""
     meaning: str = ""
     """The words after the measured figure, if that is a ratio."""
 
@@ -159,6 +161,7 @@ def _on_curves(
         note = f"no trial logged {claim.y} against {claim.x} without failing"
         return [replace(ruling, note=note)]
     notes = [f"{label}: {count} {words}" for label, count, _, words in mishaps(case, labels)]
+    caveats = [f"{label} {words} in some trials" for label, _, _, words in mishaps(case, labels)]
     if case.measure(claim).from_optimum and not case.certified:
         notes.append("F* is not certified")
     if "time" in (claim.x, claim.y):
@@ -166,6 +169,8 @@ def _on_curves(
             doubt = "times from several hosts decide nothing"
             measurements = [each._replace(doubt=doubt) for each in measurements]
         notes.append(timing_caveat([case], labels))
+        caveats.append(notes[-1])
+    ruling = replace(ruling, caveats=tuple(caveats))
     decided = (
         _decide(ruling, each, claim.between, undecided=claim.undecided) for each in measurements
     )

@@ -29,10 +29,9 @@ def condition(rulings: list[dict]) -> str:
     decided = [each for each in rulings if each["verdict"] in _VERBS]
     descriptions = []
     for verdict, verb in _VERBS.items():
-        side = [each for each in decided if each["verdict"] == verdict]
-        # "It holds only" must not deny a lead that was measured, though the interval is wide.
-        leads = [each for each in rulings if each["leaning"] == verdict == Verdict.HOLDS]
-        phrases, within = _confined(side + leads, decided)
+        # "Only" must not deny a lead or a loss that was measured, though its interval is wide.
+        side = [each for each in rulings if verdict in (each["verdict"], each["leaning"])]
+        phrases, within = _confined(side, rulings)
         if phrases:
             text = f"it {verb} only {', '.join(phrases)}"
             descriptions.append((-len(side) / len(within), len(side), text))
@@ -49,13 +48,13 @@ def _with_stages(rulings: list[dict]) -> Iterator[dict]:
             yield ruling | {"first": index == 0, "last": index == len(levels) - 1}
 
 
-def _confined(side: list[dict], decided: list[dict]) -> tuple[list[str], list[dict]]:
+def _confined(side: list[dict], rulings: list[dict]) -> tuple[list[str], list[dict]]:
     """Conditions that all rulings of one side meet, and all the rulings that meet them.
 
     The condition that rules out most of the other side is taken first.
     """
     conditions = dict(_conditions(side))
-    phrases, within = [], decided
+    phrases, within = [], rulings
     while conditions:
         kept = {
             phrase: [each for each in within if each[key] in values]
@@ -74,7 +73,7 @@ def _conditions(side: list[dict]) -> Iterator[tuple[str, tuple[str, list]]]:
     """Each short condition that all these rulings meet: its words, its key and the key's values."""
     if not any(each["last"] for each in side):
         yield "before the end of the run", ("last", [False])
-    if not any(each["first"] for each in side):
+    elif not any(each["first"] for each in side):
         yield "late in the run", ("first", [False])
     for key, preposition in _FACTORS.items():
         values = list(dict.fromkeys(each[key] for each in side))

@@ -55,7 +55,10 @@ def paint(layout: Layout) -> Canvas:
             panel.draw(axes, styles)
         share_y(layout, placed, styles)
         for (row, column), axes in placed.items():
-            above[row] = max(above[row], _heading(axes, headings.above[row, column], room))
+            heading = headings.above[row, column]
+            above[row] = max(above[row], _heading(axes, heading, room))
+            if heading.marks:
+                _mark(axes, heading.marks, layout.figure.legend)
             for axis in (axes.xaxis, axes.yaxis):
                 _typeset_the_factor(axis)
         around = margins.top + margins.bottom + sum(above)
@@ -92,12 +95,17 @@ def _typeset_the_factor(axis: Axis) -> None:
         formatter.set_useMathText(True)
 
 
+def _mark(axes: Axes, marks: str, legend: str) -> None:
+    """Write the marks that refer to the figure's note, in a corner that the legend leaves free."""
+    text = axes.text(0.99, 0.98, marks, transform=axes.transAxes, color=WARNING, in_layout=False)
+    text.set(ha="right", va="top")
+    if legend in ("upper right", "best"):
+        text.set(position=(0.02, 0.02), ha="left", va="bottom")
+
+
 def _heading(axes: Axes, heading: Heading, width: float) -> float:
     """Write the notes, and above them the problem and the data. Returns the height."""
     font = FontProperties(size=SMALL * rcParams["font.size"])
-    if heading.marks:
-        corner = axes.text(0.99, 0.98, heading.marks, transform=axes.transAxes, color=WARNING)
-        corner.set(ha="right", va="top", in_layout=False)
     offset = 3.0
     for texts, colour in ((heading.notes, WARNING), (heading.lines, None)):
         if text := "\n".join(fitted(each, width, font) for each in texts):

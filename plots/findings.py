@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
 
 from ..schema import DataKind
-from .agreement import grouped, joint_verdict, rests_on_a_fit, tested
+from .agreement import ONE_QUESTION, grouped, joint_verdict, rests_on_a_fit, tested
 from .claims import NOT_RUN
 from .conditions import condition
 from .estimates import Verdict
@@ -87,13 +88,14 @@ class Finding:
         reasons = dict.fromkeys(ruling["doubt"] or ruling["note"] for ruling in self.rulings)
         return "; ".join(reason for reason in reasons if reason != NOT_RUN) or NOT_RUN
 
-    @property
+    @cached_property
     def as_published(self) -> Outcome | None:
         return _outcome([each for each in self.rulings if each["comparison"] != "tuned"])
 
-    @property
+    @cached_property
     def tuned(self) -> Outcome | None:
-        return _outcome([each for each in self.rulings if each["comparison"] == "tuned"])
+        rulings = [each for each in self.rulings if each["comparison"] == "tuned"]
+        return _outcome(rulings, *_narrower(tested(rulings), tested(self.rulings)))
 
     def breakdown(self) -> Breakdown:
         """Each reading's own outcomes. Only what differs between them names a row or a column."""
@@ -189,14 +191,44 @@ def _compared(ruling: dict) -> str:
     return " against ".join(solvers) or ruling["quantity"]
 
 
-def _outcome(rulings: list[dict]) -> Outcome | None:
-    rulings = tested(rulings)
-    if not rulings:
+def _outcome(rulings: list[dict], *remarks: str) -> Outcome | None:
+    measured = tested(rulings)
+    if not measured:
         return None
-    verdict, figures = joint_verdict(rulings), ""
-    if meaning := rulings[0]["meaning"]:
-        figures = _ratios(rulings) and f"{_ratios(rulings)} {meaning}"
-    return Outcome(verdict, figures, _reason(verdict, rulings))
+    verdict = joint_verdict(measured)
+    if verdict == Verdict.HOLDS and _rests_in_part_on_a_fit(measured):
+        verdict = Verdict.INCONCLUSIVE
+    figures = []
+    for (meaning,), its in grouped(measured, "meaning").items():
+        if meaning and _ratios(its):
+            figures.append(f"{_ratios(its)} {meaning}")
+    caveats = [caveat for each in measured for caveat in each["caveats"]]
+    words = [_reason(verdict, measured), *remarks, *_untested_parts(rulings), *caveats]
+    return Outcome(verdict, listing(figures), "; ".join(dict.fromkeys(filter(None, words))))
+
+
+def _rests_in_part_on_a_fit(rulings: list[dict]) -> bool:
+    return any(map(rests_on_a_fit, grouped(rulings, *ONE_QUESTION).values()))
+
+
+def _untested_parts(rulings: list[dict]) -> Iterator[str]:
+    """Why a part of the claim was tested in no reading. Missing data is named with the data."""
+    for its in grouped(rulings, *ONE_QUESTION).values():
+        first = its[0]
+        if tested(its) or (first["note"] == NOT_RUN and first["role"]):
+            continue
+        if first["note"] == NOT_RUN:
+            yield f"not run on “{first['problem']}”"
+        else:
+            yield f"in part not tested ({first['doubt'] or first['note']})"
+
+
+def _narrower(some: list[dict], every: list[dict]) -> Iterator[str]:
+    """The data and the problems to which some of the rulings are confined."""
+    for key, form in (("dataset", "{}"), ("problem", "“{}”")):
+        names = dict.fromkeys(each[key] for each in some)
+        if len(names) < len(grouped(every, key)):
+            yield f"run only on {listing(map(form.format, names))}"
 
 
 def _cell(rulings: list[dict] | None) -> Outcome | None:
@@ -217,7 +249,7 @@ def _reason(verdict: Verdict, rulings: list[dict]) -> str:
         return condition(rulings)
     if verdict != Verdict.INCONCLUSIVE:
         return ""
-    if rests_on_a_fit(rulings):
+    if _rests_in_part_on_a_fit(rulings):
         return "only a fitted setting shows it"
     undecided = [each for each in rulings if each["verdict"] == Verdict.INCONCLUSIVE]
     doubts = Counter(each["doubt"] for each in undecided)

@@ -11,6 +11,7 @@ from .layouts import Layout, Place
 from .panels import Panel
 from .text import joined, listing
 
+_OF_THE_PROBLEM = ("problem", "l1", "l2")
 _MARKS = "*†‡§¶"
 
 
@@ -48,6 +49,7 @@ class Headings:
     def _place_headings(self) -> None:
         topics = dict.fromkeys(topic for panel in self._cells.values() for topic in panel.headings)
         several_columns = len({column for _, column in self._cells}) > 1
+        above = {}
         for topic in topics:
             texts = {place: panel.headings.get(topic, "") for place, panel in self._cells.items()}
             if several_columns and len(set(texts.values())) == 1:
@@ -56,20 +58,24 @@ class Headings:
                 for row, text in {row: text for (row, _), text in texts.items()}.items():
                     self.beside[row] = _in_a_row([self.beside.get(row, ""), text], ", ")
             else:
-                self._place_above(topic, texts)
+                above[topic] = texts
+        for place in self._cells:
+            self._place_above(place, above)
 
-    def _place_above(self, topic: str, texts: dict[Place, str]) -> None:
-        """A text that the panel above has too is not repeated."""
-        for (row, column), text in texts.items():
-            if not text or texts.get((row - 1, column)) == text:
-                continue
-            heading = self.above[row, column]
-            if topic == "data":
-                heading.title = text
-            elif topic == "reading" or not heading.lines:
-                heading.lines.append(text)
-            else:
-                heading.lines[-1] = _in_a_row([heading.lines[-1], text], ", ")
+    def _place_above(self, place: Place, texts: dict[str, dict[Place, str]]) -> None:
+        """A text that the panel above has too is not repeated, but a problem is given whole."""
+        upper = place[0] - 1, place[1]
+        new = {topic: its[place] for topic, its in texts.items() if its.get(upper) != its[place]}
+        parts = [texts[topic] for topic in _OF_THE_PROBLEM if topic in texts]
+        problem = _in_a_row([part[place] for part in parts], ", ")
+        is_new = any(topic in new for topic in _OF_THE_PROBLEM)
+        if not is_new and not all(map(_by_column, parts)):
+            is_new = (
+                self._cells[place].headings["problem"] != self._cells[upper].headings["problem"]
+            )
+        lines = [problem if is_new else "", new.get("reading", "")]
+        self.above[place].title = new.get("data", "")
+        self.above[place].lines = [line for line in lines if line]
 
     def _place_notes(self) -> None:
         on_all_data, said = _stand_ins(list(self._cells.values()))
@@ -81,10 +87,9 @@ class Headings:
         self._notes += [on_all_data] if on_all_data else []
         marks, marked = _marks(), []
         for note, its in places.items():
-            column = [place for place in self._cells if place[1] == its[0][1]]
             if len(its) == len(self._cells) > 1:
                 self._notes.append(note)
-            elif len(its) == 1 or set(its) == set(column):
+            elif len(its) == 1 or self._is_about_a_columns_data(note, its):
                 self.above[min(its)].notes.append(note)
             else:
                 mark = next(marks)
@@ -92,6 +97,13 @@ class Headings:
                 for place in its:
                     self.above[place].marks = f"{self.above[place].marks} {mark}".strip()
         self._notes += marked
+
+    def _is_about_a_columns_data(self, note: str, places: list[Place]) -> bool:
+        """Whether the places are one column, whose title names the data that the note is on."""
+        column = {place: panel for place, panel in self._cells.items() if place[1] == places[0][1]}
+        titles = {panel.headings["data"] for panel in column.values()}
+        on_data = all(note == panel.case.caveat for panel in column.values())
+        return on_data and len(titles) == 1 and set(places) == set(column)
 
 
 def _stand_ins(panels: list[Panel]) -> tuple[str, set[str]]:

@@ -16,7 +16,6 @@ _UNITS = {"passes": "passes", "time": "seconds"}
 # An epoch need not end exactly where a claim looks.
 _NEARLY = 0.9
 _LEVELS_OF_A_PANEL = 3
-_SPEED = "as fast"
 
 
 class Measurement(NamedTuple):
@@ -41,7 +40,7 @@ def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Me
         short = [unfinished(case, label) for label in (solver, rival)]
         ratios = [_cost(b, short[1][b.trial]).over(_cost(a, short[0][a.trial])) for a, b in pairs]
         quantity = f"ratio of {_UNITS[claim.y]} to the stopping rule"
-        return [Measurement(quantity, ratios, meaning=_SPEED)]
+        return [Measurement(quantity, ratios, meaning=f"as fast in {_UNITS[claim.y]}")]
     everyone = [trial for pair in pairs for trial in pair]
     name = claim.y.replace("_", " ")
     if claim.reach is not None:
@@ -54,7 +53,7 @@ def compare(case: CaseResults, claim: Claim, solver: str, rival: str) -> list[Me
                 [_work(b, y).over(_work(a, y)) for (a, b), y in zip(pairs, levels, strict=True)],
                 _too_short(case, claim, everyone) if claim.reach == "panel" else "",
                 float(np.median(levels)),
-                _SPEED,
+                f"as fast in {_UNITS[x]}",
             )
             for levels in dict.fromkeys(zip(*by_pair, strict=True))
         ]

@@ -88,16 +88,20 @@ def prepare(plan: Plan) -> list[Stage]:
                     f"{measure.name} needs test data, and {data.assignment.source.label} has none; "
                     "give its entry `test`: a name, a file, or a share of the rows such as 0.2"
                 )
-    return [_stage(plan, data) for data in plan.data]
+    stages: list[Stage] = []
+    for data in plan.data:
+        stages.append(_stage(plan, data, {stage.fallback_notice for stage in stages}))
+    return stages
 
 
-def _stage(plan: Plan, wanted: Data) -> Stage:
+def _stage(plan: Plan, wanted: Data, noticed: set[str]) -> Stage:
     data, dataset, cause = _available(plan, wanted)
     assignment, said = data.assignment, ""
     source, original = assignment.source, assignment.original
     if cause:
         said = f"Using {dataset.name} in place of {wanted.assignment.source.label}: {cause}"
-        notice(said)
+        if said not in noticed:
+            notice(said)
     rows, columns = dataset.A.shape
     shape = Shape(rows, columns, dataset.A.nnz)
     workers = workers_for(data, shape, plan.options)

@@ -90,7 +90,7 @@ class _Run:
         metadata = output.write(phases, table)
         self._store.mark_finished()
         curves.attrs |= {"folder": str(folder.absolute()), "metadata": json.dumps(metadata)}
-        fallbacks = [stage.fallback_notice for stage in self._stages if stage.fallback_notice]
+        fallbacks = list(dict.fromkeys(filter(None, (s.fallback_notice for s in self._stages))))
         drawn = _draw(folder) if self._plan.options.plot else []
         return Outcome(phases, folder, curves, drawn, fallbacks)
 

@@ -83,6 +83,7 @@ def _describe(phases: Phases, bound: BoundProblem) -> dict[str, Any]:
         **bound.data_kind._asdict(),
         "reading": task.reading.name,
         "reading_kind": task.reading.kind,
+        "reading_changes_data": bool(task.reading.data),
         "shared_problem": task.shared_name,
         "full_budget": full_budget.model_dump(exclude_none=True),
         "rows": bound.shape.rows,

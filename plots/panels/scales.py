@@ -5,7 +5,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import Formatter, Locator, NullFormatter, NullLocator
+from matplotlib.ticker import Formatter, Locator, MaxNLocator, NullFormatter, NullLocator
 
 from ...schema.derived import Array
 from ..spec import Limits, View
@@ -65,6 +65,8 @@ class _Powers(Locator):
             around = range(powers.start - 1, powers.stop)
             ticks = [digit * 10.0**power for power in around for digit in (1, 3)]
             ticks = [tick for tick in ticks if low - 1e-9 <= math.log10(tick) <= high + 1e-9]
+            if len(ticks) < 2:
+                return list(MaxNLocator(room).tick_values(10**low, 10**high))
             if len(powers) < 2 or len(ticks) <= room:
                 return ticks
         for stride in range(1, len(powers) + 1):

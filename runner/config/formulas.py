@@ -82,7 +82,7 @@ class Formula:
 
 def looks_like_a_formula(text: str) -> bool:
     """Whether the text is meant as a formula, and is neither a word nor a mistyped number."""
-    if text.strip() in OF_THE_PROBLEM or _FACTOR.match(text.strip()):
+    if text.strip("+- ") in OF_THE_PROBLEM or _FACTOR.match(text.strip()):
         return True
     return re.search(r"[*/^()]|[\w\s][-+]", re.sub(_NUMBER, "1", text)) is not None
 

@@ -55,7 +55,10 @@ class Data:
 
     @property
     def node(self) -> Node:
-        return self.assignment.entries[-1].node
+        """Where a fault in the data is reported: at its entry, or at a reading that changes it."""
+        layers = self.tasks[0].reading.layers if self.tasks else ()
+        changes = [layer.data for layer in layers if layer.data]
+        return changes[-1].node if changes else self.assignment.entries[-1].node
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ Schema = dict[str, Any]
 
 # Editors that follow YAML 1.1 read 1e-5 as text.
 _EXPONENT = {"type": "string", "pattern": r"^[-+]?[0-9.]+[eE][-+]?[0-9]+$"}
-_FORMULA = {"type": "string", "pattern": rf"[*/^()]|^[0-9. ]*({'|'.join(OF_THE_PROBLEM)})\b"}
+_FORMULA = {"type": "string", "pattern": rf"[-+*/^()]|^[0-9. ]*({'|'.join(OF_THE_PROBLEM)})$"}
 
 
 def schema_text() -> str:

@@ -40,10 +40,8 @@ def check_fit(task: Task) -> None:
     asked = task.formulation(l1, l2)
     for method in task.methods:
         for spec in method.candidates:
-            if spec.computed:
-                continue  # What it can solve may depend on the values of its formulas.
-            # Our own methods ask only whether a weight is 0. A user's waits for the real value.
-            if known or spec.origin.built_in:
+            # Our own methods ask only whether a weight is 0. A user's waits for the real values.
+            if spec.origin.built_in or (known and not spec.computed):
                 with active(spec.origin):
                     if reason := refusal(spec.sample, method.label, asked):
                         raise method.node.error(reason)

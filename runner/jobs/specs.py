@@ -28,8 +28,6 @@ class Computed:
     formula: Formula
     whole: bool
     """Whether the parameter is a whole number."""
-    placeholder: float
-    """An allowed value, with which the solver can be asked questions before the data is read."""
 
     def value(self, quantities: dict[str, float]) -> float:
         """The value of the formula, or the nearest whole number."""
@@ -50,10 +48,12 @@ class Spec:
     params: dict[str, Any] = field(default_factory=dict)
     computed: dict[str, Computed] = field(default_factory=dict)
     """The parameters that are formulas. `params` has their texts, and `on` their values."""
+    placeholders: dict[str, float] = field(default_factory=dict)
+    """Numbers in their place, so that a solver can be asked questions before the data is read."""
 
     def build(self) -> Any:
         """A new instance, which shares no list or array with any other."""
-        placeholders = {key: each.placeholder for key, each in self.computed.items()}
+        placeholders = {key: self.placeholders[key] for key in self.computed}
         with active(self.origin):
             item = self.origin.load()
             if not inspect.isclass(item):
@@ -78,14 +78,15 @@ class Spec:
                 raise ProblemError(f"{key}: {error}") from None
         if not values:
             return self
-        spec = Spec(self.origin, self.params | values, others)
+        spec = Spec(self.origin, self.params | values, others, self.placeholders)
         try:
             spec.build()
         except ValidationError as error:
             given = ", ".join(f"{key}: {self.params[key]} gives {values[key]:g}" for key in values)
             fault = error.errors()[0]
             subject = str(fault["loc"][0]) if fault["loc"] else "Input"
-            raise ProblemError(f"{given}, but {fault['msg'].replace('Input', subject)}") from None
+            cause = fault["msg"].removeprefix("Value error, ").replace("Input", subject)
+            raise ProblemError(f"{given}, but {cause}") from None
         return spec
 
     @property
@@ -109,7 +110,7 @@ class Spec:
         """The same with this parameter at its default."""
         params = {key: value for key, value in self.params.items() if key != parameter}
         computed = {key: each for key, each in self.computed.items() if key != parameter}
-        return Spec(self.origin, params, computed)
+        return Spec(self.origin, params, computed, self.placeholders)
 
     def __getstate__(self) -> dict[str, Any]:
         # The class of a sample may exist in no other process until that has loaded it.

@@ -33,7 +33,10 @@ def _data(first: Stored, second: Stored) -> str | None:
 def _checksums(results: Stored, key: str) -> dict[str, set[str]]:
     found: dict[str, set[str]] = {}
     for case in results.metadata["cases"]:
-        found.setdefault(case[key], set()).add(case["checksum"])
+        name = case[key]
+        if case.get("reading_changes_data"):
+            name = f"{name} ({case['reading']})"
+        found.setdefault(name, set()).add(case["checksum"])
     return found
 
 

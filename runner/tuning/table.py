@@ -56,6 +56,12 @@ def _ends_of_lists(tuner: Tuner, winner: Candidate) -> Iterator[str]:
     method = tuner.method
     for key in (key for key in method.tuned if key not in method.auto):
         value = winner.spec.params[key]
+        if any(key in each.computed for each in method.candidates):
+            # Formulas are taken to be listed in the order of their values.
+            listed = list(dict.fromkeys(each.params[key] for each in method.candidates))
+            if len(listed) > 1 and value in (listed[0], listed[-1]):
+                yield key
+            continue
         tried = {v for each in method.candidates if type(v := each.params[key]) in (int, float)}
         could_be_less = not (isinstance(value, int) and value <= 1)
         if len(tried) > 1 and (value == max(tried) or (value == min(tried) and could_be_less)):

@@ -1,10 +1,13 @@
 """How rulings become one verdict, and the words in which a reader gets it."""
 
+import re
+
 import numpy as np
 import pytest
 
 from adsg_bench.plots.agreement import joint_verdict
 from adsg_bench.plots.claims import judge, rulings
+from adsg_bench.plots.conditions import condition
 from adsg_bench.plots.findings import as_text, findings, sentence
 
 from .folders import decays, save, trial
@@ -52,8 +55,8 @@ def test_a_finding_gives_the_range_and_the_reading_that_turns_it(tmp_path):
         "",
         "A leads B",
         "  Data: leu (real stand-in)",
-        "  Verdict: depends: 0.25 to 4× as fast; it fails only with “long steps”",
-        "  With all methods tuned alike: does not hold: 0.5× as fast",
+        "  Verdict: depends: 0.25 to 4× as fast in passes; it fails only with “long steps”",
+        "  With all methods tuned alike: does not hold: 0.5× as fast in passes",
         "",
         "It is elegant",
         "  Not testable: that is taste",
@@ -83,7 +86,7 @@ def test_a_rival_that_never_gets_there_gives_a_bound(tmp_path):
     trials = decays("A", 1, noise=0) + decays("B", 0.01, noise=0)
     claims = [LEADS | {"reach": 2e-4, "data": ["leu", "gisette"]}]
     (finding,) = findings(rulings(save(tmp_path, trials, claims=claims)))
-    assert str(finding.as_published) == "holds: at least 5× as fast"
+    assert str(finding.as_published) == "holds: at least 5× as fast in passes"
     assert finding.data == "leu; not run on gisette"
 
 
@@ -94,6 +97,32 @@ def test_a_claim_can_ask_for_more_rows_than_the_data_has(tmp_path):
 
     assert finding(100).is_tested
     assert finding(101).why_untested == "needs data with 101 rows or more; had 100"
+
+
+def outcome(folder, trials, *claims):
+    (finding,) = findings(rulings(save(folder, trials, claims=list(claims))))
+    return str(finding.as_published)
+
+
+def test_a_finding_tells_what_was_not_tested_and_what_went_wrong(tmp_path):
+    trials = decays("A", 0.4) + decays("B", 0.1, host="two")
+    trials += [trial("C", [1, np.inf], i, status="diverged") for i in range(3)]
+    assert outcome(tmp_path, trials, LEADS | {"than": ["B", "Z"]}).endswith("(Z was not run)")
+    untestable = {"says": LEADS["says"], "untestable": "no GPU"}
+    assert outcome(tmp_path, trials, LEADS, untestable).endswith("in part not tested (no GPU)")
+    assert "C diverged" in outcome(tmp_path, trials, LEADS | {"than": "C"})
+    assert "2 hosts" in outcome(tmp_path, trials, LEADS | {"x": "time"})
+    both = outcome(tmp_path, trials, LEADS, {"says": LEADS["says"], "solvers": "A", "than": "B"})
+    assert re.fullmatch(r"holds: 4× as fast in passes and [\d,]+× as accurate", both)
+
+
+def test_only_never_leaves_out_a_loss_whose_interval_is_wide():
+    def against(rival, verdict, leaning=None):
+        names = dict.fromkeys(["reading", "solver", "dataset", "problem"], "x")
+        return ruling(verdict, leaning) | names | {"rival": rival}
+
+    parts = [against("B", FAILS), against("D", OPEN, FAILS), *(against(r, HOLDS) for r in "CEF")]
+    assert condition(parts) == "it fails only against B or D"
 
 
 def test_a_run_without_claims_has_no_sentence(tmp_path):

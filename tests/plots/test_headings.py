@@ -92,6 +92,26 @@ def test_a_note_on_some_panels_is_said_once_and_marked_in_each(tmp_path):
     assert set(marked) == {at(canvas, 0, 1), at(canvas, 0, 2)}
 
 
+def test_in_wrapped_rows_every_panel_has_its_note_and_its_whole_problem(tmp_path):
+    panels = [("a", "synthetic", "net", 0.5), ("b", "real", "net", 0.5)]
+    panels += [("c", "synthetic", "lasso", 0.0), ("d", "real", "other", 0.5)]
+    trials = [
+        trial("A", [1, 0.1], dataset=data, data_kind=kind, problem=problem, l2=l2, l1=l1)
+        for (data, kind, problem, l2), l1 in zip(panels, [1, 2, 1, 2], strict=True)
+    ]
+    canvas = figure(
+        save(tmp_path, trials, figures=[{"name": "f", "columns": 2, "data": list("abcd")}])
+    )
+    assert "* synthetic data" in words(canvas)
+    texts = [[text.get_text() for text in at(canvas, 1, column).texts] for column in (0, 1)]
+    assert texts == [["lasso, l1=1", "*"], ["other, l1=2, l2=0.5"]]
+
+
+def test_a_narrow_logarithmic_axis_has_numbers(tmp_path):
+    (axes,) = figure(save(tmp_path, decays("A", 0.02)), ylim=(0.35, 0.9)).axes
+    assert len([tick for tick in axes.get_yticks() if 0.35 <= tick <= 0.9]) >= 2
+
+
 @pytest.mark.parametrize(("share", "ranges"), [(None, 4), ("column", 4), ("row", 1), ("ALL", 1)])
 def test_shared_axes_take_in_every_curve(tmp_path, share, ranges):
     canvas = grid(tmp_path, ["lasso", "ridge"], share_y=share)

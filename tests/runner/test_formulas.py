@@ -100,6 +100,7 @@ def test_formulas_can_be_tuned_and_stand_on_a_grid(study):
     assert curves["solver"].unique().tolist() == ["svrg batch=1+1", "svrg batch=d/5"]
     assert used(curves, "batch") == [2, 5]
     assert set(study.table("tuning").query("chosen")["params"]) == {'{"step": "1/(2L)"}'}
+    assert set(study.table("tuning").query("chosen")["at_edge"]) == {"step"}
 
 
 def test_on_a_path_a_formula_follows_l1(study):
@@ -139,6 +140,47 @@ def test_a_bad_formula_is_refused_with_its_line(study, lines, message):
     refusal = study.refusal()
     assert message in refusal
     assert "line 3" in refusal
+
+
+def test_a_users_validators_see_the_value_of_a_formula(study):
+    study.write(
+        "mine.py",
+        """
+        from pydantic import model_validator
+        from adsg_bench.solvers import Solver, Step
+
+        class Mine(Solver):
+            low: float = 0.01
+            high: float = 0.1
+            twice: float = 0.0
+
+            @model_validator(mode="before")
+            @classmethod
+            def derive(cls, given):
+                return {"twice": given.get("high", 0.1) / 0.5} | given
+
+            @model_validator(mode="after")
+            def ordered(self):
+                if self.low > self.high:
+                    raise ValueError("low exceeds high")
+                return self
+
+            def iterate(self, problem, x, rng):
+                while True:
+                    yield Step(x, 1)
+        """,
+    )
+    solver = {"file": "mine.py", "low": 5}
+    assert study.refusal(solvers=[solver | {"high": "n/30"}]).endswith("2, but low exceeds high")
+    assert used(study.run(solvers=[solver | {"high": "n/10"}]), "twice") == [12]
+
+
+def test_a_solver_with_a_formula_is_checked_against_the_loss_before_the_data_is_read(study):
+    solvers = [{"name": "svrg", "batch": "sqrt(n)"}]
+    problem = {"loss": "hinge", "l2": 0.1}
+    assert "cannot solve" in study.refusal("--dry-run", solvers=solvers, problem=problem)
+    smoothed = [{"name": "pg", "smoothing": "1/n"}]
+    assert used(study.run(solvers=smoothed, problem={"loss": "absolute", "l1": 0.1}), "smoothing")
 
 
 def test_solve_takes_formulas():

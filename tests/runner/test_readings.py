@@ -44,6 +44,14 @@ def test_a_reading_can_prepare_the_data_in_another_way(study):
     assert x == pytest.approx(-minus_x, abs=1e-6)
 
 
+def test_runs_of_readings_that_prepare_the_data_differently_can_be_merged(study):
+    study.config(readings={"plain": None, "ones": {"data": {"transform": "bias"}}})
+    for name in ("plain", "ones"):
+        assert study.attempt("--reading", name, "--out", name).status == 0
+    assert study.cli("merge", "plain", "ones", "--out", "both").status == 0
+    assert set(study.curves(study.folder / "both")["reading"]) == {"plain", "ones"}
+
+
 def test_a_reading_changes_the_problem_the_budget_and_all_solvers(study):
     other = {
         "problem": {"l1": 0.02},
