@@ -32,7 +32,7 @@ def test_a_fault_in_a_dict_names_its_place(study):
 def test_run_has_every_flag():
     assert set(inspect.signature(run).parameters) == {"config", *Options.model_fields}
     flags = {name.removeprefix("no_") for name in inspect.signature(command).parameters}
-    assert flags == {"configs", "dry_run", *Options.model_fields}
+    assert flags == {"configs", "dry_run", "brief", *Options.model_fields}
 
 
 def wide_indices(A):
