@@ -34,9 +34,9 @@ class Outcome(NamedTuple):
     drawn: list[Path]
     fallbacks: list[str]
 
-    def conclude(self) -> None:
+    def conclude(self, brief: bool = False) -> None:
         """Say, last of all, whatever a reader of the results must not miss."""
-        for text in warnings.after_the_run(self.phases):
+        for text in warnings.after_the_run(self.phases, brief):
             warn(text)
         for text in self.fallbacks:
             notice(text)

@@ -63,13 +63,30 @@ def _curves_in(folder: Path) -> list[tuple[str, str, str]]:
     return []
 
 
-def after_the_run(phases: Phases) -> Iterator[str]:
-    """Warnings about the optima, the trials that had to be ended, and the tuning."""
-    levels = best_levels(phases)
+def after_the_run(phases: Phases, brief: bool = False) -> Iterator[str]:
+    """Warnings about the optima, the trials that had to be ended, and the tuning.
+
+    With `brief`, the first of each kind stands for the others.
+    """
+    for texts in (list(_about_optima(phases)), list(_about_ended(phases)), phases.tuning_doubts):
+        if brief and len(texts) > 1:
+            yield f"{texts[0]} (and {len(texts) - 1} more such; the run without --brief lists them)"
+        else:
+            yield from texts
+
+
+def _about_optima(phases: Phases) -> Iterator[str]:
+    """Readings that share an F* share its warning."""
+    levels, seen = best_levels(phases), set()
     for bound in phases.problems:
-        found = (_about_optimum(phases, bound.objective(k), levels) for k in bound.instances)
+        objectives = [bound.objective(k) for k in bound.instances]
+        found = (_about_optimum(phases, each, levels) for each in objectives if each not in seen)
         if doubts := list(filter(None, found)):
             yield f"{bound}: {max(doubts)[1]}"
+        seen.update(objectives)
+
+
+def _about_ended(phases: Phases) -> Iterator[str]:
     ended = [
         t for t in (*phases.trials, *phases.tuning_trials) if t.record.status is Status.TIMEOUT
     ]
@@ -78,7 +95,6 @@ def after_the_run(phases: Phases) -> Iterator[str]:
             f"{title} was ended, because one epoch went on far past the budget's seconds. "
             "It keeps the points that it had logged, with the status timeout"
         )
-    yield from phases.tuning_doubts
 
 
 def _about_optimum(

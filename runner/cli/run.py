@@ -104,6 +104,6 @@ def _run(configs: list[str], flags: dict[str, Any], dry_run: bool, brief: bool) 
             else:
                 summary.show(outcome.folder)
                 summary.show_files(outcome.folder, outcome.drawn)
-            outcome.conclude()
+            outcome.conclude(brief)
             failed |= bool(outcome.phases.cache.errors)
     return failed

@@ -128,10 +128,13 @@ def test_the_schema_refuses_faults(validator, fault):
 def test_a_brief_run_gives_each_notice_once_and_a_few_lines_for_each_config(study):
     data = {"name": "rcv1", "fallback": {"name": "synthetic-rcv1", "shrink": 200}}
     claim = {"says": "adsg leads", "solvers": "adsg", "than": "svrg"}
-    study.config(dataset=data, claims=[claim], figures=[{"name": "f"}], title="The study")
+    solvers = [{"name": name, "step_scale": {"tune": [1e-3, 2e-3]}} for name in ("adsg", "svrg")]
+    shown = {"claims": [claim], "figures": [{"name": "f"}], "title": "The study"}
+    study.config(dataset=data, solvers=solvers, **shown)
     study.write("other.yaml", (study.folder / "study.yaml").read_text())
     status, out, err = study.cli("run", "study.yaml", "other.yaml", "--brief")
     assert (status, err.count("Using synthetic-rcv1 in place of rcv1")) == (0, 1)
+    assert (err.count("edge of its grid"), err.count("(and 1 more such")) == (1, 1)
     title, sentence, picture, *of_the_other = out.splitlines()
     assert (title, len(of_the_other)) == ("The study", 3)
     assert sentence.startswith("  On synthetic stand-in data: of 1 claim tested, 1 ")
