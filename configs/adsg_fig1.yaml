@@ -236,4 +236,5 @@ profiles:
   medium:
     trials: 2
     tuning: {budget: {passes: 40}}
+    reference: {extra_seconds: 240}
     replace: {kdd2010: null, avazu: null, url: null}
