@@ -29,12 +29,12 @@ readings:
   # The authors' program gives each coordinate a step of its own, from the ω of each of its rows.
   gradients as in the authors' program: {all_solvers: {step_rule: separable_by_row}}
   gradients by the exact eigenvalue: {}
-  # Ours: seven steps for each method.
+  # Ours: the same search for each method's step.
   tuned:
     kind: tuned
     only: {problem: *figure}
     budget: {passes: 1000}
-    all_solvers: {step_scale: {tune: [0.25, 1, 4, 16, 64, 256, 1024]}}
+    all_solvers: {step_scale: {tune: auto}}
 
 figures:
   - name: figure-2
