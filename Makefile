@@ -17,7 +17,7 @@ test: .venv/installed
 # ARGS=--dry-run tells the downloads, the memory and the time.
 figures: .venv/runnable
 ifeq ($(PROFILE),recorded)
-	@$(BIN)/adsg-bench plot $(PAPERS) --brief --out results/recorded
+	@$(BIN)/adsg-bench plot $(notdir $(wildcard results/recorded/*_*)) --brief --out results/recorded
 else
 	@$(BIN)/adsg-bench run $(PAPERS) --brief --profile $(PROFILE) --jobs $(JOBS) --out results/$(PROFILE) $(ARGS)
 endif

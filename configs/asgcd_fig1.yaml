@@ -46,7 +46,7 @@ readings:
       ASGCD (b = 1): {step_scale: {tune: [4, 8, 16, 32, 64, 128, 256]}}
 
 figures:
-  - {name: figure-1, title: "ASGCD, Figure 1", readings: *main, y: suboptimality, ylim: &axis [2e-9, 1]}
+  - {name: figure-1, title: "ASGCD, Figure 1", readings: *main, y: suboptimality, ylim: &axis [2e-9, null]}
   - name: figure-1-tuned
     title: ASGCD, Figure 1 with all steps tuned alike
     readings: tuned
@@ -78,10 +78,14 @@ claims:
     data: leukemia
     <<: &ahead_of_afg {solvers: ASGCD (b = n), than: AFG, <<: *in_the_panel}
   - {says: *beats_afg, data: gisette, problem: *large, <<: *ahead_of_afg}
-  - says: &katyusha_wins On mnist, and on gisette at λ = 1e-6, Katyusha needs fewer passes than ASGCD (b = 1), a loss that the paper reports
+  - says: On mnist at λ = 1e-2 Katyusha needs fewer passes than ASGCD (b = 1), a loss that the paper reports
     data: mnist
+    problem: *large
     <<: &behind_katyusha {solvers: Katyusha, than: ASGCD (b = 1), <<: *in_the_panel}
-  - {says: *katyusha_wins, data: gisette, problem: *small, <<: *behind_katyusha}
+  - says: On mnist and gisette at λ = 1e-6 Katyusha needs fewer passes than ASGCD (b = 1), a loss that the paper reports
+    data: [mnist, gisette]
+    problem: *small
+    <<: *behind_katyusha
   - says: &afg_wins On mnist, and on gisette at λ = 1e-6, AFG needs fewer passes than ASGCD (b = n), a loss that the paper reports
     data: mnist
     <<: &behind_afg {solvers: AFG, than: ASGCD (b = n), <<: *in_the_panel}
@@ -92,7 +96,7 @@ claims:
   - {says: The data has the shape of Table 2, data: gisette, tolerance: 0, printed: {rows: 6000, columns: 5000}}
   - {says: The data has the shape of Table 2, data: mnist, tolerance: 0, printed: {rows: 60000, columns: 780}}
   # We swap each pair of Table 3, which fits only as (r2, r1). Its x* came from AFG, and ours is exact.
-  - {says: &rates "The optimum has the two norm ratios of Table 3, which foretell who wins", data: leukemia, problem: *large, readings: *main, printed: {r1: 1.33, r2: 0.85}}
+  - {says: &rates "The exact optimum has the norm ratios that Table 3 gives for an approximate one", data: leukemia, problem: *large, readings: *main, printed: {r1: 1.33, r2: 0.85}}
   - {says: *rates, data: leukemia, problem: *small, readings: *main, printed: {r1: 2.27, r2: 1.45}}
   - {says: *rates, data: gisette, problem: *large, readings: *main, printed: {r1: 0.74, r2: 0.88}}
   - {says: *rates, data: gisette, problem: *small, readings: *main, printed: {r1: 2.94, r2: 3.51}}

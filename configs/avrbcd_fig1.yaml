@@ -63,6 +63,7 @@ figures:
   - name: figure-1
     title: AVRBCD, Figure 1
     readings: [10 blocks, blocks of 20 features]
+    columns: 2
     <<: &error {y: suboptimality, average: mean}
   - name: figure-1-tuned
     title: AVRBCD, Figure 1 with all steps tuned alike

@@ -56,6 +56,7 @@ figures:
   - name: figure-2
     title: AVRBCD, Figure 2
     readings: [10 blocks, blocks of 20 features]
+    columns: 3
     <<: &error {y: suboptimality, average: mean}
   - name: figure-2-tuned
     title: AVRBCD, Figure 2 with all steps tuned alike

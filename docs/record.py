@@ -46,8 +46,9 @@ def record(folder: Path, home: Path = RECORDED) -> Path:
 
 
 def _rounded(values: np.ndarray) -> pa.Array:
+    """The values rounded down, since an error must not exceed the bound from its objective."""
     fractions, exponents = np.frexp(values)
-    kept = np.round(fractions * 2**BITS) / 2**BITS
+    kept = np.floor(fractions * 2**BITS) / 2**BITS
     return pa.array(np.ldexp(kept, exponents), from_pandas=True)
 
 

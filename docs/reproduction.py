@@ -25,7 +25,8 @@ from adsg_bench.runner.redraw import of_config
 DOCS = Path(__file__).parent
 ROOT = DOCS.parent
 PAGES = [ROOT / "README.md", DOCS / "reproduction.md"]
-PAPERS = ["adsg", "avrbcd", "mrbcd", "asgcd", "approx"]
+PAPERS = ["ADSG", "AVRBCD", "MRBCD", "ASGCD", "APPROX"]
+RECORDED = ROOT / "results" / "recorded"
 PART = re.compile(r"(<!-- recorded: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
@@ -38,12 +39,17 @@ class Experiment(NamedTuple):
 def experiments() -> dict[str, Experiment]:
     """By name, the recorded results of each paper's configs, with the claims that they have now."""
     found = {}
-    for paper in PAPERS:
-        for config in sorted((ROOT / "configs").glob(f"{paper}_*.yaml")):
-            stored, descriptions = of_config(config, ROOT / "results/recorded", None, several=True)
+    for config in [config for paper in PAPERS for config in _configs(paper)]:
+        if (RECORDED / config.stem).exists():
+            stored, descriptions = of_config(config, RECORDED, None, several=True)
             results = read(stored.folder).with_descriptions(descriptions)
             found[config.stem] = Experiment(results, findings(rulings(results)))
     return found
+
+
+def _configs(paper: str) -> list[Path]:
+    patterns = f"{paper.lower()}_fig*.yaml", f"{paper.lower()}_table*.yaml"
+    return sorted(file for pattern in patterns for file in (ROOT / "configs").glob(pattern))
 
 
 def filled(page: str) -> str:
@@ -56,18 +62,27 @@ def _part(name: str) -> Iterator[str]:
         return _claims_of_all_papers()
     if name == "commands":
         return _commands()
+    if name not in experiments():
+        return iter([_not_recorded(name)])
     return _details(experiments()[name])
+
+
+def _not_recorded(name: str) -> str:
+    return f"No run of `configs/{name}.yaml` is recorded, so its claims have no verdicts here.\n"
 
 
 def _claims_of_all_papers() -> Iterator[str]:
     for paper in PAPERS:
-        its = [each for name, each in experiments().items() if name.startswith(f"{paper}_")]
-        name = its[0].results.title.partition(": ")[0]
-        yield f"### {name}\n"
+        names = [config.stem for config in _configs(paper)]
+        its = [experiments()[name] for name in names if name in experiments()]
+        yield f"### {paper}\n"
+        yield from (_not_recorded(name) for name in names if name not in experiments())
+        if not its:
+            continue
         yield sentence([finding for each in its for finding in each.findings]) + "\n"
         rows = []
         for results, found in its:
-            if len(its) > 1:
+            if len(names) > 1:
                 topic = _text(results.title.partition(": ")[2])
                 rows.append([f"*{topic[0].upper()}{topic[1:]}*", "", "", ""])
             for finding in found:

@@ -56,11 +56,15 @@ def paint(layout: Layout) -> Canvas:
         share_y(layout, placed, styles)
         for (row, column), axes in placed.items():
             heading = headings.above[row, column]
-            above[row] = max(above[row], _heading(axes, heading, room))
+            above[row] = max(above[row], _small_lines(axes, heading, room))
             if heading.marks:
                 _mark(axes, heading.marks, layout.figure.legend)
             for axis in (axes.xaxis, axes.yaxis):
                 _typeset_the_factor(axis)
+        below_titles = above.copy()
+        for (row, column), axes in placed.items():
+            title = _title(axes, headings.above[row, column].title, room, below_titles[row])
+            above[row] = max(above[row], below_titles[row] + title)
         around = margins.top + margins.bottom + sum(above)
         panel_height = max(0.52 * usual + (0.45 if rows < 5 else 0.3), margins.beside / rows)
         height = size[1] if size else around + rows * panel_height
@@ -103,8 +107,8 @@ def _mark(axes: Axes, marks: str, legend: str) -> None:
         text.set(position=(0.02, 0.02), ha="left", va="bottom")
 
 
-def _heading(axes: Axes, heading: Heading, width: float) -> float:
-    """Write the notes, and above them the problem and the data. Returns the height."""
+def _small_lines(axes: Axes, heading: Heading, width: float) -> float:
+    """Write a panel's notes, and above them its problem and reading. Returns their inches."""
     font = FontProperties(size=SMALL * rcParams["font.size"])
     offset = 3.0
     for texts, colour in ((heading.notes, WARNING), (heading.lines, None)):
@@ -121,12 +125,17 @@ def _heading(axes: Axes, heading: Heading, width: float) -> float:
                 color=colour or rcParams["text.color"],
             )
             offset += LINE_PITCH * font.get_size() * len(text.splitlines())
-    if heading.title:
-        font = FontProperties(size=rcParams["axes.titlesize"])
-        title = fitted(heading.title, width, font)
-        axes.set_title(title, pad=offset + 1.5, y=1, loc="center")
-        offset += LINE_PITCH * font.get_size() * len(title.splitlines())
     return offset / 72
+
+
+def _title(axes: Axes, text: str, width: float, lift: float) -> float:
+    """Write a title `lift` inches above the panel, level with its row's. Returns its inches."""
+    if not text:
+        return 0.0
+    font = FontProperties(size=rcParams["axes.titlesize"])
+    title = fitted(text, width, font)
+    axes.set_title(title, pad=72 * lift + 1.5, y=1, loc="center")
+    return LINE_PITCH * font.get_size() * len(title.splitlines()) / 72
 
 
 def _arrange(canvas: Canvas, layout: Layout, margins: Margins, labels: Labels) -> None:

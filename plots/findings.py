@@ -253,7 +253,13 @@ def _reason(verdict: Verdict, rulings: list[dict]) -> str:
         return "only a fitted setting shows it"
     undecided = [each for each in rulings if each["verdict"] == Verdict.INCONCLUSIVE]
     doubts = Counter(each["doubt"] for each in undecided)
-    return doubts.most_common(1)[0][0] or "the trials do not settle it"
+    doubt = doubts.most_common(1)[0][0] or "the trials do not settle it"
+    decided = [each["verdict"] for each in rulings if each["verdict"] != Verdict.INCONCLUSIVE]
+    if not decided:
+        return doubt
+    return (
+        f"it {decided[0]} in {len(decided)} of {len(rulings)} comparisons, and in the rest {doubt}"
+    )
 
 
 def _ratios(rulings: list[dict]) -> str:

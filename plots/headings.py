@@ -12,7 +12,8 @@ from .panels import Panel
 from .text import joined, listing
 
 _OF_THE_PROBLEM = ("problem", "l1", "l2")
-_MARKS = "*†‡§¶"
+_MARKS = "†‡§¶"
+"""There is no asterisk among them, since notes speak of F*."""
 
 
 @dataclass

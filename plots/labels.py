@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import NamedTuple
 
 from matplotlib import rcParams
 from matplotlib.axes import Axes
@@ -63,7 +64,7 @@ class Labels:
         for run in self._y_labels:
             run[0].yaxis.label.set_y(_middle(run)[1])
         for label, panels in self._row_labels:
-            right = max(axes.bbox.x1 for axes in self._placed.values())
+            right = max(axes.bbox.x1 for axes in panels)
             x, _ = panels[0].transAxes.inverted().transform((right, 0))
             label.xy = x, _middle(panels)[1]
 
@@ -77,8 +78,11 @@ class Labels:
                 axes.xaxis.offsetText.set_visible(False)
         for text, run in self._runs(needed, _ALONG_A_ROW):
             font = run[0].xaxis.label.get_fontproperties()
-            run[0].set_xlabel(fitted(text, width * len(run), font))
-            self._x_labels.append(run)
+            # A label between two panels would run into a factor such as ×10⁴ at the end of one.
+            crowded = any(_x_axis(axes).factor for axes in run[:-1])
+            for part in [[axes] for axes in run] if crowded else [run]:
+                part[0].set_xlabel(fitted(text, width * len(part), font))
+                self._x_labels.append(part)
 
     def _label_y_axes(self, layout: Layout, height: float, overhang: float) -> None:
         texts = {place: _y_label(panel) for place, panel in layout.cells.items()}
@@ -142,10 +146,19 @@ def _middle(panels: list[Axes]) -> tuple[float, float]:
     return x, y
 
 
-def _x_axis(axes: Axes) -> tuple:
-    """All that decides the ticks of an x axis, which need no numbers if the next one has them."""
-    ticks = axes.xaxis.get_major_formatter().format_ticks(list(axes.get_xticks()))
-    return axes.get_xscale(), axes.get_xlim(), ticks
+class _XAxis(NamedTuple):
+    """What an x axis shows. It needs no numbers if the one below it is the same."""
+
+    scale: str
+    limits: tuple[float, float]
+    ticks: list[str]
+    factor: str
+
+
+def _x_axis(axes: Axes) -> _XAxis:
+    formatter = axes.xaxis.get_major_formatter()
+    ticks = formatter.format_ticks(list(axes.get_xticks()))
+    return _XAxis(axes.get_xscale(), axes.get_xlim(), ticks, formatter.get_offset())
 
 
 def _x_label(panel: Panel) -> str:

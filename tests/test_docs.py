@@ -102,6 +102,7 @@ class Reader:
             if not (folder := os.environ.get("ADSG_BENCH_TEST_DATA")):
                 return
             words = [word.replace("$DATA", folder) for word in words]
+            words = [word.replace("dorothea.bz2", "dorothea-train.bz2") for word in words]
         words = [each for word in words for each in self.expand(word)]
         if words[0] == "run":
             words = self.shortened(words)

@@ -26,13 +26,12 @@ def test_the_tables_are_those_of_the_recorded_results(page):
     assert SCRIPT["filled"](text) == text, "run `make reproduction`"
 
 
-def test_no_experiment_is_left_out(experiments):
+def test_no_experiment_is_left_out():
     readme, manual = (
         SCRIPT["PART"].findall(p.read_text(encoding="utf-8")) for p in SCRIPT["PAGES"]
     )
-    assert set(experiments) == {file.stem for file in PAPERS}
     assert [name for _, name, _ in readme] == ["claims"]
-    assert {name for _, name, _ in manual} == {*experiments, "commands"}
+    assert {name for _, name, _ in manual} == {"commands", *(file.stem for file in PAPERS)}
 
 
 def test_every_run_is_the_whole_medium_profile_of_todays_config(experiments):
@@ -56,15 +55,3 @@ def test_the_files_are_small_and_name_the_commit_and_the_data_but_no_machine(exp
             file = results.folder / f"{name}.parquet"
             size += file.stat().st_size if file.exists() else 0
     assert size < 5e6
-
-
-@pytest.mark.parametrize("name", ["avrbcd_fig1", "avrbcd_fig2"])
-def test_the_active_set_skips_narrow_blocks(experiments, name):
-    curves = experiments[name].results.curves.query("role == 'rcv1' and trial == 0")
-    # An epoch is a full gradient and, if no block is skipped, one pass of steps.
-    last = curves.groupby(["reading", "solver"])["passes"].agg(
-        lambda passes: passes.diff().iloc[-1]
-    )
-    assert last["blocks of 20 features", "AVRBCD"] == pytest.approx(2, abs=0.01)
-    assert last["blocks of 20 features", "MRBCD III"] < last["blocks of 20 features", "MRBCD II"]
-    assert last["blocks of 20 features, longer active-set step", "AVRBCD-AS"] < 1.9

@@ -87,8 +87,8 @@ def test_a_note_on_some_panels_is_said_once_and_marked_in_each(tmp_path):
     real = dict.fromkeys(ROLES, "real")
     lost = [trial("X", [1, np.inf], status="diverged", dataset=role) for role in ROLES[1:3]]
     canvas = grid(tmp_path, ["lasso", "ridge"], real, lost, data=ROLES)
-    assert words(canvas).count("* X: 1 of 1 diverged") == 1
-    marked = [axes for axes in canvas.axes if "*" in [text.get_text() for text in axes.texts]]
+    assert words(canvas).count("† X: 1 of 1 diverged") == 1
+    marked = [axes for axes in canvas.axes if "†" in [text.get_text() for text in axes.texts]]
     assert set(marked) == {at(canvas, 0, 1), at(canvas, 0, 2)}
 
 
@@ -102,9 +102,9 @@ def test_in_wrapped_rows_every_panel_has_its_note_and_its_whole_problem(tmp_path
     canvas = figure(
         save(tmp_path, trials, figures=[{"name": "f", "columns": 2, "data": list("abcd")}])
     )
-    assert "* synthetic data" in words(canvas)
+    assert "† synthetic data" in words(canvas)
     texts = [[text.get_text() for text in at(canvas, 1, column).texts] for column in (0, 1)]
-    assert texts == [["lasso, l1=1", "*"], ["other, l1=2, l2=0.5"]]
+    assert texts == [["lasso, l1=1", "†"], ["other, l1=2, l2=0.5"]]
 
 
 def test_a_narrow_logarithmic_axis_has_numbers(tmp_path):
