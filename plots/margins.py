@@ -27,6 +27,8 @@ SMALL = 0.82
 LINE_PITCH = 1.22
 """The distance between two lines of text, in the same unit."""
 _PAD = 0.03
+_ABOVE_THE_PANELS = 0.05
+"""The inches that keep a cross on a panel's upper edge out of the text above it."""
 _LONGEST_LABEL = 50
 _OUTSIDE = ("below", "above", "right", "none")
 
@@ -52,6 +54,8 @@ class Margins:
             self._legend_on_the_right()
         elif figure.legend in ("above", "below"):
             self._legend_across(at_top=figure.legend == "above")
+        if self.top:
+            self.top += _ABOVE_THE_PANELS
 
     @property
     def fit(self) -> bool:
