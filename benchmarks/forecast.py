@@ -2,7 +2,7 @@
 
     python -m benchmarks.forecast
 
-It runs the methods of ADSG's Figure 1 on synthetic data of avazu's full size, and needs about 8 GB.
+It runs the methods of ADSG's Figure 1 on synthetic data of avazu's full size, and needs about 6 GB.
 """
 
 from adsg_bench.datasets import Source, load

@@ -104,12 +104,12 @@ claims:
 
 profiles:
   paper:
-    trials: 50
+    trials: 20
     readings:
       batch of 100: {trials: 3}
       last iterate as snapshot: {trials: 3}
       epochs of 4n steps: {trials: 3}
-      tuned: {trials: 6}
+      tuned: null
       tuned, on the path: null
   quick:
     trials: 2

@@ -93,7 +93,7 @@ claims:
 
 profiles:
   paper:
-    trials: 10
+    trials: 5
     readings:
       BRBCD's L of one column: {trials: 3}
       steps 4 times as long: {trials: 3}

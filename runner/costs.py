@@ -26,7 +26,7 @@ PASSES_TO_MEET_A_RULE = 200
 
 _NANO = 1e-9
 _CACHED = 2**18
-"""The columns up to which a vector stays in the processor's cache."""
+"""The length up to which a vector stays in the processor's cache."""
 # These are in units of one evaluation of F.
 _GRADIENT, _GAP, _COORDINATE_PASS, _THREADED_PASS, _SET_UP, _SEARCH = 1.5, 5, 3, 7, 10, 1000
 
@@ -106,7 +106,9 @@ def _variance_reduced(solver: VarianceReduced, shape: Shape) -> Epoch:
         steps, batch = steps / 2, math.ceil(blocks / 2)
     per_nonzero = 1.2 if shape.dense else 2.5 if shape.columns <= _CACHED else 6
     sweep = (2 if solver.momentum else 0.5) * shape.columns / blocks
-    dense = _NANO * (batch * (shape.nonzeros / n + 10) * per_nonzero + sweep)
+    # Among very many rows, each one that is drawn must first be fetched from memory.
+    fetch = 0 if n <= _CACHED else 300 if solver.momentum else 130
+    dense = _NANO * (batch * (fetch + (shape.nonzeros / n + 10) * per_nonzero) + sweep)
     lazy = batch * _lazy_row(shape)
     step = {"dense": dense, "lazy": lazy}.get(solver.kernel, min(dense, lazy))
     snapshot = getattr(solver, "variance_reduction", True)
