@@ -16,6 +16,8 @@ WITHOUT_SPREAD = 0.5
 """Decades for a random method with a single trial on both sides."""
 _MOST_ERRORS = 12
 """Standard errors. With very few trials, Student's quantile would let anything through."""
+_NEAR_THE_FLOOR = 0.05
+"""In decades. A baseline rounds its floor to two digits."""
 _SAME_PASSES = 1e-6
 
 
@@ -52,6 +54,10 @@ def _wrong_charge(curve: Curve, expected: Expected) -> str | None:
         return "it no longer counts passes"
     epochs, passes, _ = expected.arrays()
     reached = epochs <= min(trial.epochs[-1] for trial in curve.trials)
+    if expected.passes_tolerance:
+        # At the floor rounding decides an adaptive method's work, and that differs by processor.
+        highest = np.array([max(levels) for _, _, levels in expected.points])
+        reached[1:] &= highest[1:] > np.log10(expected.floor) + _NEAR_THE_FLOOR
     charged = np.mean([trial.passes_after(epochs) for trial in curve.trials], axis=0)
     moved = np.abs(charged - passes) > (expected.passes_tolerance + _SAME_PASSES) * passes
     if not (places := np.flatnonzero(reached & moved)).size:

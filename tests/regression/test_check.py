@@ -5,6 +5,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from adsg_bench.runner.regression.baseline import Expected
+from adsg_bench.runner.regression.curves import Curve, TrialCurve
+from adsg_bench.runner.regression.verdicts import judge
+
 from .conftest import CONFIG
 
 
@@ -205,3 +209,15 @@ def test_a_stored_baseline_of_format_1_opens_however_saved(command, original, tm
     (tmp_path / "saved").write_text(text, encoding, newline="\r\n")
     output = command("check", original, "--against", tmp_path / "saved")
     assert output.out.splitlines()[-1] == "3 curves: 3 ok"
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "level", "outcome"), [(0.1, -12, "ok"), (0.1, -9, "FAILED"), (0, -12, "FAILED")]
+)
+def test_an_adaptive_method_is_not_held_to_its_work_at_the_floor(tolerance, level, outcome):
+    points = [(1, 1.0, [-3.0]), (100, 20.0, [level])]
+    expected = Expected(floor=1e-12, passes_tolerance=tolerance, points=points)
+    epochs, passes = np.array([0, 1, 100, 150]), np.array([0, 1, 15, 20.0])
+    errors = 10.0 ** np.array([0, -3, level, level])
+    curve = Curve([TrialCurve(epochs, passes, errors, stopped=False)], None)
+    assert judge(curve, expected, 0.01).outcome == outcome
