@@ -112,7 +112,7 @@ def test_a_tol_that_the_start_meets_gets_a_warning(study):
         ({"solvers": [{"name": "svrg", "stepsize": 1}]}, "'step' or 'step_scale'"),
         ({"solvers": [{"name": "svrg", "lr": 1}]}, "'step' or 'step_scale'"),
         ({"budget": {"epochs": 1}}, "'passes'"),
-        ({"problem": {"l2": "1/(2n)"}}, "a weight is a number, c/n"),
+        ({"problem": {"l2": "1/2n"}}, "use brackets, as in 1/(4*L)"),
         ({"dataset": {"path": "small.svm", "normalize": True}}, "`rows`, `columns` or `max`"),
     ],
     ids=str,
