@@ -144,7 +144,8 @@ def avrbcd(p, problem, x, rng):
                 x, z = coupled_step(f, x, z, w, v_at, alpha2, alpha3, eta, blocks[block], B)
                 taken += 1
             xs.append(x)
-        w = xs[sigma]
+        # As α₁ falls, x can leave the bounds, and a snapshot must lie within them.
+        w = f.project(xs[sigma])
         yield w, 1 + taken * p.batch / (f.n * B)
 
 
