@@ -21,8 +21,8 @@ ROUNDED = ("time", "suboptimality", "relative_suboptimality", "gap", "kkt")
 BITS = 16
 
 
-def record(folder: Path, home: Path = RECORDED) -> Path:
-    """Copy one folder into `home`, and return the copy."""
+def record(folder: Path) -> Path:
+    """Copy one folder into results/recorded, and return the copy."""
     curves = read_table(folder / "curves.parquet")
     metadata = metadata_of(curves)
     commit = metadata["commit"]
@@ -30,7 +30,7 @@ def record(folder: Path, home: Path = RECORDED) -> Path:
         raise SystemExit(f"The run in {folder} was cut short or had errors")
     if not commit or commit.endswith("-dirty"):
         raise SystemExit(f"The run in {folder} was not made from a commit; commit and run it again")
-    copy = home / metadata["config"]["name"]
+    copy = RECORDED / metadata["config"]["name"]
     shutil.rmtree(copy, ignore_errors=True)
     (copy / "tables").mkdir(parents=True)
     columns = {name: curves[name] for name in curves.column_names}

@@ -30,6 +30,11 @@ def tested(rulings: list[dict]) -> list[dict]:
     return [ruling for ruling in rulings if ruling["verdict"] != Verdict.UNTESTABLE]
 
 
+def is_on_a_published_curve(ruling: dict) -> bool:
+    """Whether the ruling is on our distance from a published curve, and not on a config's claim."""
+    return ruling["question"].startswith("published")
+
+
 def joint_verdict(rulings: list[dict]) -> Verdict:
     """The verdict of several rulings together.
 
@@ -54,7 +59,7 @@ def rests_on_a_fit(rulings: list[dict]) -> bool:
     """Whether some of the rulings hold, but only those whose setting was fitted."""
     holding = [ruling for ruling in rulings if ruling["verdict"] == Verdict.HOLDS]
     # That a curve lies on the published one is all that a fit is meant to show.
-    if not holding or holding[0]["question"].startswith("published"):
+    if not holding or is_on_a_published_curve(holding[0]):
         return False
     return all(ruling["fitted"] for ruling in holding)
 

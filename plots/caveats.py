@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..schema import MeasureInfo, Status
 from .cases import CaseResults, TrialRows
-from .text import joined
+from .text import joined, separated
 from .wording import Wording
 
 _MISHAPS = {Status.DIVERGED: "diverged", Status.FAILED: "failed", Status.TIMEOUT: "timed out"}
@@ -57,9 +57,9 @@ def timing_caveat(
         reasons.append(f"load differs: {min(loads):g} to {max(loads):g} trials beside")
     if len(_values(trials.values(), "compiled")) > 1:
         plain = [label for label, its in trials.items() if False in _values([its], "compiled")]
-        names = [part for label in plain for part in (", ", (wording or Wording()).solver(label))]
-        reasons.append(joined(*names[1:], " in plain Python, the rest compiled"))
-    return joined(*[part for reason in reasons for part in ("; ", reason)][1:])
+        names = separated(map((wording or Wording()).solver, plain), ", ")
+        reasons.append(joined(names, " in plain Python, the rest compiled"))
+    return separated(reasons, "; ")
 
 
 def _trials(cases: Iterable[CaseResults], labels: Iterable[str]) -> dict[str, list[TrialRows]]:

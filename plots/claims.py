@@ -160,8 +160,10 @@ def _on_curves(
     if not any(each.trials for each in measurements):
         note = f"no trial logged {claim.y} against {claim.x} without failing"
         return [replace(ruling, note=note)]
-    notes = [f"{label}: {count} {words}" for label, count, _, words in mishaps(case, labels)]
-    caveats = [f"{label} {words} in some trials" for label, _, _, words in mishaps(case, labels)]
+    notes, caveats = [], []
+    for label, count, _, words in mishaps(case, labels):
+        notes.append(f"{label}: {count} {words}")
+        caveats.append(f"{label} {words} in some trials")
     if case.measure(claim).from_optimum and not case.certified:
         notes.append("F* is not certified")
     if "time" in (claim.x, claim.y):

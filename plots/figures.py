@@ -75,8 +75,9 @@ def paint(layout: Layout) -> Canvas:
         canvas.set_size_inches(width, height)
         canvas.align_ylabels()
         _arrange(canvas, layout, margins, labels)
-        for axes in [] if own_markers else placed.values():
-            _fit_markers(axes)
+        if not own_markers:
+            for axes in placed.values():
+                _fit_markers(axes)
     return canvas
 
 

@@ -10,7 +10,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..schema import DataKind
-from .agreement import ONE_QUESTION, grouped, joint_verdict, rests_on_a_fit, tested
+from .agreement import (
+    ONE_QUESTION,
+    grouped,
+    is_on_a_published_curve,
+    joint_verdict,
+    rests_on_a_fit,
+    tested,
+)
 from .claims import NOT_RUN
 from .conditions import condition
 from .estimates import Verdict
@@ -69,7 +76,7 @@ class Finding:
     @property
     def is_about_published_curves(self) -> bool:
         """On a stand-in these get no verdict, but their distances are still worth reading."""
-        return self.rulings[0]["question"].startswith("published")
+        return is_on_a_published_curve(self.rulings[0])
 
     @property
     def data(self) -> str:
@@ -200,8 +207,9 @@ def _outcome(rulings: list[dict], *remarks: str) -> Outcome | None:
         verdict = Verdict.INCONCLUSIVE
     figures = []
     for (meaning,), its in grouped(measured, "meaning").items():
-        if meaning and _ratios(its):
-            figures.append(f"{_ratios(its)} {meaning}")
+        ratios = _ratios(its)
+        if meaning and ratios:
+            figures.append(f"{ratios} {meaning}")
     caveats = [caveat for each in measured for caveat in each["caveats"]]
     words = [_reason(verdict, measured), *remarks, *_untested_parts(rulings), *caveats]
     return Outcome(verdict, listing(figures), "; ".join(dict.fromkeys(filter(None, words))))
@@ -239,7 +247,7 @@ def _cell(rulings: list[dict] | None) -> Outcome | None:
     if last["meaning"]:
         ratios = (_ratios([each]) or "no ratio" for each in rulings)
         return Outcome(verdict, ", ".join(ratios))
-    if last["question"].startswith("published"):
+    if is_on_a_published_curve(last):
         return Outcome(verdict, f"at most {last['measured']:.2f} decades apart")
     return Outcome(verdict, f"{number(last['measured'], 3)}, expected {last['expected']}")
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from .layouts import Layout, Place
 from .panels import Panel
-from .text import joined, listing
+from .text import joined, listing, separated
 
 _OF_THE_PROBLEM = ("problem", "l1", "l2")
 _MARKS = "†‡§¶"
@@ -45,7 +45,7 @@ class Headings:
     @property
     def note(self) -> str:
         """The one note of the whole figure."""
-        return _in_a_row(self._notes, "; ")
+        return separated(self._notes, "; ")
 
     def _place_headings(self) -> None:
         topics = dict.fromkeys(topic for panel in self._cells.values() for topic in panel.headings)
@@ -54,10 +54,10 @@ class Headings:
         for topic in topics:
             texts = {place: panel.headings.get(topic, "") for place, panel in self._cells.items()}
             if several_columns and len(set(texts.values())) == 1:
-                self.common = _in_a_row([self.common, *set(texts.values())], ", ")
+                self.common = separated([self.common, *set(texts.values())], ", ")
             elif several_columns and _by_row(texts) and not _by_column(texts):
                 for row, text in {row: text for (row, _), text in texts.items()}.items():
-                    self.beside[row] = _in_a_row([self.beside.get(row, ""), text], ", ")
+                    self.beside[row] = separated([self.beside.get(row, ""), text], ", ")
             else:
                 above[topic] = texts
         for place in self._cells:
@@ -68,7 +68,7 @@ class Headings:
         upper = place[0] - 1, place[1]
         new = {topic: its[place] for topic, its in texts.items() if its.get(upper) != its[place]}
         parts = [texts[topic] for topic in _OF_THE_PROBLEM if topic in texts]
-        problem = _in_a_row([part[place] for part in parts], ", ")
+        problem = separated([part[place] for part in parts], ", ")
         is_new = any(topic in new for topic in _OF_THE_PROBLEM)
         if not is_new and not all(map(_by_column, parts)):
             is_new = (
@@ -136,8 +136,3 @@ def _is_decided_by(texts: dict[Place, str], line_of: Callable[[Place], int]) -> 
     """Whether the panels of each row, or of each column, all have one text."""
     pairs = {(line_of(place), text) for place, text in texts.items()}
     return len(pairs) == len(set(map(line_of, texts)))
-
-
-def _in_a_row(texts: list[str], separator: str) -> str:
-    parts = [part for text in texts if text for part in (separator, text)]
-    return joined(*parts[1:])

@@ -32,6 +32,12 @@ def joined(*parts: str) -> str:
     )
 
 
+def separated(texts: Iterable[str], separator: str) -> str:
+    """The texts that are not empty, joined with a separator between them."""
+    parts = [part for text in texts if text for part in (separator, text)]
+    return joined(*parts[1:])
+
+
 def listing(names: Iterable[str], conjunction: str = "and") -> str:
     """The names as a sentence lists them: "a, b and c"."""
     *others, last = list(names) or [""]

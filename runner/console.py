@@ -31,39 +31,42 @@ _switching = threading.Lock()
 
 @dataclass
 class _Brevity:
-    """What has been said since `briefly` began."""
+    """Whether `briefly` is in force, and what has been said since it began."""
 
+    on: bool = False
     notices: set[str] = field(default_factory=set)
-    last_line: float = field(default_factory=time.monotonic)
+    last_line: float = 0.0
     """When a log last got a line of progress."""
 
 
-_brevity: list[_Brevity] = []
+_brevity = _Brevity()
 
 
 @contextmanager
 def briefly(wanted: bool = True) -> Iterator[None]:
     """Give each notice once, leave no finished bar behind, and log progress only now and then."""
-    _brevity[:] = [_Brevity()] if wanted else []
+    _brevity.on = wanted
+    _brevity.notices.clear()
+    _brevity.last_line = time.monotonic()
     try:
         yield
     finally:
-        _brevity.clear()
+        _brevity.on = False
 
 
 def notice(text: str) -> None:
-    for brevity in _brevity:
-        if text in brevity.notices:
+    if _brevity.on:
+        if text in _brevity.notices:
             return
-        brevity.notices.add(text)
+        _brevity.notices.add(text)
     print(text, file=sys.stderr, flush=True)
 
 
 def _log_progress(text: str) -> None:
-    for brevity in _brevity:
-        if time.monotonic() < brevity.last_line + _SECONDS_BETWEEN_LINES:
+    if _brevity.on:
+        if time.monotonic() < _brevity.last_line + _SECONDS_BETWEEN_LINES:
             return
-        brevity.last_line = time.monotonic()
+        _brevity.last_line = time.monotonic()
     print(text, file=sys.stderr, flush=True)
 
 
@@ -202,7 +205,7 @@ def _display(*columns: ProgressColumn, transient: bool = False) -> Progress:
         *columns,
         console=console,
         disable=not console.is_terminal,
-        transient=transient or bool(_brevity),
+        transient=transient or _brevity.on,
         expand=not transient,
         redirect_stdout=False,
         refresh_per_second=2,  # Drawing competes with a trial that is on the clock.
