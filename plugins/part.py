@@ -7,6 +7,7 @@ the `PartKind` of its kind finds it: built in, offered by a package, in a file, 
 import inspect
 import pkgutil
 import re
+import warnings
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ from pydantic import (
     model_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
+from pydantic_core import PydanticUndefined
 
 from ..schema.names import match_case, nearest
 from .code import Code
@@ -62,6 +64,20 @@ class Part(BaseModel):
             if method is None or method is vars(base).get(name) or is_abstract:
                 missing.append(name)
         return missing
+
+
+def keep_older_fields(part: Any, names: Collection[str]) -> None:
+    """Let the class of a `part` have parameters with these `names`, which its base has since taken.
+
+    Pydantic would warn of them, and would take the attribute of the base for a default.
+    """
+    for name in names:
+        is_inherited = any(name in getattr(base, "model_fields", ()) for base in part.__bases__)
+        if is_inherited or name in inspect.get_annotations(part):
+            message = f'Field name "{name}" in "{part.__qualname__}"'
+            warnings.filterwarnings("ignore", re.escape(message))
+            if name not in vars(part):
+                setattr(part, name, PydanticUndefined)
 
 
 def name_of(part: Any, otherwise: str | None = None) -> str:

@@ -1,5 +1,6 @@
 """What losses and penalties have in common, as the terms of an objective."""
 
+import inspect
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
@@ -7,6 +8,7 @@ import numpy as np
 from pydantic import ConfigDict, ValidationError, model_validator
 
 from ..plugins import Part, PartEntry, PartKind, PluginError
+from ..plugins.part import keep_older_fields
 from .errors import ProblemError
 
 
@@ -17,10 +19,14 @@ class Term(Part):
 
     _kind: ClassVar[PartKind]
 
+    convex: ClassVar[Any] = True
+    """`convex = False`, with no annotation, says that a problem with this term has no F*."""
+
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         # A subclass that does not name itself must not pass for its base.
         cls.name = vars(cls).get("name") or cls.__name__
+        keep_older_fields(cls, ("convex",))
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
@@ -98,6 +104,19 @@ class Term(Part):
             elif isinstance(value, tuple | list) and np.array(value).dtype.kind in "bif":
                 arrays[name] = np.array(value)
         return numbers | arrays
+
+
+def is_convex(term: Term) -> bool:
+    """Return whether a loss or a penalty counts as convex, as all do but for `convex = False`.
+
+    An older part could have an attribute of that name only as a method or with an annotation. It
+    keeps its own meaning.
+    """
+    term_class = type(getattr(term, "_part", term))
+    for base in term_class.__mro__:
+        if base is not Term and "convex" in inspect.get_annotations(base):
+            return True
+    return term_class.convex is not False
 
 
 def _brief(value: Any) -> str:

@@ -8,10 +8,12 @@ import numpy as np
 from pydantic import ConfigDict
 
 from ..plugins import Origin, Part, PartKind, PluginError
+from ..plugins.part import keep_older_fields
 from ..problems import LOSSES, Formulation, Loss, Penalty, Problem
 from ..problems.losses.base import LossName
+from .accepts import accepted_by, kinds_of, unaccepted
 from .needs import NEEDS, built_in_losses, suits, unmet
-from .own_numbers import OwnNumbers, declared_by, keep_older_fields
+from .own_numbers import OwnNumbers, declared_by
 
 _KNOWN_TO_ALL = "logistic", "squared", "absolute", "hinge"
 """A solver that states no `needs` is asked about no other losses, unless it lists them."""
@@ -88,6 +90,11 @@ class Solver(Part):
 
     A solver that does not say is given only its `losses`, the plain l1 penalty and no intercept.
     """
+    accepts: ClassVar[Any] = ()
+    """The further kinds of problem that it takes: `nonconvex`, `smooth_penalty` and `multiclass`.
+
+    A user's subclass that replaces a method of a built-in solver must list them again.
+    """
     losses: ClassVar[tuple[str, ...]] = ("logistic", "squared")
     """The losses that it takes. If only `needs` is given, these are the built-in ones that suit."""
     reports: ClassVar[Any] = ()
@@ -97,12 +104,14 @@ class Solver(Part):
     _lists_losses: ClassVar[bool] = True
     _needs: ClassVar[tuple[str, ...] | None] = None
     """The `needs` that hold for the class. An older solver may use that name for its own ends."""
+    _accepts: ClassVar[tuple[str, ...]] = ()
+    """The `accepts` that hold for the class, for the same reason."""
     _numbers: ClassVar[OwnNumbers] = OwnNumbers()
     """The `reports` and `counts` that hold for the class, for the same reason."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        keep_older_fields(cls)
+        keep_older_fields(cls, ("reports", "counts", "accepts"))
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
@@ -110,6 +119,19 @@ class Solver(Part):
         cls._numbers = declared_by(cls)
         if "iterate" in own and Origin.is_built_in(cls):
             cls.iterate = _marking_its_info(own["iterate"])  # type: ignore[method-assign]
+        cls._accepts = accepted_by(cls)
+        cls._read_needs()
+        if not cls._lists_losses:
+            cls.losses = built_in_losses(cls._needs or (), cls._accepts)
+        elif cls._needs is None and "accepts" in own and "losses" not in own:
+            # Without `needs`, a solver takes the built-in losses of the kinds that it names.
+            smooth = built_in_losses(("smooth_loss",), cls._accepts)
+            further = [name for name in smooth if kinds_of(Formulation(name))]
+            cls.losses = tuple(dict.fromkeys([*cls.losses, *further]))
+
+    @classmethod
+    def _read_needs(cls) -> None:
+        own = vars(cls)
         if "needs" in own and own["needs"] is None:
             cls._needs = None
         if _are_names(own.get("needs")):
@@ -119,7 +141,7 @@ class Solver(Part):
             for need in sorted(set(cls.needs) - set(NEEDS)):
                 raise TypeError(f"unknown need {need!r}; the needs are {', '.join(NEEDS)}")
             cls._lists_losses = "losses" in own
-            cls.losses = own.get("losses") or built_in_losses(cls.needs)
+            cls.losses = own.get("losses") or built_in_losses(cls.needs, cls._accepts)
             return
         if "losses" in own:
             cls._lists_losses = True
@@ -166,11 +188,18 @@ class Solver(Part):
         """Why the method cannot solve such a problem, or None if it can. It needs no data."""
         part = Loss.of(asked.loss)
         asked = asked._replace(loss=LossName(part), penalty=Penalty.of(asked.penalty))
+        reason = unaccepted(type(self), asked)
+        if reason:
+            return reason
         if self._needs is None:
             known = asked.loss in (*self.losses, *_KNOWN_TO_ALL)
             if not known or self._only_shares_a_name(part):
                 return self._refusal_of_loss(asked.loss, part)
-            if reason := unmet(("plain_l1", "no_intercept"), asked):
+            assumed = ["plain_l1", "no_intercept"]
+            if kinds_of(Formulation("squared", penalty=asked.penalty)):
+                assumed.remove("plain_l1")  # It has asked for such penalties in `accepts`.
+            reason = unmet(assumed, asked)
+            if reason:
                 return f"{reason}; a solver that can says so with `needs`"
         needs = (*(self._needs or ()), *self.further_needs(asked))
         return self.refusal(asked.loss, asked.l1, asked.l2) or unmet(needs, asked)

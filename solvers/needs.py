@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from ..problems import LOSSES, Formulation, Loss
+from .accepts import kinds_of
 
 OF_THE_LOSS: dict[str, Callable[[Loss], bool]] = {
     "smooth_loss": lambda loss: loss.smooth,
@@ -38,9 +39,13 @@ def suits(loss: Loss, needs: Iterable[str]) -> bool:
     return all(OF_THE_LOSS[need](loss) for need in needs if need in OF_THE_LOSS)
 
 
-def built_in_losses(needs: Iterable[str]) -> tuple[str, ...]:
-    """The names of the built-in losses that meet the needs."""
-    return tuple(name for name, loss in LOSSES.items() if suits(loss, needs))
+def built_in_losses(needs: Iterable[str], accepts: Iterable[str] = ()) -> tuple[str, ...]:
+    """The names of the built-in losses that meet the needs, and are of no kind but the accepted."""
+    names = []
+    for name, loss in LOSSES.items():
+        if suits(loss, needs) and set(kinds_of(Formulation(loss))) <= set(accepts):
+            names.append(name)
+    return tuple(names)
 
 
 def unmet(needs: Iterable[str], asked: Formulation) -> str | None:

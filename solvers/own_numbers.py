@@ -1,16 +1,9 @@
 """The numbers that a method declares in `reports` and `counts`, and yields in `Step.info`."""
 
-import inspect
-import re
-import warnings
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from pydantic_core import PydanticUndefined
-
 from ..plugins import Origin
-
-_KEYS = ("reports", "counts")
 
 
 class UnusableName(NamedTuple):
@@ -91,19 +84,3 @@ def _nearest_declaration(solver_class: type, key: str) -> tuple[tuple[str, ...],
 
 def _is_a_name(name: Any) -> bool:
     return isinstance(name, str) and name.isidentifier()
-
-
-def keep_older_fields(solver_class: Any) -> None:
-    """Let a `solver_class` have a parameter called `reports` or `counts`, as older ones may.
-
-    Pydantic would warn of it, and would take the declaration of a base for its default.
-    """
-    for key in _KEYS:
-        is_inherited = any(
-            key in getattr(base, "model_fields", ()) for base in solver_class.__bases__
-        )
-        if is_inherited or key in inspect.get_annotations(solver_class):
-            message = f'Field name "{key}" in "{solver_class.__qualname__}"'
-            warnings.filterwarnings("ignore", re.escape(message))
-            if key not in vars(solver_class):
-                setattr(solver_class, key, PydanticUndefined)

@@ -28,6 +28,8 @@ class Loss(Term):
     _on_lanes: ClassVar[bool] = False
     """Whether `derivative` has no branch and so works on lanes. Built-in losses that say so share
     one compiled version of each kernel."""
+    _multiclass: ClassVar[bool] = False
+    """Whether a sample has a margin for each class, and not one."""
 
     smoothness: ClassVar[Any] = math.inf
     """The largest φ″. It can be a property, if it depends on a parameter."""

@@ -23,6 +23,8 @@ class Penalty(Term):
     """
 
     _required: ClassVar[tuple[str, ...]] = ("value", "prox")
+    _smooth: ClassVar[bool] = False
+    """Whether methods take P by its gradient, and not by a prox."""
 
     separable: ClassVar[bool]
     """Whether P has a term for each coordinate."""

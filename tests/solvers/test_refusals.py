@@ -1,5 +1,7 @@
 """What a solver is given, and what it is spared, by what it says that it needs."""
 
+from typing import ClassVar
+
 import pytest
 
 from adsg_bench.problems import Formulation, Loss
@@ -103,6 +105,48 @@ def test_one_that_needs_only_a_smooth_loss_gets_all_the_rest(solver):
 )
 def test_a_refusal_names_what_is_missing(name, params, asked, words):
     assert words in SOLVERS[name](**params).refusal_of(asked)
+
+
+class Bumpy(Mine):
+    convex = False
+
+
+class Softmax(Mine):
+    _multiclass = True
+
+
+def test_a_further_kind_of_problem_is_given_only_to_a_solver_that_accepts_it():
+    class Willing(Open):
+        accepts = ("nonconvex", "multiclass")
+
+    class Mistyped(Open):
+        accepts = ("nonconvex", "multi_class")
+
+    for loss, kind in (Bumpy, "nonconvex"), (Softmax, "multiclass"):
+        assert f'accepts = ("{kind}",)' in Open().refusal_of(Formulation(loss))
+        assert Willing().refusal_of(Formulation(loss)) is None
+        assert "'multi_class'" in Mistyped().refusal_of(Formulation(loss))
+
+
+@pytest.mark.parametrize(
+    "line", ["accepts: int = 3", "accepts: ClassVar = ('csr',)", "def accepts(self): return True"]
+)
+def test_an_older_solver_may_have_its_own_accepts(line):
+    names = {"Open": Open, "ClassVar": ClassVar, "__name__": "__main__"}
+    exec(f"class Older(Open):\n    {line}", names)
+    assert names["Older"]().accepts
+    assert names["Older"]().refusal_of(Formulation("squared")) is None
+    assert names["Older"]().refusal_of(Formulation(Bumpy))
+
+
+@pytest.mark.parametrize(
+    "line", ["convex: bool = False", "convex: ClassVar = False", "def convex(self): return False"]
+)
+def test_an_older_loss_may_have_its_own_convex(line):
+    names = {"Mine": Mine, "ClassVar": ClassVar, "__name__": "__main__"}
+    exec(f"class Older(Mine):\n    {line}", names)
+    assert names["Older"]().convex is not True
+    assert Open().refusal_of(Formulation(names["Older"])) is None
 
 
 def test_an_unknown_need_is_an_error_where_the_class_is_defined():
