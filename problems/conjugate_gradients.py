@@ -1,9 +1,10 @@
 """Preconditioned conjugate gradients with a deadline, which SciPy's lack."""
 
-import time
 from collections.abc import Callable
 
 import numpy as np
+
+from .deadline import Deadline
 
 Operator = Callable[[np.ndarray], np.ndarray]
 
@@ -15,7 +16,7 @@ def conjugate_gradients(
     x: np.ndarray,
     tolerance: float,
     steps: int,
-    deadline: float,
+    deadline: Deadline,
 ) -> tuple[np.ndarray, bool]:
     """Solve Hx = b, and return x and whether it meets the tolerance.
 
@@ -26,14 +27,14 @@ def conjugate_gradients(
         x: The start.
         tolerance: The residual to reach as a share of b, in the norm of the preconditioner.
         steps: The most products with H.
-        deadline: The value of `time.monotonic` at which to give up.
+        deadline: When to give up.
     """
     enough = tolerance**2 * (b @ precondition(b))
     residual = b - times(x) if x.any() else b.copy()
     direction = precondition(residual)
     size = residual @ direction
     for _ in range(steps):
-        if size <= enough or time.monotonic() > deadline:
+        if size <= enough or deadline.passed:
             break
         product = times(direction)
         curvature = direction @ product

@@ -18,6 +18,9 @@ from .jobs.objective import Objective
 from .jobs.optimum import Optima, RequiredGap, SmallestError
 from .jobs.stopping import PROVEN, Bottom
 
+CLOSING_LEVELS = (1e-2, 1e-4, 1e-6)
+"""The table that closes a run gives each solver's work to these relative errors."""
+
 
 def bottom_of(experiment: Experiment, case: Case, rows: int) -> Bottom:
     """Return the lowest errors that an `experiment` looks at in a `case` with so many `rows`.
@@ -65,6 +68,8 @@ def required_gaps(
             for index, at_one_lambda in enumerate(errors[objective]):
                 curves = [trial.record.path_step(index) for trial in selected]
                 at_one_lambda += _smallest_error(selection, curves, case.data.shape.rows)
+    for case, objective in groups:
+        errors[objective][0] += _errors_of_the_closing_table(case, optima[objective])
 
     uses_the_solution = any(map(needs_optimum, experiment.facts))
     uses_the_solution |= trials_use_the_solution(experiment)
@@ -83,6 +88,13 @@ def trials_use_the_solution(experiment: Experiment) -> bool:
 def finest_gap(objective: Objective) -> RequiredGap:
     """Return the narrowest gap that any curves could require of an `objective`."""
     return RequiredGap(((SmallestError(),),) * len(objective.l1), solution=True)
+
+
+def _errors_of_the_closing_table(case: Case, optima: Optima) -> list[SmallestError]:
+    """Its lowest level, which shows as not proven if it is under the gap. A path has no levels."""
+    if isinstance(case.l1, LambdaPath):
+        return []
+    return [SmallestError(bottom=min(CLOSING_LEVELS), initial=optima.values.at_zero)]
 
 
 def _is_measured_from_the_optimum(selection: Selection) -> bool:

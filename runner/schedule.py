@@ -139,10 +139,11 @@ class Schedule:
 
     def _find_optima(self, title: str, cases: list[Case]) -> None:
         make_job = OptimumJob if self.experiment.options.force else OptimumJob.resumed
-        seconds = self.experiment.config.reference.seconds
+        limits = self.experiment.config.reference
         jobs = {}
         for objective, case in _objectives_of(cases).items():
-            jobs[objective] = make_job(f"{case}: the search for F*", objective, seconds)
+            name = f"{case}: the search for F*"
+            jobs[objective] = make_job(name, objective, limits.seconds, limits.extra)
         self._keep_optima(self._obtain(title, jobs))
 
     def _refine_optima(self, title: str, cases: list[Case], after_the_trials: bool) -> None:

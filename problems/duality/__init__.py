@@ -11,6 +11,7 @@ from itertools import chain
 import numpy as np
 
 from ..composite import Composite
+from ..deadline import Deadline
 from .convexity import fault
 from .norms import EPSILON, Norms
 from .products import accurate_times, column_units
@@ -54,9 +55,9 @@ def lower_bound(
     norms: Norms | None,
     x: np.ndarray,
     dual: np.ndarray | None = None,
-    deadline: float | None = None,
+    deadline: Deadline | None = None,
 ) -> float:
-    """As `dual_objective`. With a `deadline`, in the time of `time.monotonic`, it works harder.
+    """As `dual_objective`. With a `deadline`, it works harder.
 
     It then mends every column, and not only those without a penalty. That costs as much as several
     steps of Newton's method, and is tight near the optimum whatever the units of the columns.
@@ -76,7 +77,11 @@ def lower_bound(
 
 
 def _repaired(
-    problem: Composite, norms: Norms | None, x: np.ndarray, point: DualPoint, deadline: float | None
+    problem: Composite,
+    norms: Norms | None,
+    x: np.ndarray,
+    point: DualPoint,
+    deadline: Deadline | None,
 ) -> Iterator[DualPoint]:
     if norms is None:
         if not problem.intercept:
@@ -87,7 +92,7 @@ def _repaired(
     affordable = 0 < work <= _REPAIR_PASSES * max(problem.A.nnz, 1e5)
     if deadline is None:
         if affordable:
-            yield from repairs(problem, norms, x, point, free)
+            yield from repairs(problem, norms, x, point, free, Deadline())
         return
     value, among = abs(upper_bound(problem, norms, x)[0]), np.ones(problem.d, bool)
     if np.count_nonzero(x) > _MOST_MENDED:
@@ -104,7 +109,7 @@ def _repaired(
         for last in repairs(problem, aim, x, point, among, deadline):
             yield last
         if affordable and last.v[free].any():
-            yield from repairs(problem, norms, x, last, free)
+            yield from repairs(problem, norms, x, last, free, Deadline())
 
 
 def _bounds(problem: Composite, norms: Norms | None, point: DualPoint) -> Iterator[float]:

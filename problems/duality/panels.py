@@ -4,13 +4,12 @@ It serves as a preconditioner, so its few digits are enough. Only the triangle i
 of adjacent rows, and the work can stop between two panels.
 """
 
-import time
-
 import numpy as np
 from scipy import linalg
 
 from ...native.jit import kernel
 from ...native.matrix import Matrix, extent
+from ..deadline import Deadline
 from ..subsets import take_columns
 
 LARGEST = 25_000
@@ -33,12 +32,13 @@ class Panels:
         self.panels: list[tuple[int, np.ndarray, np.ndarray]] = []
         """The first row of each, its triangle, and the rest of its rows."""
 
-    def factorise(self, deadline: float) -> bool:
+    def factorise(self, deadline: Deadline) -> bool:
         """Compute the factor, and say whether that succeeded in time."""
+        deadline.use_reserve()  # A later search would have to begin the factor again.
         size, columns = len(self.chosen), take_columns(self.A, self.chosen)
         place = np.full(self.A.width, -1, np.int32)
         for start in range(0, size, _HEIGHT):
-            if time.monotonic() > deadline:
+            if deadline.passed:
                 return False
             height = min(_HEIGHT, size - start)
             place[: self.chosen[start]] = -2

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...native.matrix import compress
 from ..composite import Composite
+from ..deadline import Deadline
 from .curvature import Curvature
 from .norms import EPSILON, Norms
 from .products import accurate_transpose_times, column_units, two_sum
@@ -52,7 +53,7 @@ def repairs(
     x: np.ndarray,
     point: DualPoint,
     among: np.ndarray,
-    deadline: float = np.inf,
+    deadline: Deadline,
 ) -> Iterator[DualPoint]:
     """Dual points near `point` whose correlations are ever nearer to a subgradient at x.
 

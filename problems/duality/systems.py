@@ -6,7 +6,6 @@ intercept. A large one is solved by conjugate gradients, and where they are slow
 the data dominates are factorised as a preconditioner.
 """
 
-import time
 from collections.abc import Callable
 from functools import cached_property, partial
 
@@ -15,6 +14,7 @@ from scipy import linalg, sparse
 
 from ...native.matrix import Matrix, times, transpose_times
 from ..conjugate_gradients import conjugate_gradients
+from ..deadline import Deadline
 from ..subsets import as_scipy
 from . import panels
 from .curvature import Curvature
@@ -59,7 +59,7 @@ class System:
         A: Matrix,
         W: np.ndarray,
         D: Curvature,
-        deadline: float,
+        deadline: Deadline,
         factorise: bool = False,
         careful: bool = False,
         once: bool = False,
@@ -88,7 +88,7 @@ class System:
         b, x, solved = -g - transpose_times(self.A, h), np.zeros(len(g)), False
         if not self.factorise:
             x, solved = self._conjugate_gradients(b, x, tolerance, self._factor_cost)
-        if not solved and time.monotonic() < self.deadline:
+        if not solved and not self.deadline.passed:
             self.factorise = True
             vars(self).pop("_woodbury", None)
             x = self._conjugate_gradients(b, x, tolerance, _MOST_STEPS)[0]

@@ -1,6 +1,5 @@
 """The optimum F*, from solvers that draw no curve, with the duality gap that certifies it."""
 
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -8,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality import fault
 from ..duality.norms import Norms
 from ..duality.systems import is_small
@@ -33,17 +33,22 @@ def certify(
     start: np.ndarray | None = None,
     goal: Goal | None = None,
     bound: float = -np.inf,
+    reserve: float = 0.0,
 ) -> Optimum:
     """Find the optimum, and go on until its duality gap stops falling.
 
     Args:
         problem: What to minimise.
-        seconds: About the most time to take. The default is 90, and 3 for every million nonzeros.
+        seconds: About the most CPU time to take. The default is 90, and 3 for every million
+            nonzeros.
         start: A point to go on from. The result is never worse.
-        goal: Given F at the best point so far, the gap at which to stop.
+        goal: Given F at the best point so far, the gap that will do.
         bound: A lower bound on F* that an earlier search has proven.
+        reserve: Further seconds, which the search takes only if it has begun a large factorisation.
     """
-    deadline = time.monotonic() + (SECONDS + 3e-6 * problem.A.nnz if seconds is None else seconds)
+    if seconds is None:
+        seconds = SECONDS + 3e-6 * problem.A.nnz
+    deadline = Deadline(seconds, reserve)
     # A penalty that has failed its test is not the sum of norms that it may say it is.
     norms = Norms.of(problem) if problem.penalty.built_in or not fault(problem) else None
     start = problem.origin() if start is None else problem.project(np.asarray(start, np.float64))
@@ -61,7 +66,7 @@ def _on_columns(
     problem: Composite,
     norms: Norms,
     start: np.ndarray,
-    deadline: float,
+    deadline: Deadline,
     goal: Goal | None = None,
     bound: float = -np.inf,
 ) -> Optimum:
@@ -76,7 +81,7 @@ def _search(
     problem: Composite,
     norms: Norms | None,
     start: np.ndarray,
-    deadline: float,
+    deadline: Deadline,
     goal: Goal | None,
     bound: float,
 ) -> Optimum:

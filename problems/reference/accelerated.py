@@ -5,7 +5,6 @@ The steps are those of Lin, Lu and Xiao (2015) for a strongly convex objective, 
 are near the support. The length of a run stands in for the convexity, which is not known.
 """
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +14,7 @@ from ...native.loads import prefetch
 from ...native.matrix import Matrix, extent, squared_norms, transpose_times
 from ...native.proximal import soft
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality.norms import Norms
 from ..subsets import take_columns
 
@@ -34,7 +34,7 @@ _PLAIN_PASSES = 3
 
 
 def iterates(
-    problem: Composite, norms: Norms, x: np.ndarray, deadline: float
+    problem: Composite, norms: Norms, x: np.ndarray, deadline: Deadline
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """The end of each run, with its slopes moved toward the feasible ones."""
     rng, length, last = np.random.default_rng(0), _FIRST_RUN, np.inf
@@ -68,7 +68,7 @@ class _Lasso:
         return transpose_times(self.columns, x) - self.y
 
     def accelerate(
-        self, x: np.ndarray, length: int, rng: np.random.Generator, deadline: float
+        self, x: np.ndarray, length: int, rng: np.random.Generator, deadline: Deadline
     ) -> np.ndarray:
         """One run from x. Long columns are drawn less often, since they make most of the cost."""
         costs = np.diff(self.columns.indptr) + _OVERHEAD
@@ -80,7 +80,7 @@ class _Lasso:
             order = rng.integers(len(x), size=len(x), dtype=np.uint32)
             order = order[rng.random(len(x)) < shares[order]]
             scale = _steps(self.columns, order, decay, scale, table, residuals)
-            if time.monotonic() > deadline:
+            if deadline.passed:
                 break
         return np.clip(table[:, :2] @ [1, scale], self.norms.lower, self.norms.upper)
 

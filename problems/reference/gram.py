@@ -4,13 +4,12 @@ One sweep over the rows forms the working set's Hessian as a dense matrix. Howev
 conditioned, minimising the model then costs no further pass over the data.
 """
 
-import time
-
 import numpy as np
 
 from ...native.jit import kernel
 from ...native.proximal import soft
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality.norms import Norms
 from ..subsets import working_set
 from .quadratic import exact_descent, free_intervals
@@ -37,7 +36,7 @@ def minimise(
     gradient: np.ndarray,
     norms: Norms,
     tolerances: np.ndarray,
-    deadline: float,
+    deadline: Deadline,
 ) -> np.ndarray:
     """As `minimise_model`, where `gram` is the Hessian of the loss. It overwrites `gram`."""
     gram[np.diag_indices_from(gram)] += norms.l2 + 1e-11 * gram.diagonal() + 1e-200
@@ -47,7 +46,7 @@ def minimise(
         for _ in range(_SWEEPS):
             if _sweep(gram, norms, tolerances, x, slope):
                 return x
-        if time.monotonic() > deadline:
+        if deadline.passed:
             break
         free, low, high = free_intervals(norms, x)
         slope += norms.l1 * np.sign(x)

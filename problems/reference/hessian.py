@@ -1,6 +1,5 @@
 """The Hessian of Newton's model on a working set, and linear solves with it."""
 
-import time
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy import linalg, sparse
 
 from ...native.matrix import Matrix, compress, times, transpose_times
 from ..conjugate_gradients import conjugate_gradients
+from ..deadline import Deadline
 from ..subsets import as_scipy
 
 _DIRECT_SIZE = 1000
@@ -67,7 +67,7 @@ class Hessian:
         b: np.ndarray,
         free: np.ndarray,
         tolerance: float,
-        deadline: float,
+        deadline: Deadline,
         steps: int = 50_000,
     ) -> tuple[np.ndarray, bool]:
         """Solve on the coordinates `free`, and say if that met the tolerance or the deadline."""
@@ -79,7 +79,7 @@ class Hessian:
         solution, solved = conjugate_gradients(
             self.__matmul__, lambda v: inverse * v, b * free, start, tolerance, steps, deadline
         )
-        return solution, solved or time.monotonic() > deadline
+        return solution, solved or deadline.passed
 
     @property
     def _sparse_work(self) -> float:

@@ -5,13 +5,13 @@ is near that minimum, the tangent of the path of minima leads on to a smaller μ
 tangent followed to μ = 0 gives a candidate for the optimum. No step depends on a column's units.
 """
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
 
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality import upper_bound
 from ..duality.curvature import Curvature
 from ..duality.norms import Norms
@@ -29,7 +29,7 @@ _VANISHING = 0.1
 
 
 def iterates(
-    problem: Composite, norms: Norms, deadline: float, careful: bool
+    problem: Composite, norms: Norms, deadline: Deadline, careful: bool
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Candidates for the optimum, each with its slopes, until μ is lost in rounding."""
     path = _Path(problem, norms, Systems(problem, deadline, careful))
@@ -68,13 +68,13 @@ class _Path:
     def objective(self, x: np.ndarray) -> float:
         return upper_bound(self.problem, self.norms, x)[0]
 
-    def centre(self, deadline: float) -> tuple[int, np.ndarray, np.ndarray]:
+    def centre(self, deadline: Deadline) -> tuple[int, np.ndarray, np.ndarray]:
         """Step toward the path. Returns the number of steps taken, and the next step."""
         steps = 0
         while True:
             self.linearise()
             move, du = self.direction(0.0)
-            done = self.is_centred(move, du) or steps == _MOST_STEPS or time.monotonic() > deadline
+            done = self.is_centred(move, du) or steps == _MOST_STEPS or deadline.passed
             if done or not self.advance(move, du, 0.0):
                 return steps, move, du
             steps += 1

@@ -1,12 +1,12 @@
 """The augmented Lagrangian method, which turns a loss with corners into a series of smooth ones."""
 
-import time
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
 
 from ..composite import Composite
+from ..deadline import Deadline
 from .samples import SmoothLoss, margin_scale
 
 Method = Callable[[SmoothLoss, np.ndarray], Iterator[tuple[np.ndarray, float]]]
@@ -16,7 +16,7 @@ _STEPS = 30
 
 
 def iterates(
-    problem: Composite, method: Method, x: np.ndarray, deadline: float
+    problem: Composite, method: Method, x: np.ndarray, deadline: Deadline
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Points with their slopes, from ever sharper smoothings that are centred at the last slopes.
 
@@ -30,7 +30,7 @@ def iterates(
         loss, first = smoothed(problem, u, sigma), None
         for step, (point, violation) in enumerate(method(loss, x)):
             x, first = point, first or violation
-            if violation <= first / 100 or step == _STEPS or time.monotonic() > deadline:
+            if violation <= first / 100 or step == _STEPS or deadline.passed:
                 break
         u = loss.slope(problem.margins(x))
         yield x, u

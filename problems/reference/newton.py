@@ -3,13 +3,13 @@
 Coordinates and violations are compared after scaling each column to a largest entry of 1.
 """
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...native.matrix import times, transpose_times
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality.curvature import Curvature
 from ..duality.norms import EPSILON, Norms
 from ..duality.products import column_units, gram_matrix
@@ -29,7 +29,7 @@ _NOISE = 16 * EPSILON
 class ProximalNewton:
     """The method for one problem, whose regularisation is `norms`."""
 
-    def __init__(self, problem: Composite, norms: Norms, deadline: float) -> None:
+    def __init__(self, problem: Composite, norms: Norms, deadline: Deadline) -> None:
         self.problem, self.norms, self.deadline = problem, norms, deadline
         self.units, self.systems = column_units(problem.rows), Systems(problem, deadline)
         self.smooth = not (norms.l1.any() or norms.bounded)
@@ -105,7 +105,7 @@ class ProximalNewton:
             margins = transpose_times(columns, x)
             gradient = times(columns, loss.slope(margins)) / n
             violation = np.abs(norms.least_subgradient(x, gradient) / units).max(initial=0)
-            if violation <= tolerance or time.monotonic() > self.deadline:
+            if violation <= tolerance or self.deadline.passed:
                 break
             mu = violation * units**2 / self._reach(loss, x * units)
             damped, tolerances = norms._replace(l2=norms.l2 + mu), violation / 100 * units

@@ -45,6 +45,8 @@ class Optimum:
     gap: float
     certified: bool
     ending: Ending = Ending.CERTIFIED
+    extra_seconds: float = 0.0
+    """The time that the search took from its reserve."""
 
     def __post_init__(self) -> None:
         if not self.certified and self.ending is Ending.CERTIFIED:

@@ -4,13 +4,13 @@ It is FISTA (Beck and Teboulle 2009), restarted whenever its momentum points uph
 Candès 2015). Each group has a step of its own, so that the units of the columns do not matter.
 """
 
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...native.matrix import transpose_times
 from ..composite import Composite
+from ..deadline import Deadline
 from .samples import SmoothLoss
 
 _STEPS = 200
@@ -18,7 +18,7 @@ _STEPS = 200
 
 
 def iterates(
-    problem: Composite, deadline: float, loss: SmoothLoss, x: np.ndarray
+    problem: Composite, deadline: Deadline, loss: SmoothLoss, x: np.ndarray
 ) -> Iterator[tuple[np.ndarray, float]]:
     """Ever better points, each with the size of the last step as its violation of optimality."""
     edges = np.union1d(problem.penalty.edges(problem.features), problem.d)
@@ -46,6 +46,6 @@ def iterates(
             last, t = t, (1 + np.sqrt(1 + 4 * t**2)) / 2
             x, ahead = new, new + (last - 1) / t * (new - x)
             constant = max(constant, 1e-12 * loss.smoothness)
-            if not move.any() or time.monotonic() > deadline:
+            if not move.any() or deadline.passed:
                 break
         yield x, constant * float(np.sqrt((metric * move) @ move))

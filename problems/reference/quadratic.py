@@ -4,14 +4,13 @@ Coordinate descent finds the support, and a linear solve on it gives the digits 
 descent would crawl toward on ill-conditioned data.
 """
 
-import time
-
 import numpy as np
 from scipy import linalg
 
 from ...native.jit import kernel
 from ...native.matrix import Matrix, dot, extent, times
 from ...native.proximal import soft
+from ..deadline import Deadline
 from ..duality.norms import Norms
 from .hessian import Hessian
 
@@ -27,7 +26,7 @@ def minimise_model(
     gradient: np.ndarray,
     norms: Norms,
     tolerances: np.ndarray,
-    deadline: float,
+    deadline: Deadline,
 ) -> np.ndarray:
     """Minimise `norms` plus the loss's expansion around `start`. `hessian` has the same l2.
 
@@ -42,7 +41,7 @@ def minimise_model(
         for _ in range(_SWEEPS):
             if _sweep(A, weights, hessian.diagonal, gradient, norms, tolerances, x, change):
                 return x
-        if time.monotonic() > deadline:
+        if deadline.passed:
             break
         free, low, high = free_intervals(norms, x)
         direct = hessian.can_factorise(len(free))

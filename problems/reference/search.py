@@ -1,11 +1,11 @@
 """Keeps the best point and the best lower bound that the methods give, and judges when to stop."""
 
-import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality import fault, has_conjugates, lower_bound, upper_bound
 from ..duality.norms import Norms
 from ..rank import Dependence
@@ -32,7 +32,7 @@ class Search:
         self,
         problem: Composite,
         norms: Norms | None,
-        deadline: float,
+        deadline: Deadline,
         goal: Goal | None = None,
         bound: float = -np.inf,
         dependent: Dependence | None = None,
@@ -59,7 +59,7 @@ class Search:
 
     @property
     def out_of_time(self) -> bool:
-        return time.monotonic() > self.deadline
+        return self.deadline.passed
 
     def within(self, share: float) -> bool:
         """Whether the gap is at most this share of F*, or of a trace of F(0) if F* is near 0."""
@@ -103,7 +103,9 @@ class Search:
             halved = self.gap < old_gap / 2
             idle = 0 if halved or gain > _ENOUGH * abs(self.value) else idle + 1
             slow += not halved
-            if self.finished(halved) or self.out_of_time:
+            # While the gap falls fast, a certificate costs only a few more points.
+            is_worth_more = halved and not self.certified
+            if (self.finished(halved) and not is_worth_more) or self.out_of_time:
                 return
             if idle > (2 if self.certified else _PATIENCE) or slow > most_slow:
                 return
@@ -124,4 +126,5 @@ class Search:
             ending = Ending.SUFFICIENT
         else:
             ending = Ending.OUT_OF_TIME if self.out_of_time else Ending.STALLED
-        return Optimum(self.x, self.value, self.gap, self.certified, ending)
+        extra_seconds = self.deadline.reserve_spent
+        return Optimum(self.x, self.value, self.gap, self.certified, ending, extra_seconds)

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ...native.matrix import Matrix, compress, times
 from ..composite import Composite
+from ..deadline import Deadline
 from ..duality.curvature import Curvature
 from ..duality.systems import DOMINATED, LARGEST_FACTOR, System, dominance, is_small
 
@@ -23,7 +24,7 @@ class Systems:
     `System`.
     """
 
-    def __init__(self, problem: Composite, deadline: float, careful: bool = False) -> None:
+    def __init__(self, problem: Composite, deadline: Deadline, careful: bool = False) -> None:
         self.problem, self.deadline, self.careful = problem, deadline, careful
         self.last: dict[bool, System] = {}
 

@@ -24,8 +24,8 @@ from ...schema import MEASURES
 from ...schema.proofs import has_a_rule
 from ...schema.selection import WORK, Selection, unit_of
 from ..console import plural, settings_in_words, show_table
+from ..precision import CLOSING_LEVELS
 
-_LEVELS = (1e-2, 1e-4, 1e-6)
 _ERROR = "relative_suboptimality"
 _NONE = "-"
 
@@ -123,7 +123,7 @@ def _columns(case: CaseResults) -> Iterator[Column]:
 def _count_columns(case: CaseResults, name: str) -> Iterator[Column]:
     yield _total_column(case, name)
     if not case.is_path:
-        for level in _LEVELS:
+        for level in CLOSING_LEVELS:
             yield _level_column(case, name, level)
 
 
@@ -147,11 +147,11 @@ def _goals(case: CaseResults) -> list[tuple[str, float]]:
     if "passes" in case.budget and all(_traces(case, "passes", _ERROR)):
         main, other = "passes", "time"
     curves = list(filter(are_mostly_sound, _traces(case, main, _ERROR)))
-    lowest = _LEVELS[0]
-    for level in _LEVELS:
+    lowest = CLOSING_LEVELS[0]
+    for level in CLOSING_LEVELS:
         if all(np.isfinite(work_to(trials, level).value) for trials in curves):
             lowest = level
-    return [*((main, level) for level in _LEVELS), (other, lowest)]
+    return [*((main, level) for level in CLOSING_LEVELS), (other, lowest)]
 
 
 def _power(level: float) -> str:
@@ -220,5 +220,5 @@ def _setbacks(case: CaseResults, label: str) -> Iterator[FailedTrials]:
         yield from setbacks(label, [work_to(trials, None)], "the stopping rule")
     if not case.is_path:
         trials = compared_traces(case, label, "time", Selection(y=_ERROR))
-        for level in _LEVELS:
+        for level in CLOSING_LEVELS:
             yield from setbacks(label, [work_to(trials, level)], _power(level))

@@ -209,7 +209,7 @@ class Reference(Section):
     """The search for F*."""
 
     seconds: PositiveFloat | None = None
-    """The most time for the first search. Default: 90, and 3 for each million nonzeros."""
+    """The most CPU time for the first search. Default: 90, and 3 for each million nonzeros."""
     extra_seconds: NonNegativeFloat | None = None
     """The most that it goes on beyond that, while its gap is over a hundredth of an error that
     the run uses. Default: 900, or 0 if `seconds` is given."""

@@ -10,7 +10,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from time import monotonic
+from time import thread_time
 from typing import BinaryIO, ClassVar, NamedTuple
 
 import numpy as np
@@ -100,15 +100,19 @@ class OptimumJob(Job):
 
     seconds: float | None
     """The most time for each λ, or None for the default."""
+    reserve: float = 0.0
+    """The time of refinements, which this search takes if it must finish a factorisation."""
     earlier: Optima | None = None
     """What an earlier search found, to go on from."""
     refined: Optima | None = None
     """What a refinement of that found, which is a better start."""
 
     @classmethod
-    def resumed(cls, title: str, objective: Objective, seconds: float | None) -> "OptimumJob":
-        """Return the job of a `title`, `objective` and `seconds` that goes on from the cache."""
-        job = cls(title, objective, seconds, _recall(objective))
+    def resumed(
+        cls, title: str, objective: Objective, seconds: float | None, reserve: float = 0.0
+    ) -> "OptimumJob":
+        """Return the job that goes on from the cache. The arguments are its fields."""
+        job = cls(title, objective, seconds, reserve, _recall(objective))
         if job._earlier_will_do:
             return job
         return replace(job, refined=_recall(objective, refined=True))
@@ -142,12 +146,12 @@ class OptimumJob(Job):
         ending = Ending.CERTIFIED
         for index, problem in enumerate(problems):
             start = earlier.solution(index) if earlier else x
-            optimum = reference.certify(problem, self.seconds, start)
+            optimum = reference.certify(problem, self.seconds, start, reserve=self.reserve)
             x, value, gap = _unless_only_rounding(optimum, problem)
             values.append(float(value))
             gaps.append(float(gap))
             rows.append(sparse.csr_array(x[None]))
-            extra.append(math.inf if optimum.ending is Ending.STALLED else 0.0)
+            extra.append(math.inf if optimum.ending is Ending.STALLED else optimum.extra_seconds)
             if not optimum.certified:
                 certified = False
                 ending = optimum.ending
@@ -303,7 +307,7 @@ class RefinementJob(Job):
         extra = [earlier.extra_at(index) for index in range(len(problems))]
         pending = self.pending
         for done, index in enumerate(pending, 1):
-            began = monotonic()
+            began = thread_time()
             goal = partial(self.required.at, earlier.values, index)
             found = reference.certify(
                 problems[index],
@@ -312,7 +316,7 @@ class RefinementJob(Job):
                 goal,
                 earlier.values.lower[index],
             )
-            extra[index] += monotonic() - began
+            extra[index] += thread_time() - began
             if found.gap < gaps[index]:
                 values[index] = float(found.value)
                 gaps[index] = float(found.gap)

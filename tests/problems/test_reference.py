@@ -1,3 +1,4 @@
+import time
 from unittest import mock
 
 import numpy as np
@@ -6,7 +7,8 @@ from hypothesis import given, settings
 from scipy import sparse
 
 from adsg_bench.datasets import Source, load
-from adsg_bench.problems import Problem
+from adsg_bench.problems import Problem, deadline
+from adsg_bench.problems.deadline import Deadline
 from adsg_bench.problems.duality import panels, systems
 from adsg_bench.problems.duality.norms import Norms
 from adsg_bench.problems.reference import (
@@ -114,7 +116,9 @@ def test_a_wide_ridge_problem_with_empty_columns(l2):
     assert optimum.value == pytest.approx(expected, abs=1e-10)
 
 
-def test_a_ridge_problem_too_large_for_a_factor_in_doubles(monkeypatch):
+@pytest.fixture
+def large_ridge(monkeypatch):
+    """The data of a ridge problem that gets a factor in single precision, of four panels."""
     data = load(Source(name="synthetic-rcv1", rows=400, columns=2000))
     A = sparse.vstack([data.A, data.A[:50]])  # repeated rows with other labels
     y = np.append(data.y, -data.y[:50])
@@ -122,6 +126,34 @@ def test_a_ridge_problem_too_large_for_a_factor_in_doubles(monkeypatch):
         monkeypatch.setattr(systems, name, value)
     monkeypatch.setattr(systems.System, "_factor_cost", 5)
     monkeypatch.setattr(panels, "_HEIGHT", 128)
+    return A, y
+
+
+@pytest.mark.parametrize(
+    ("reserve", "ending", "extra"), [(900, Ending.CERTIFIED, 310), (0, Ending.OUT_OF_TIME, 0)]
+)
+def test_a_factorisation_that_outlasts_the_first_search_is_finished_from_the_reserve(
+    large_ridge, monkeypatch, reserve, ending, extra
+):
+    """Each panel takes 100 seconds here, and nothing else takes any."""
+    with mock.patch.object(panels, "_form", side_effect=panels._form) as form:
+        monkeypatch.setattr(deadline, "thread_time", lambda: 100.0 * form.call_count)
+        optimum = certify(Problem(*large_ridge, "squared", l2=1e-8), 90, reserve=reserve)
+    assert (optimum.ending, optimum.extra_seconds) == (ending, extra)
+
+
+def test_time_in_which_the_search_does_not_compute_is_not_counted():
+    limit = Deadline(0.05)
+    time.sleep(0.1)
+    assert not limit.passed
+
+
+def test_a_search_goes_past_its_goal_to_a_certificate_while_the_gap_falls_fast(large_ridge):
+    assert certify(Problem(*large_ridge, "squared", l2=1e-4), goal=lambda _: 1e-3).certified
+
+
+def test_a_ridge_problem_too_large_for_a_factor_in_doubles(large_ridge):
+    A, y = large_ridge
     with mock.patch.object(
         panels.Panels, "solve", autospec=True, side_effect=panels.Panels.solve
     ) as solve:
@@ -170,7 +202,7 @@ def test_accelerated_coordinate_descent_finds_the_same_lasso(monkeypatch, penalt
 def test_on_large_data_no_repair_interrupts_steps_that_still_gain(monkeypatch, large, repairs):
     """The gap stays near 0.5 here, and the second point gains about 1e-6."""
     problem, deadlines = Problem(np.eye(2), [3, 1], "squared", l1=0.5), []
-    found = search.Search(problem, Norms.of(problem), np.inf)
+    found = search.Search(problem, Norms.of(problem), Deadline())
     found.bound = 1.0
     monkeypatch.setattr(search, "_LARGE", large)
     monkeypatch.setattr(search, "lower_bound", lambda *args: deadlines.extend(args[4:]) or 1.0)

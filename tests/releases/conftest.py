@@ -68,9 +68,9 @@ def starting_objectives(monkeypatch):
 
     objectives, certify = [], reference.certify
 
-    def watched(problem, seconds, start):
+    def watched(problem, seconds, start, reserve):
         objectives.append(problem.objective(problem.origin() if start is None else start))
-        return certify(problem, seconds, start)
+        return certify(problem, seconds, start, reserve=reserve)
 
     monkeypatch.setattr(reference, "certify", watched)
     return objectives

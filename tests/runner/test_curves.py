@@ -146,7 +146,7 @@ def test_relative_suboptimality_is_zero_where_the_start_is_optimal(study):
 
 def test_an_optimum_that_beats_the_start_by_rounding_is_the_start(unit, monkeypatch):
     rounded = reference.Optimum(np.array([1e-17, 0]), np.nextafter(2.5, 0), 1e-15, True)
-    monkeypatch.setattr(reference, "certify", lambda *_: rounded)
+    monkeypatch.setattr(reference, "certify", lambda *_, **__: rounded)
     curves = unit.run(dataset="unit.svm", problem={"loss": "squared", "l1": 1.5})
     assert (curves["relative_suboptimality"] == 0).all()
 
@@ -227,7 +227,7 @@ def test_a_curve_below_the_optimum_is_an_error(study, monkeypatch):
     study.config(problem={"l1": 0.0123}, solvers=[study.solver(RANDOM_WALK)])
     with monkeypatch.context() as patch:
         wrong = reference.Optimum(np.zeros(25), 0.69, 1e-12, True)
-        patch.setattr(reference, "certify", lambda *_: wrong)
+        patch.setattr(reference, "certify", lambda *_, **__: wrong)
         status, _, err = study.attempt()
     assert status == 1
     assert "below F*" in err

@@ -29,7 +29,7 @@ def unsure(study, monkeypatch):
 
     def curves(ending=reference.Ending.OUT_OF_TIME, gap=2.5, **changes):
         found = reference.Optimum(np.zeros(2), 2.5, gap, False, ending)
-        monkeypatch.setattr(reference, "certify", lambda *_: found)
+        monkeypatch.setattr(reference, "certify", lambda *_, **__: found)
         problem = {"loss": "squared", "l1": 0.5, "l2": 1e-300}
         return study.run("--force", dataset="unit.svm", problem=problem, trials=1, **changes)
 

@@ -5,6 +5,7 @@ import pytest
 
 from adsg_bench import schema
 from adsg_bench.problems import reference
+from adsg_bench.runner import precision
 
 from .studies import assert_same
 
@@ -21,7 +22,7 @@ def goals(study, monkeypatch):
     study.write("unit.svm", "3 1:1\n1 2:1\n")
     asked = []
 
-    def certify(problem, seconds, start, goal=None, bound=None):
+    def certify(problem, seconds, start, goal=None, bound=None, reserve=0):
         if goal is None:
             return reference.Optimum(np.zeros(2), 2.5, 2.5, False, reference.Ending.OUT_OF_TIME)
         asked.append(goal(1.5))
@@ -32,6 +33,12 @@ def goals(study, monkeypatch):
 
     monkeypatch.setattr(reference, "certify", certify)
     return asked
+
+
+@pytest.fixture
+def no_closing_table(monkeypatch):
+    """Its need would hide every coarser one."""
+    monkeypatch.setattr(precision, "_errors_of_the_closing_table", lambda *_: [])
 
 
 def run(study, **changes):
@@ -73,6 +80,7 @@ CLAIM = {"says": "so", "solvers": "A", "than": "B"}
     ],
     ids=str,
 )
+@pytest.mark.usefixtures("no_closing_table")
 def test_the_goal_is_a_hundredth_of_the_smallest_error_in_use(study, goals, changes, error):
     curves = run(study, **changes)
     assert goals == ([pytest.approx(error / 100, rel=1e-6)] if error else [])
@@ -80,6 +88,13 @@ def test_the_goal_is_a_hundredth_of_the_smallest_error_in_use(study, goals, chan
     assert not error or curves["optimum_gap"].max() == pytest.approx(goals[0], rel=1e-4)
 
 
+def test_the_goal_covers_the_levels_of_the_closing_table(study, goals):
+    study.run(**UNIT, solvers=[study.solver(NEAR) | {"knob": 0.4}], budget={"passes": 2})
+    assert goals == [pytest.approx(1e-8)]
+    assert "not proven" not in study.last.out
+
+
+@pytest.mark.usefixtures("no_closing_table")
 def test_a_figure_of_another_problem_asks_nothing(study, goals):
     problems = [{"name": name, "loss": "squared", "l1": l1} for name, l1 in (("p", 0.5), ("q", 1))]
     run(study, problem=problems, **figure(problem="p"))
@@ -99,7 +114,7 @@ def test_a_second_run_neither_searches_nor_solves_again(study, goals):
 
 
 def test_the_distance_is_to_the_optimum_that_is_stored(study, goals, monkeypatch):
-    def certify(problem, seconds, start, goal=None, bound=None):
+    def certify(problem, seconds, start, goal=None, bound=None, reserve=0):
         gap = goal(1.5) if goal else 1e-12
         x = np.array([2 + 2 * gap**0.5, 0])
         return reference.Optimum(x, 1.5 + gap, gap, True, reference.Ending.CERTIFIED)

@@ -43,7 +43,7 @@ def test_a_choice_at_either_edge_gives_a_warning(study, tuned, values):
 
 def test_a_loose_certificate_does_not_hide_the_best(tuned, monkeypatch):
     loose = reference.Optimum(np.zeros(2), 2.0, 0.9, False)
-    monkeypatch.setattr(reference, "certify", lambda *_: loose)
+    monkeypatch.setattr(reference, "certify", lambda *_, **__: loose)
     assert tuned(JUMP, [1, 1.9, 3], problem={"loss": "squared", "l1": 0.501}) == 1.9
 
 
