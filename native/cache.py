@@ -5,10 +5,9 @@ in every copy of a project, and has an index that two processes can spoil by wri
 file is named by a hash of all that went into it, so there is no index and nothing goes stale.
 """
 
-import os
 import pickle
 import sys
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -20,9 +19,9 @@ import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
-from platformdirs import user_cache_path
 
 from ..plugins import Origin
+from ..plugins.kernel_folder import kernel_folder, mark_used, prune, sole_compiler
 from ..plugins.stamp import digest, source_digest, stamp
 from .bytecode import function_digest
 
@@ -45,6 +44,10 @@ class KernelCache(NullCache):
         """Forget the kernel's hash, since something that it uses has changed."""
         vars(self).pop("_code", None)
 
+    def compiling(self, signature: Any, context: Any) -> AbstractContextManager[None]:
+        """Return the context in which to load or compile, so that no two processes compile."""
+        return sole_compiler(self._file(signature, context.codegen()))
+
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         file = self._file(signature, context.codegen())
@@ -52,6 +55,7 @@ class KernelCache(NullCache):
         with suppress(Exception):
             result = CompileResult._rebuild(context, *pickle.loads(file.read_bytes()))
             if result.signature.args == _arguments(signature):
+                mark_used(file)
                 return result
         return None
 
@@ -66,6 +70,7 @@ class KernelCache(NullCache):
             file.parent.mkdir(parents=True, exist_ok=True)
             partial.write_bytes(dumps(result._reduce()))
             partial.replace(file)
+        _prune_once(file.parent)
 
     @cached_property
     def _code(self) -> str:
@@ -77,10 +82,15 @@ class KernelCache(NullCache):
         return code
 
     def _file(self, signature: Any, codegen: Any) -> Path:
-        root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("adsg-bench") / "kernels"
         types = [_describe(kind) for kind in _arguments(signature)]
         key = digest(self._code, types, codegen.magic_tuple(), _settings())
-        return Path(root) / f"{self._function.__name__.strip('<>')}-{key}.nbc"
+        return kernel_folder() / f"{self._function.__name__.strip('<>')}-{key}.nbc"
+
+
+@cache
+def _prune_once(folder: Path) -> None:
+    """The folder grows only when a kernel is saved, so a run that saves none never looks at it."""
+    prune(folder)
 
 
 def _arguments(signature: Any) -> tuple:

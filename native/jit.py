@@ -70,6 +70,11 @@ class _Kernel(_MayCreateArrays):
         super().__init__(function, *arguments, **keywords)
         self._cache = KernelCache(function)
 
+    def compile(self, signature: Any) -> Any:
+        # A method's clock stops while numba's lock is held, and so also for the wait.
+        with global_compiler_lock, self._cache.compiling(signature, self.targetctx):
+            return super().compile(signature)
+
 
 class _UsersFunction(CPUDispatcher):
     """A compiled function that is compiled again when a global that it reads gets a new value."""

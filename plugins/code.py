@@ -1,6 +1,5 @@
 """A user's file or module with its helpers, as they were when the run began."""
 
-import os
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -14,10 +13,10 @@ from typing import NamedTuple
 from uuid import uuid4
 
 import psutil
-from platformdirs import user_cache_path
 
 from . import libraries
 from .errors import PluginError, users_code
+from .kernel_folder import users_folder
 from .scope import Scope
 from .search import File, ImportSearch
 from .stamp import PACKAGE, content_digest, digest
@@ -178,8 +177,7 @@ class _Loaded:
         self._folder = folder
         helpers = [file for file in code.files if file.path != code.path]
         own = {file.name.partition("/")[0].partition(".")[0] for file in helpers}
-        kernels = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("adsg-bench") / "kernels"
-        self.scope = Scope(folder, own, _untouched(helpers), Path(kernels, "users", code.digest))
+        self.scope = Scope(folder, own, _untouched(helpers), users_folder(code.digest))
 
     def _is_in_place(self, file: File) -> bool:
         # A process loads a binary once for each path, so a new version needs a new path.

@@ -29,6 +29,7 @@ ANY_KEY = "[0-9a-f]" * 32
 """The pattern, for `glob`, of what `key_of` returns."""
 
 _PARTIAL = ".adsg-partial"
+_SECONDS_BEFORE_WAITING = 0.5
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 Content = TypeVar("Content")
@@ -111,11 +112,11 @@ def writing(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def locked(path: Path, on_waiting: Callable[[], None]) -> Iterator[bool]:
-    """Hold the lock file at a `path`, and give whether its file system has locks at all.
+def locked(path: Path, on_waiting: Callable[[], None], timeout: float = -1) -> Iterator[bool]:
+    """Hold the lock file at a `path`, and give whether it is held. Some file systems have no locks.
 
-    If another process holds it, `on_waiting` is called before the wait. A killed process loses its
-    lock.
+    If another process holds it, `on_waiting` is called before the wait, which ends after `timeout`
+    seconds unless that is negative. A killed process loses its lock.
     """
     from filelock import FileLock, Timeout  # It is slow to import, and a drawing takes no lock.
 
@@ -123,10 +124,11 @@ def locked(path: Path, on_waiting: Callable[[], None]) -> Iterator[bool]:
     lock = FileLock(path)
     try:
         if _has_locks(path.parent):
-            lock.acquire(timeout=1)
+            lock.acquire(timeout=_SECONDS_BEFORE_WAITING)
     except Timeout:
         on_waiting()
-        lock.acquire()
+        with suppress(Timeout):
+            lock.acquire(timeout=timeout)
     except NotImplementedError:
         pass
     except OSError as error:
