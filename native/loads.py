@@ -33,6 +33,13 @@ def _present(builder: ir.IRBuilder, start: ir.Value, stop: ir.Value) -> ir.Value
     return builder.icmp_signed("<", left.type(list(range(WIDTH))), left)
 
 
+def _set_alignment(instruction: ir.CallInstr, argument: int, size: int) -> None:
+    """Tell LLVM that a call's pointer argument is a multiple of `size` bytes."""
+    attributes = ir.ArgumentAttributes()
+    attributes.align = size
+    instruction.arg_attributes[argument] = attributes
+
+
 def _transpose(builder: ir.IRBuilder, rows: list) -> list:
     """Transpose the 4 × 4 matrices that lie side by side in four vectors."""
     a, b, c, d = rows
@@ -51,10 +58,14 @@ def load(
     present = _present(builder, start, stop)
     pointer = builder.bitcast(builder.gep(data, [start]), vector.as_pointer())
     if vector == DOUBLES:
-        arguments = pointer, _INT32(8), present, broadcast(builder, fill)
-        return call(builder, "llvm.masked.load.v8f64.p0", vector, *arguments)
-    arguments = pointer, _INT32(4), present, broadcast(builder, builder.trunc(fill, _INT32))
-    return builder.sitofp(call(builder, "llvm.masked.load.v8i32.p0", vector, *arguments), DOUBLES)
+        arguments = pointer, present, broadcast(builder, fill)
+        values = call(builder, "llvm.masked.load.v8f64.p0", vector, *arguments)
+        _set_alignment(values, argument=0, size=8)
+        return values
+    arguments = pointer, present, broadcast(builder, builder.trunc(fill, _INT32))
+    indices = call(builder, "llvm.masked.load.v8i32.p0", vector, *arguments)
+    _set_alignment(indices, argument=0, size=4)
+    return builder.sitofp(indices, DOUBLES)
 
 
 @primitive(types.none)
@@ -64,7 +75,8 @@ def store(
     """array[start:stop] = values, cut to eight."""
     present = _present(builder, start, stop)
     pointer = builder.bitcast(builder.gep(data, [start]), DOUBLES.as_pointer())
-    call(builder, "llvm.masked.store.v8f64.p0", ir.VoidType(), values, pointer, _INT32(8), present)
+    stored = call(builder, "llvm.masked.store.v8f64.p0", ir.VoidType(), values, pointer, present)
+    _set_alignment(stored, argument=1, size=8)
 
 
 @primitive(lanes)
