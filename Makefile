@@ -53,14 +53,13 @@ lint: .venv/installed
 	for part in $(PARTS); do ln -sfn ../../../$$part build/types/adsg_bench/$$part; done
 	$(BIN)/mypy $(PARTS:%=-p adsg_bench.%)
 
-# Running needs only packages that have wheels. Some of the developers' extras may need a compiler.
-.venv/runnable: pyproject.toml
-	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --prefer-binary --editable .
+.venv/runnable: pyproject.toml $(BIN)/python
+	$(PYTHON) install.py
 	touch $@
 
-# Most modules of the extras are never imported, and compiling them is half of the time.
-.venv/installed: pyproject.toml
-	test -d .venv || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --prefer-binary --no-compile --editable ".[dev]"
+.venv/installed: pyproject.toml $(BIN)/python
+	$(PYTHON) install.py --dev
 	touch .venv/runnable $@
+
+# This link leads nowhere once its Python has been removed, and the install is then repeated.
+$(BIN)/python: ;
