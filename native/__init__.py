@@ -9,18 +9,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .jit import helper, kernel
     from .matrix import row_add, row_dot, row_entries, row_prefetch
-    from .parts import derivative
+    from .multiclass import row_add_outer, row_margins
+    from .parts import class_derivatives, derivative
     from .proximal import prox, prox_coordinate
 
 __all__ = [
+    "class_derivatives",
     "derivative",
     "helper",
     "kernel",
     "prox",
     "prox_coordinate",
     "row_add",
+    "row_add_outer",
     "row_dot",
     "row_entries",
+    "row_margins",
     "row_prefetch",
 ]
 
@@ -28,7 +32,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """numba takes long to import, so the kit is loaded when it is first asked for."""
     if name in __all__:
-        for module in "jit", "parts", "proximal", "matrix":
+        for module in "jit", "parts", "proximal", "matrix", "multiclass":
             if found := vars(import_module(f"{__name__}.{module}")).get(name):
                 return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

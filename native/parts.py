@@ -34,7 +34,7 @@ def part_class(fields: Sequence[str], **functions: Callable[..., Any]) -> Any:
     if name not in _FUNCTIONS or globals()[name]._has_changed():
         discard_stale_code(functions)
         _FUNCTIONS[name] = {
-            role: method_of_a_part(function, takes_an_array=role == "group")
+            role: method_of_a_part(function, takes_an_array=role in ("group", "on_classes"))
             for role, function in functions.items()
         }
     return globals()[name]
@@ -77,6 +77,17 @@ def derivative(loss: Any, margin: float, label: float) -> float:
     return 1.0 * slope(loss, 1.0 * margin, 1.0 * label)
 
 
+def class_slopes(loss: Any, m: Any, y: int) -> None:
+    """Replace m, the K margins of a sample of class y, by the derivatives of its loss."""
+    raise TypeError("only compiled code can call this")
+
+
+@helper
+def class_derivatives(loss: Any, margins: Any, label: int) -> None:
+    """Replace one sample's K `margins` by its slopes. `loss` is `problem.compiled_loss`."""
+    class_slopes(loss, margins, label)
+
+
 def loss_value(part: Any, m: float, y: float) -> float:
     """φ(m, y) of one sample. `part` is a loss's `compiled_value()`."""
     raise TypeError("only compiled code can call this")
@@ -110,6 +121,14 @@ def _slope(loss: Any, m: Any, y: Any) -> Any:
         return m
 
     return lane_by_lane
+
+
+@overload(class_slopes, jit_options=INLINED, strict=False)
+def _class_slopes(loss: Any, m: Any, y: Any) -> Any:
+    function = _functions(loss)["on_classes"]
+    if Origin.is_built_in(function.py_func):
+        return lambda loss, m, y: function(loss, m, y)
+    return lambda loss, m, y: _users_slopes(loss, m, y)
 
 
 @overload(loss_value, jit_options=INLINED, strict=False)
@@ -147,8 +166,13 @@ def _users_prox(part: Any, v: Any, threshold: float, g: int) -> None:
     raise TypeError("only compiled code can call this")
 
 
+def _users_slopes(loss: Any, m: Any, y: int) -> None:
+    """The same for the derivative of a user's loss of K margins."""
+    raise TypeError("only compiled code can call this")
+
+
 def _store(result: Any, v: Any) -> None:
-    """Copy the `result` of a prox into v, if it is an array."""
+    """Copy the `result` of a prox or a derivative into v, if it is an array."""
     raise TypeError("only compiled code can call this")
 
 
@@ -156,6 +180,12 @@ def _store(result: Any, v: Any) -> None:
 def _compiled_users_prox(part: Any, v: Any, threshold: Any, g: Any) -> Any:
     prox = _functions(part)["group"]
     return lambda part, v, threshold, g: _store(prox(part, v, threshold, g), v)
+
+
+@overload(_users_slopes, jit_options=INLINED | WITH_ARRAYS, strict=False)
+def _compiled_users_slopes(loss: Any, m: Any, y: Any) -> Any:
+    function = _functions(loss)["on_classes"]
+    return lambda loss, m, y: _store(function(loss, m, y), m)
 
 
 @overload(_store, jit_options=INLINED | WITH_ARRAYS, strict=False)
@@ -168,7 +198,9 @@ def _compiled_store(result: Any, v: Any) -> Any:
         if result is None:
             return
         if len(result) != len(v):
-            raise ValueError("the penalty's prox returned an array of another length than v")
+            raise ValueError(
+                "a prox or a derivative returned an array of another length than v or m"
+            )
         for j in range(len(v)):
             v[j] = result[j]
 

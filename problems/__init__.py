@@ -2,7 +2,7 @@
 
 from .errors import ProblemError
 from .formulation import Formulation
-from .losses import LOSS, Loss
+from .losses import LOSS, Loss, MulticlassLoss
 from .penalties import GroupPenalty, Penalty, SeparablePenalty
 from .problem import Problem
 
@@ -11,6 +11,7 @@ __all__ = [
     "Formulation",
     "GroupPenalty",
     "Loss",
+    "MulticlassLoss",
     "Penalty",
     "Problem",
     "ProblemError",

@@ -32,6 +32,18 @@ class Blocks:
             return np.append(np.arange(0, self.d, self.width), self.d)
         return self.uneven
 
+    def times(self, K: int) -> "Blocks":
+        """The same blocks once each column has K coordinates."""
+        if self.uneven is None:
+            return Blocks(K * self.d, K * self.width)
+        return Blocks(K * self.d, K * self.width, K * self.uneven)
+
+    def over(self, K: int) -> "Blocks":
+        """The blocks of columns, given these of their coordinates, of which a column has K."""
+        if self.uneven is None:
+            return Blocks(self.d // K, self.width // K)
+        return Blocks(self.d // K, self.width // K, self.uneven // K)
+
     def spread(self, values: np.ndarray) -> np.ndarray:
         """Repeat each block's value for each of its columns."""
         widths = self.width if self.uneven is None else np.diff(self.uneven)

@@ -37,16 +37,25 @@ class Composite(MeanLoss):
         *,
         penalty: Any = "l1",
         intercept: bool = False,
+        classes: Any = None,
     ) -> None:
         self.penalty = Penalty.of("l1" if penalty is None else penalty)
         self.l1, self.l2 = _weight("l1", l1), _weight("l2", l2)
         if intercept not in (False, True):
             raise ProblemError(f"intercept must be true or false, not {intercept!r}")
         self.intercept = bool(intercept)
-        super().__init__(A, y, loss, positive, self.intercept)
-        self.features = self.d - self.intercept
+        super().__init__(A, y, loss, positive, self.intercept, classes)
+        self.features = self.d - self.K * self.intercept
         """The number of coordinates without the intercept."""
-        self.penalty.check(self.features)
+        try:
+            self.penalty.check(self.features)
+        except ProblemError as error:
+            if self.K == 1:
+                raise
+            raise ProblemError(
+                f"{error}. To a penalty, each of the {self.features // self.K:,} features is "
+                f"{self.K} adjacent columns, one for each class"
+            ) from None
         self._faults: dict[str, str | None] = {}
         """What the tests of a user's loss and penalty have found. Copies share it."""
 
@@ -71,8 +80,12 @@ class Composite(MeanLoss):
 
     def with_data(self, A: Any, y: Any) -> Self:
         """The same objective on other rows. A has no column of ones, and y is already coded."""
-        keywords = {"penalty": self.penalty, "intercept": self.intercept}
-        return type(self)(A, y, self.loss, self.l1, self.l2, **keywords)  # type: ignore[arg-type]
+        keywords: dict[str, Any] = {"penalty": self.penalty, "intercept": self.intercept}
+        if self.K == 1:
+            return type(self)(A, y, self.loss, self.l1, self.l2, **keywords)
+        other = type(self)(A, y, self.loss, self.l1, self.l2, classes=range(self.K), **keywords)
+        other.classes = self.classes
+        return other
 
     @property
     def formulation(self) -> Formulation:
@@ -94,8 +107,9 @@ class Composite(MeanLoss):
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the greatest value of each coordinate."""
-        (lower, upper), free = self.penalty.bounds(self.features), [math.inf] * self.intercept
-        return np.append(lower, np.negative(free)), np.append(upper, free)
+        lower, upper = self.penalty.bounds(self.features)
+        free = np.full(self.d - self.features, math.inf)
+        return np.append(lower, -free), np.append(upper, free)
 
     def project(self, x: np.ndarray) -> np.ndarray:
         """The point nearest to x that is within the bounds. Without bounds it is x itself."""
@@ -110,13 +124,18 @@ class Composite(MeanLoss):
         """The factor of each |xⱼ| in F, for a penalty that is `weighted_l1`."""
         weights = self.penalty.l1_weights(self.features)
         assert weights is not None
-        return np.append(self.l1 * weights, [0.0] * self.intercept)
+        return np.append(self.l1 * weights, np.zeros(self.d - self.features))
 
     def blocks(self, wanted: int | None = None) -> Blocks:
-        """At most `wanted` blocks, of equally many groups but for the last. By default one each."""
+        """At most `wanted` blocks, of equally many groups but for the last. By default one each.
+
+        The K coordinates of a column are always in one block.
+        """
         if self.penalty.separable:
-            return Blocks(self.d, -(-self.d // (wanted or self.d)))
+            columns = self.rows.width
+            return Blocks(columns, -(-columns // (wanted or columns))).times(self.K)
         starts = self.penalty.edges(self.features)[: None if self.intercept else -1]
+        starts = starts[starts % self.K == 0]
         return Blocks.at(np.append(starts[:: -(-len(starts) // (wanted or self.d))], self.d))
 
     def prox(self, x: np.ndarray, step: np.ndarray | float) -> np.ndarray:

@@ -148,7 +148,7 @@ def _quantity(problem: Problem, name: str) -> float:
     if name == "L_F":
         return float(problem.smoothness())
     if name == "d":
-        return float(problem.features)
+        return float(problem.features // problem.K)
     return float(getattr(problem, name))
 
 

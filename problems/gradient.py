@@ -8,7 +8,8 @@ from ..native.jit import kernel
 from ..native.lanes import WIDTH
 from ..native.loads import load, store
 from ..native.matrix import Matrix, add, dot, extent
-from ..native.parts import slope
+from ..native.multiclass import row_add_outer, row_margins
+from ..native.parts import class_slopes, slope
 
 _GROUP = 16
 """So many rows are taken together: enough to vectorise the loss, and few enough for the cache."""
@@ -51,3 +52,22 @@ def fill_linearisation(
         for i in range(first, last):
             start, stop = extent(A, i)
             add(A, start, stop, at.slopes[i] / n, at.gradient)
+
+
+@kernel
+def fill_class_slopes(loss: Any, m: np.ndarray, y: np.ndarray) -> None:
+    """Replace each row of K margins by its slopes."""
+    for i in range(len(y)):
+        class_slopes(loss, m[i], y[i])
+
+
+@kernel
+def fill_class_linearisation(A: Matrix, loss: Any, y: np.ndarray, at: Linearisation) -> None:
+    """`fill_linearisation` for rows of K margins."""
+    for i in range(len(y)):
+        margins, slopes = at.margins[i], at.slopes[i]
+        row_margins(A, i, at.x, margins)
+        for k in range(len(margins)):
+            slopes[k] = margins[k]
+        class_slopes(loss, slopes, y[i])
+        row_add_outer(A, i, 1 / len(y), slopes, at.gradient)

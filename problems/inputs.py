@@ -10,7 +10,14 @@ from scipy import sparse
 from .arrays import BadEntry, as_table, column_names, describe, real_array, real_part, sparse_table
 from .errors import ProblemError
 
-__all__ = ["ProblemError", "canonical_matrix", "coded_labels", "label_vector", "real_array"]
+__all__ = [
+    "ProblemError",
+    "canonical_matrix",
+    "coded_classes",
+    "coded_labels",
+    "label_vector",
+    "real_array",
+]
 
 _LIMIT = 2**31 - 1
 _LARGEST = 1e150
@@ -66,12 +73,41 @@ def coded_labels(y: Any, rows: int, binary: bool, positive: Sequence[float] | No
     labels = label_vector(y, rows)
     if binary or positive is not None:
         values = np.unique(labels)
-        if np.abs(values).max() >= 2**53 and not sparse.issparse(y):
-            _check_classes_stay_apart(np.asarray(y, dtype=object).ravel(), labels)
+        _check_classes_stay_apart(y, labels)
         labels = np.where(np.isin(labels, _positive_values(values, positive)), 1.0, -1.0)
     _warn_of_overflow(labels, "the labels")
     labels.flags.writeable = False
     return labels
+
+
+def coded_classes(
+    y: Any, rows: int, positive: Sequence[float] | None, classes: Any = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's class as a read-only integer from 0, and the label that each class stands for.
+
+    The `classes` are by default the different labels in order, or ±1 where `positive` is given.
+    """
+    labels = coded_labels(y, rows, False, positive)
+    if positive is None:
+        _check_classes_stay_apart(y, labels)
+    if classes is None:
+        classes = np.unique(labels)
+        fractions = classes[classes != np.round(classes)]
+        if len(classes) > 2 and len(fractions):
+            raise ProblemError(
+                f"the labels have {len(classes):,} values, such as {fractions[0]:g}, and so do not "
+                "look like classes; write classes as whole numbers or as texts"
+            )
+    classes = np.unique(real_array(classes, "the classes"))
+    if len(classes) < 2:
+        raise ProblemError(
+            f"a loss with a margin for each class needs two classes or more, and all {rows:,} "
+            "rows are of one; if the data is sorted by its labels, `rows` takes no fair sample"
+        )
+    for value in np.setdiff1d(labels, classes):
+        raise ProblemError(f"the label {value:g} is not one of the {len(classes):,} classes")
+    classes.flags.writeable = False
+    return _read_only(np.searchsorted(classes, labels), np.int64), classes
 
 
 def _by_rows(A: Any) -> sparse.csr_array:
@@ -121,10 +157,12 @@ def _largest(values: np.ndarray) -> float:
     return float(np.maximum(values.max(initial=0), -values.min(initial=0)))
 
 
-def _check_classes_stay_apart(given: np.ndarray, labels: np.ndarray) -> None:
+def _check_classes_stay_apart(given: Any, labels: np.ndarray) -> None:
     """Refuse two large integers that become one double, and so one class."""
+    if _largest(labels) < 2**53 or sparse.issparse(given):
+        return
     first: dict[float, Any] = {}
-    for original, label in zip(given, labels, strict=True):
+    for original, label in zip(np.asarray(given, dtype=object).ravel(), labels, strict=True):
         if (other := first.setdefault(label, original)) != original:
             raise ProblemError(
                 f"the labels {other} and {original} are the same number as doubles, so their "
@@ -141,6 +179,7 @@ def _positive_values(values: np.ndarray, positive: Sequence[float] | None) -> np
     if len(values) > 2:
         raise ProblemError(
             f"a binary loss needs two label values, and the data has {len(values):,} ({shown}); "
-            f"choose the positive class with `positive: [{values[-1]:g}]` in the dataset's entry"
+            f"choose the positive class with `positive: [{values[-1]:g}]` in the dataset's entry, "
+            "or keep all classes with `loss: multinomial`"
         )
     return values[1:] if len(values) == 2 else values[values > 0]

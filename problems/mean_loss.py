@@ -8,10 +8,17 @@ from typing import Any, Self, cast
 import numpy as np
 
 from ..native.matrix import Matrix, largest_squares, squared_norms, times, transpose_times
+from ..native.multiclass import class_times, class_transpose_times
 from .blocks import Blocks
 from .design import Design, Transpose
-from .gradient import Linearisation, fill_linearisation, fill_slopes
-from .inputs import coded_labels
+from .gradient import (
+    Linearisation,
+    fill_class_linearisation,
+    fill_class_slopes,
+    fill_linearisation,
+    fill_slopes,
+)
+from .inputs import coded_classes, coded_labels
 from .losses.base import Loss, LossName
 from .smoothness import block_eigenvalues
 
@@ -20,14 +27,29 @@ class MeanLoss:
     """The part of a `Problem` that knows of no penalty. `Problem` describes the arguments."""
 
     def __init__(
-        self, A: Any, y: Any, loss: Any, positive: Sequence[float] | None, ones: bool
+        self,
+        A: Any,
+        y: Any,
+        loss: Any,
+        positive: Sequence[float] | None,
+        ones: bool,
+        classes: Any = None,
     ) -> None:
         self.loss = cast(Loss, LossName(Loss.of(loss)))
         """The loss's name, as a string that also has all the attributes of the `Loss`."""
         self._design = Design(A, ones)
         self.A = self._design.matrix()
-        self.n, self.d = map(int, self.A.shape)
-        self.y = coded_labels(y, self.n, self.loss.binary, positive)
+        self.n, columns = map(int, self.A.shape)
+        self.classes = np.empty(0)
+        """Under a loss with a margin for each class, the label that each class in y stands for."""
+        if Loss.of(self.loss)._multiclass:
+            self.y, self.classes = coded_classes(y, self.n, positive, classes)
+        else:
+            self.y = coded_labels(y, self.n, self.loss.binary, positive)
+        self.K = len(self.classes) or 1
+        """The margins of a row: one for each class under such a loss, and otherwise 1."""
+        self.d = columns * self.K
+        """The length of x. `x.reshape(-1, K)` has a row for each column of A."""
         self.rows = self._design.rows
         """The data by rows, for compiled code."""
         self._smoothing = np.empty(0)
@@ -74,18 +96,31 @@ class MeanLoss:
     def zeros(self) -> np.ndarray:
         return np.zeros(self.d)
 
+    @property
+    def margin_shape(self) -> tuple[int, ...]:
+        """The shape of the margins and the slopes: (n,), or (n, K) if a row has several."""
+        return (self.n, self.K) if self.K > 1 else (self.n,)
+
     def margins(self, x: np.ndarray) -> np.ndarray:
-        """aᵢᵀx for every sample."""
+        """aᵢᵀx for every sample, or its K margins Wᵀaᵢ."""
+        if self.K > 1:
+            return class_times(self.rows, vector(x, self.d))
         return times(self.rows, vector(x, self.d))
 
     def slopes(self, margins: np.ndarray) -> np.ndarray:
         """The derivative of every sample's loss at its margin."""
+        if self.K > 1:
+            slopes = self._of_each_class(margins).copy()
+            fill_class_slopes(self.compiled_loss, slopes, self.y)
+            return slopes
         slopes, margins = np.empty(self.n), vector(margins, self.n)
         fill_slopes(self._differentiated(), margins, self.y, self._smoothing, slopes)
         return slopes
 
     def mean_row(self, weights: np.ndarray) -> np.ndarray:
         """Σ weightᵢ·aᵢ / n. With the slopes as weights, it is the gradient of the mean loss."""
+        if self.K > 1:
+            return class_transpose_times(self.rows, self._of_each_class(weights) / self.n)
         return transpose_times(self.rows, vector(weights, self.n) / self.n)
 
     def gradient(self, x: np.ndarray) -> np.ndarray:
@@ -94,9 +129,18 @@ class MeanLoss:
 
     def linearise(self, x: np.ndarray) -> Linearisation:
         """The margins, the slopes and the gradient at x, in one sweep over the data."""
-        at = Linearisation(vector(x, self.d), np.empty(self.n), np.empty(self.n), self.zeros())
-        fill_linearisation(self.rows, self._differentiated(), self.y, self._smoothing, at)
+        shape = self.margin_shape
+        at = Linearisation(vector(x, self.d), np.empty(shape), np.empty(shape), self.zeros())
+        if self.K > 1:
+            fill_class_linearisation(self.rows, self.compiled_loss, self.y, at)
+        else:
+            fill_linearisation(self.rows, self._differentiated(), self.y, self._smoothing, at)
         return at
+
+    def _of_each_class(self, values: np.ndarray) -> np.ndarray:
+        if np.shape(values) != self.margin_shape:
+            raise ValueError(f"expected the shape {self.margin_shape}, not {np.shape(values)}")
+        return np.ascontiguousarray(values, np.float64)
 
     def _differentiated(self) -> Any:
         return self.loss.compiled_smoothing() if len(self._smoothing) else self.compiled_loss
@@ -117,12 +161,12 @@ class MeanLoss:
 
     def block_smoothness(self, width: int | Blocks, tolerance: float = 1e-9) -> np.ndarray:
         """The smoothness constant of the mean loss on each block, or run of `width` columns."""
-        blocks = width if isinstance(width, Blocks) else Blocks(self.d, width)
+        blocks = width.over(self.K) if isinstance(width, Blocks) else Blocks(self.rows.width, width)
         return block_eigenvalues(self.rows, self.curvatures() / self.n, blocks, tolerance)
 
     def smoothness(self, width: int | Blocks | None = None, tolerance: float = 1e-9) -> float:
         """The smoothness constant of the mean loss, or the largest of its blocks' constants."""
-        return positive_constant(self.block_smoothness(width or self.d, tolerance).max())
+        return positive_constant(self.block_smoothness(width or self.rows.width, tolerance).max())
 
 
 def positive_constant(smoothness: float) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from .composite import Composite
+from .deadline import Deadline
 from .errors import ProblemError
 
 _ROUNDING = 1e-12
@@ -40,6 +41,8 @@ def lambda_max(problem: Composite) -> float:
     penalty, x = problem.penalty, problem.origin()
     if penalty.dual_norm is None:
         raise ProblemError(f"λ_max is unknown, as the penalty {penalty.name} has no dual_norm")
+    if problem.K > 1:
+        return _of_classes(problem)
     weights = penalty.l1_weights(problem.features)
     of_groups = penalty.norm_weights(problem.features)
     if of_groups is not None and not of_groups.all():
@@ -62,6 +65,20 @@ def lambda_max(problem: Composite) -> float:
         free = np.arange(problem.d) >= problem.features
         least = _by_linear_program(problem, x, slopes, free, 0.0)
     return least if least is not None and least < value * (1 - _ROUNDING) else value
+
+
+def _of_classes(problem: Composite) -> float:
+    """λ_max under a loss with a margin for each class."""
+    if not problem.loss.smooth:
+        raise ProblemError(f"λ_max is unknown, as the loss {problem.loss.name} is not smooth")
+    x, penalty, d = problem.origin(), problem.penalty, problem.features
+    free, weights = np.arange(problem.d) >= d, penalty.norm_weights(d)
+    if weights is not None:
+        free[:d] = np.repeat(weights == 0, np.diff(penalty.edges(d)))
+    if free.any():
+        # Imported by name, for the reason that `_optimum` gives.
+        x = import_module(".duality.multiclass", __package__).fitted(problem, x, free, Deadline())
+    return _dual_norm(problem, x, problem.slopes(problem.margins(x)))
 
 
 def _dual_norm(problem: Composite, x: np.ndarray, slopes: np.ndarray) -> float:

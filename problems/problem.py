@@ -20,6 +20,8 @@ class Problem(Composite):
         penalty: P, in any of the forms that `loss` takes.
         intercept: Whether x has a last entry that is added to every margin and is free of all
             penalties. The attribute `A` then ends in a column of ones, which `d` counts.
+        classes: Under a loss with a margin for each class, the labels that are classes. By default
+            they are those in y. x then has K entries for each column, the intercept's included.
     """
 
     def dual_objective(self, x: np.ndarray, dual: np.ndarray | None = None) -> float:

@@ -13,9 +13,9 @@ from .separable import Eso, Separable
 
 _OF_DATA: dict[str, Callable[[Problem], float]] = {
     "rows": lambda problem: problem.n,
-    "columns": lambda problem: problem.d,
+    "columns": lambda problem: problem.rows.width,
     "nonzeros": lambda problem: problem.A.count_nonzero(),
-    "density": lambda problem: problem.A.count_nonzero() / (problem.n * problem.d),
+    "density": lambda problem: problem.A.count_nonzero() / (problem.n * problem.rows.width),
     "omega": lambda problem: Separable(problem, dual=False).omegas().max(),
     "omega_bar": lambda problem: Separable(problem, dual=False).omega_bar(),
     "dual_omega": lambda problem: Separable(problem, dual=True).omegas().max(),
@@ -47,8 +47,9 @@ def measure(name: str, problem: Problem, optimum: np.ndarray | None = None) -> f
         raise ValueError(f"the fact {name} needs the optimum")
     if match := _DISTANCE.fullmatch(name):
         # ‖x*‖ᵥ of APPROX's Table 7, whose losses are sums.
-        v = Separable(problem, dual=False).eso(min(int(match[2]), problem.d), cast(Eso, match[1]))
-        return math.sqrt(problem.n * v @ optimum**2)
+        tau = min(int(match[2]), problem.rows.width)
+        v = Separable(problem, dual=False).eso(tau, cast(Eso, match[1]))
+        return math.sqrt(problem.n * np.repeat(v, problem.K) @ optimum**2)
     return _OF_OPTIMUM[name](problem, optimum)
 
 

@@ -21,8 +21,8 @@ class Separable:
     def __init__(self, problem: Problem, dual: bool | None = None) -> None:
         self.problem = problem
         self.dual = problem.loss.has_box_dual if dual is None else dual
-        self.size = problem.n if self.dual else problem.d
-        self.groups = Blocks(problem.n, 1) if self.dual else problem.blocks()
+        self.size = problem.n if self.dual else problem.rows.width
+        self.groups = Blocks(problem.n, 1) if self.dual else problem.blocks().over(problem.K)
         """The paper's blocks: single coordinates, or the penalty's groups."""
 
     @property
@@ -36,7 +36,9 @@ class Separable:
 
     def curvatures(self) -> np.ndarray:
         """The smoothness constant of each φⱼ."""
-        return self.scale * (np.ones(self.problem.d) if self.dual else self.problem.curvatures())
+        return self.scale * (
+            np.ones(self.problem.rows.width) if self.dual else self.problem.curvatures()
+        )
 
     def omegas(self) -> np.ndarray:
         """ωⱼ, the number of blocks in which row j of M has a nonzero."""

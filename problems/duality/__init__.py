@@ -13,6 +13,7 @@ import numpy as np
 from ..composite import Composite
 from ..deadline import Deadline
 from .convexity import fault
+from .multiclass import ClassDualPoint, accurate_margins, dual_point
 from .norms import EPSILON, Norms
 from .products import accurate_times, column_units
 from .repair import DualPoint, repairs
@@ -35,10 +36,11 @@ def upper_bound(problem: Composite, norms: Norms | None, x: np.ndarray) -> tuple
     Here and below `norms` stands for the problem's regularisation, unless it is None.
     """
     with np.errstate(all="ignore"):
-        margins = accurate_times(problem.rows, x)
+        margins = accurate_margins(problem, x) if problem.K > 1 else accurate_times(problem.rows, x)
         losses = problem.loss.value(margins, problem.y)
         cost = problem.regularisation(x) if norms is None else norms.value(x)
-        sizes = np.abs(losses) + np.abs(problem.slopes(margins) * margins) / 2
+        products = np.abs(problem.slopes(margins) * margins).reshape(problem.n, -1).sum(axis=1)
+        sizes = np.abs(losses) + products / 2
         return float(losses.mean()) + cost, 2 * EPSILON * (float(sizes.mean()) + abs(cost))
 
 
@@ -66,13 +68,19 @@ def lower_bound(
         return -np.inf
     with np.errstate(all="ignore"):  # a diverged x only gives a bound of -inf
         u = problem.slopes(problem.margins(x)) if dual is None else np.array(dual, np.float64)
-        if u.shape != (problem.n,):
-            raise ValueError(f"expected a dual point of length {problem.n}, not shape {u.shape}")
+        if u.shape != problem.margin_shape:
+            size = " × ".join(map(str, problem.margin_shape))
+            raise ValueError(f"expected a dual point of length {size}, not shape {u.shape}")
         if not np.isfinite(u).all():
             return -np.inf
-        first = DualPoint(problem, u)
-        points = chain([first], _repaired(problem, norms, np.asarray(x, float), first, deadline))
-        bounds = (bound for point in points for bound in _bounds(problem, norms, point))
+        x = np.asarray(x, float)
+        if problem.K > 1:
+            given = None if dual is None else u
+            bounds = _class_bounds(problem, norms, dual_point(problem, norms, x, given, deadline))
+        else:
+            first = DualPoint(problem, u)
+            points = chain([first], _repaired(problem, norms, x, first, deadline))
+            bounds = (bound for point in points for bound in _bounds(problem, norms, point))
         return max((bound for bound in bounds if bound < np.inf), default=-np.inf)
 
 
@@ -124,6 +132,17 @@ def _bounds(problem: Composite, norms: Norms | None, point: DualPoint) -> Iterat
             yield float(-terms.mean() - rounding - cost)
 
 
+def _class_bounds(
+    problem: Composite, norms: Norms | None, point: ClassDualPoint
+) -> Iterator[float]:
+    """The same for a loss with a margin for each class, whose conjugate knows its own domain."""
+    costs = _of_penalty(problem, point.v) if norms is None else _of_norms(norms, point.v)
+    for scale, cost in costs:
+        terms = problem.loss.conjugate(scale * point.u, problem.y)
+        rounding = 2 * EPSILON * np.abs(terms).mean() + scale * point.rounding
+        yield float(-terms.mean() - rounding - cost)
+
+
 def _of_norms(norms: Norms, v: np.ndarray) -> Iterator[tuple[float, float]]:
     """Scales s, each with R*(s·v)."""
     needed = norms.scale_within(v, norms.unlimited(v))
@@ -140,7 +159,7 @@ def _of_penalty(problem: Composite, v: np.ndarray) -> Iterator[tuple[float, floa
         value = problem.penalty.conjugate(stretched, problem.l1, problem.l2)
         return np.inf if value is None else value + 16 * EPSILON * abs(value)
 
-    inside, outside = 0.0, 0.0 if problem.intercept and v[-1] != 0 else 1.0
+    inside, outside = 0.0, 0.0 if v[problem.features :].any() else 1.0
     if cost(outside) < np.inf:
         inside = outside
     while outside - inside > EPSILON:

@@ -37,7 +37,8 @@ def fault(problem: Composite) -> str | None:
     # Without l1, the penalty is only its bounds.
     key = "penalty" if problem.l1 else "bounds"
     if "loss" not in known:
-        known["loss"] = _tried(_fault_of_loss, problem, f"the loss {loss.name}", loss.built_in)
+        test = _fault_of_class_loss if problem.K > 1 else _fault_of_loss
+        known["loss"] = _tried(test, problem, f"the loss {loss.name}", loss.built_in)
     if key not in known:
         subject = f"the penalty {penalty.name}"
         known[key] = _tried(_fault_of_penalty, problem, subject, penalty.built_in)
@@ -99,6 +100,30 @@ def _fault_of_loss(problem: Composite, decades: int) -> str | None:
                     f"the conjugate of the loss {loss.name} does not belong to its value: for the "
                     f"label {label:g} it is too small at the slope {u[above.argmax()]:.3g}"
                 )
+    return None
+
+
+def _fault_of_class_loss(problem: Composite, decades: int) -> str | None:
+    """The same for K margins, at random points. A tangent tests the derivative too."""
+    loss, rng = problem.loss, np.random.default_rng(0)
+    rows = max(_ENTRIES // (10 * problem.K), 100)
+    y = rng.integers(problem.K, size=rows)
+    sizes = 10 ** rng.uniform(-decades, min(decades, 2), (rows, 1))
+    m = sizes * rng.normal(size=(rows, problem.K))
+    move = sizes * 10 ** rng.uniform(-3, 0.5, (rows, 1)) * rng.normal(size=m.shape)
+    values, u = loss.value(m, y), loss.derivatives(m, y)
+    size = np.abs(values) + np.abs(u * m).sum(axis=1)
+    if _exceeds(values + (u * move).sum(axis=1), loss.value(m + move, y), size).any():
+        return (
+            f"the loss {loss.name} is not convex, or its derivative does not belong to its value: "
+            "it lies below a tangent"
+        )
+    if loss.conjugate is None:
+        return None
+    # The gap takes it at slopes that are scaled toward 0.
+    for slopes in u, u * rng.random((rows, 1)):
+        if _exceeds((slopes * m).sum(axis=1) - values, loss.conjugate(slopes, y), size).any():
+            return f"the conjugate of the loss {loss.name} is too small for its value"
     return None
 
 

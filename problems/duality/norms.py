@@ -30,7 +30,7 @@ class Norms(NamedTuple):
         d, penalty = problem.features, problem.penalty
         if (weights := penalty.norm_weights(d)) is None:
             return None
-        edges, free = None, np.zeros(int(problem.intercept))
+        edges, free = None, np.zeros(problem.d - d)
         if len(weights) < d:
             edges = np.union1d(penalty.edges(d), problem.d)
             weights = np.repeat(weights, np.diff(penalty.edges(d)))
@@ -38,10 +38,16 @@ class Norms(NamedTuple):
         return cls(l1, l2, *(problem.bounds() if penalty.bounded else _no_bounds(problem.d)), edges)
 
     @classmethod
-    def of_intercept(cls, d: int) -> "Norms":
-        """A regularisation that leaves only the last of d columns free."""
-        weights = np.append(np.ones(d - 1), 0.0)
+    def of_intercept(cls, d: int, K: int = 1) -> "Norms":
+        """A regularisation that leaves only the last K of d columns free."""
+        weights = np.append(np.ones(d - K), np.zeros(K))
         return cls(weights, weights, *_no_bounds(d))
+
+    @classmethod
+    def freeing(cls, free: np.ndarray, x: np.ndarray) -> "Norms":
+        """No penalty, but bounds that hold all columns other than the `free` ones as in x."""
+        zeros = np.zeros(len(x))
+        return cls(zeros, zeros, np.where(free, -np.inf, x), np.where(free, np.inf, x))
 
     def take(self, chosen: np.ndarray) -> "Norms":
         """The same on some of the columns, in order. The others must be 0."""

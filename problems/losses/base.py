@@ -122,7 +122,13 @@ class Loss(Term):
         return _shared(0, {"least": least, "greatest": greatest})
 
 
-LOSS = Loss._kind = PartKind("loss", Loss, ("adsg_bench.problems.losses",))
+LOSS = Loss._kind = PartKind(
+    "loss",
+    Loss,
+    ("adsg_bench.problems.losses",),
+    # A package that offered `multinomial` before we had one must not silently become ours.
+    reserved=("absolute", "hinge", "huber", "logistic", "squared", "squared_hinge"),
+)
 
 _OF_THE_FORMULA = (
     *("curvature", "curvature_near", "conjugate", "derivative_range", "slopes"),

@@ -7,17 +7,22 @@ from adsg_bench.problems.problem import Problem
 
 
 class Accuracy(Measure):
-    """The share of training rows whose margin is on the side of their label."""
+    """The share of training rows whose margin is on the side of their label.
+
+    With a margin for each class, the largest must be that of the label.
+    """
 
     name = "accuracy"
     label = "training accuracy"
     better = "higher"
 
     def refusal(self, problem: Problem) -> str | None:
-        if (count := len(np.unique(problem.y))) > 2:
+        count = len(np.unique(problem.y))
+        if count > 2 and problem.K == 1:
             return (
                 f"it needs two classes, and the labels have {count:,} values; "
-                "`positive` in the dataset's entry makes two classes of them"
+                "`positive` in the dataset's entry makes two classes of them, "
+                "and `loss: multinomial` takes them all"
             )
         return None
 
@@ -27,6 +32,10 @@ class Accuracy(Measure):
 
 def share_right(problem: Problem, x: np.ndarray, trained_on: Problem) -> float:
     """The classes part halfway between the two training labels. A tie goes to the lower one."""
+    if problem.K > 1:
+        margins = problem.margins(x)
+        is_right = margins.argmax(axis=1) == problem.y
+        return float(np.mean(is_right & ~np.isnan(margins).any(axis=1)))
     low, high = trained_on.y.min(), trained_on.y.max()
     border = (low + high) / 2 if low < high else 0.0
     return float(np.mean((problem.margins(x) > border) == (problem.y > border)))

@@ -16,6 +16,8 @@ class Distance(Measure):
     from_optimum = True
 
     def caveat(self, problem: Problem) -> str | None:
+        if problem.l2 == 0 and problem.K > 1:
+            return "with a margin for each class and no l2, there may be other optima than our x*"
         if problem.l2 == 0 and problem.d > problem.n:
             return "with more columns than rows and no l2, there may be other optima than our x*"
         if problem.l2 == 0 and has_dependent_columns(problem.A):

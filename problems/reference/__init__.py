@@ -12,7 +12,7 @@ from ..duality import fault
 from ..duality.norms import Norms
 from ..duality.systems import is_small
 from ..rank import dependence
-from . import accelerated, interior, lagrangian, proximal
+from . import accelerated, interior, lagrangian, multiclass, proximal
 from .newton import ProximalNewton
 from .optimum import AIM, Ending, Optimum
 from .samples import SmoothLoss
@@ -52,6 +52,8 @@ def certify(
     # A penalty that has failed its test is not the sum of norms that it may say it is.
     norms = Norms.of(problem) if problem.penalty.built_in or not fault(problem) else None
     start = problem.origin() if start is None else problem.project(np.asarray(start, np.float64))
+    if problem.K > 1:
+        return _run(Search(problem, norms, deadline, goal, bound), start)
     if norms is not None and problem.A.nnz <= 20 * problem.d:
         used = norms.origin() != 0
         used[problem.A.indices] = True
@@ -123,6 +125,12 @@ def _methods(search: Search) -> Iterator[tuple[Candidates, float]]:
             return lagrangian.iterates(problem, method, search.x, deadline)
         return ((x, None) for x, _ in method(SmoothLoss.of(problem), search.x))
 
+    if problem.K > 1:
+        if norms is not None:
+            yield multiclass.iterates(problem, norms, search.x, deadline), np.inf
+        if loss.smooth:
+            yield by_prox(), np.inf
+        return
     if norms is None or not (loss.smooth or loss.piecewise_linear):
         yield by_newton(norms) if norms is not None and norms.edges is None else by_prox(), np.inf
         return

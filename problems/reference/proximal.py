@@ -23,7 +23,9 @@ def iterates(
     """Ever better points, each with the size of the last step as its violation of optimality."""
     edges = np.union1d(problem.penalty.edges(problem.features), problem.d)
     squares = transpose_times(problem.rows, np.full(problem.n, 1 / problem.n), squared=True)
-    metric = np.repeat(np.maximum.reduceat(squares, edges[:-1]), np.diff(edges))
+    metric = np.repeat(
+        np.maximum.reduceat(np.repeat(squares, problem.K), edges[:-1]), np.diff(edges)
+    )
     metric[metric == 0] = 1e-6 * (metric.max() or 1.0)
     constant, ahead, t = loss.smoothness, x, 1.0
     while True:
@@ -37,7 +39,7 @@ def iterates(
                 move = new - ahead
                 shift = problem.margins(move)
                 # Differences of slopes keep their digits where those of values are lost.
-                bend = (loss.slope(margins + shift) - slopes) @ shift / problem.n
+                bend = np.vdot(loss.slope(margins + shift) - slopes, shift) / problem.n
                 if not bend > constant * (metric * move) @ move:
                     break
                 constant *= 2

@@ -43,7 +43,7 @@ class Search:
         self.value, self.rounding = upper_bound(problem, norms, self.x)
         self.scale, self.provable = abs(self.value), has_conjugates(problem)
         # Slopes of 0 bound F* by the least values of the loss and the penalty.
-        duals = np.zeros(problem.n), None
+        duals = np.zeros(problem.margin_shape), None
         self.bound = max(bound, *(lower_bound(problem, norms, self.x, dual) for dual in duals))
         # On large data the last two digits are mostly rounding, and cost several passes.
         self.enough = _ENOUGH * (100 if problem.A.nnz > 1e7 else 1)

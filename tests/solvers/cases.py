@@ -26,7 +26,8 @@ def example(kind):
     return kind(**{name: field.examples[0] for name, field in fields if field.examples})
 
 
-EVERY_LOSS = [example(kind) for kind in LOSS.built_in.values()]
+EVERY_LOSS = [example(kind) for kind in LOSS.built_in.values() if not kind._multiclass]
+"""Those of one margin. test_multiclass.py has the others."""
 
 
 def every_penalty(d):
