@@ -1,6 +1,7 @@
 """The folder of compiled kernels: where it is, who compiles into it, and what is deleted from it.
 
-Any file there can be made again, so a process that misses one only has to compile.
+It also holds what `stamp.py` has parsed. Any file there can be made again, so deleting one costs a
+running process nothing but time.
 """
 
 import os
@@ -24,8 +25,8 @@ MOST_DAYS_UNUSED = 30
 _DAY = 86_400
 _USERS = "users"
 # NUMBA_CACHE_DIR may hold other files too, so only these names are ever deleted.
-_KERNEL = re.compile(r".+-[0-9a-f]{20}\.nbc")
-_LEFTOVER = re.compile(r".+-[0-9a-f]{20}\.(lock|[0-9a-f]{32})")
+_CACHED = re.compile(r".+-[0-9a-f]{20}\.nbc|stamp-[0-9a-f]{20}\.json")
+_LEFTOVER = re.compile(r".+-[0-9a-f]{20}\.(lock|[0-9a-f]{32})|\.[0-9a-f]{32}\.adsg-partial")
 _USERS_VERSION = re.compile(r"[0-9a-f]{20}")
 
 _WAITS = ContextVar("waits_for_other_compilers", default=True)
@@ -105,7 +106,7 @@ def _entries(folder: Path) -> Iterator[tuple[float, int, Path]]:
     files_by_path = {}
     with suppress(OSError):
         for path in folder.iterdir():
-            if _KERNEL.fullmatch(path.name) or _LEFTOVER.fullmatch(path.name):
+            if _CACHED.fullmatch(path.name) or _LEFTOVER.fullmatch(path.name):
                 files_by_path[path] = [path]
         for path in (folder / _USERS).iterdir():
             if _USERS_VERSION.fullmatch(path.name):

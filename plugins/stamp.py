@@ -5,10 +5,15 @@ Trials, optima, facts, parsed data, compiled kernels and drawings are all kept u
 
 import ast
 import hashlib
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
+
+from ..schema.store import Store
+from .kernel_folder import kernel_folder, mark_used
 
 PACKAGE = __name__.partition(".")[0]
 ROOT = Path(__file__).resolve().parents[1]
@@ -33,6 +38,8 @@ _NOT_FOLLOWED = {
 
 _STAMPED_SUFFIXES = (".py", ".html", ".css", ".js")
 _TELLING_THE_USER = ("warn", "notice")
+_RULES = sys.version, hashlib.sha256(Path(__file__).read_bytes()).hexdigest()
+"""What the hash of a file depends on, besides the file."""
 
 
 def digest(*items: object) -> str:
@@ -47,7 +54,7 @@ def stamp(*paths: Path | str) -> str:
     A folder stands for its files. The stamp is taken once in a process, which runs the code that it
     has loaded whatever happens to the files.
     """
-    digests = [content_digest(file.name, file.read_bytes()) for file in stamped_files(*paths)]
+    digests = [_outline(file).digest for file in stamped_files(*paths)]
     return digest(*sorted(digests))
 
 
@@ -61,7 +68,7 @@ def stamped_files(*paths: Path | str) -> set[Path]:
         file = waiting.pop()
         if file not in files:
             files.add(file)
-            waiting += [other for other in _imported_files(file) if _is_followed(file, other)]
+            waiting += _followed_imports(file)
     return files
 
 
@@ -80,7 +87,10 @@ def source_digest(source: str | bytes) -> str:
     A message is a text in a `raise`, in a call of `warn` or `notice`, or in what a function with
     `refusal` in its name returns.
     """
-    tree = ast.parse(source)
+    return _tree_digest(ast.parse(source))
+
+
+def _tree_digest(tree: ast.Module) -> str:
     for node in ast.walk(tree):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef):
             node.body = [statement for statement in node.body if not _is_docstring(statement)]
@@ -132,6 +142,11 @@ def _files_at(path: Path) -> list[Path]:
     return [file for file in files if _is_followed(path, file)]
 
 
+@cache
+def _followed_imports(file: Path) -> list[Path]:
+    return [other for other in set(_imported_files(file)) if _is_followed(file, other)]
+
+
 def _is_followed(importer: Path, file: Path) -> bool:
     for left_out, imported_from in _NOT_FOLLOWED.items():
         if _is_in(file, left_out) and _is_in(importer, imported_from):
@@ -139,6 +154,7 @@ def _is_followed(importer: Path, file: Path) -> bool:
     return True
 
 
+@cache
 def _is_in(path: Path, place: str) -> bool:
     """Whether a path is that of a file or folder of ours, or lies in that folder."""
     whole = (*ROOT.parts, *filter(None, place.split("/")))
@@ -147,9 +163,7 @@ def _is_in(path: Path, place: str) -> bool:
 
 def _imported_files(file: Path) -> Iterator[Path]:
     """The files that one imports relatively, or from adsg-bench by its name."""
-    if file.suffix != ".py":
-        return
-    for level, module, name in _imports(file.read_bytes()):
+    for level, module, name in _outline(file).imports:
         if level:
             stem = file.parents[level - 1].joinpath(*module)
         elif module[0] == PACKAGE:
@@ -157,7 +171,7 @@ def _imported_files(file: Path) -> Iterator[Path]:
         else:
             continue
         # The imported name may be a module itself.
-        source = source_of(stem / name) or source_of(stem)
+        source = _cached_source_of(stem / name) or _cached_source_of(stem)
         if source:
             yield source
 
@@ -166,16 +180,45 @@ def source_of(stem: Path) -> Path | None:
     """Return the file of the module or package whose path without a suffix is `stem`, if any."""
     for file in (stem / "__init__.py", Path(f"{stem}.py")):
         # On some file systems `Problem` would otherwise be taken for the module `problem`.
-        if file.is_file() and not stem.name[:1].isupper():
+        if not stem.name[:1].isupper() and file.is_file():
             return file
     return None
 
 
+_cached_source_of = cache(source_of)
+
+
+class _Outline(NamedTuple):
+    """All that a stamp needs to know of one file."""
+
+    digest: str
+    imports: list[tuple[int, list[str], str]]
+    """For each imported name: the leading dots, the module's parts, and the name."""
+
+
 @cache
-def _imports(source: bytes) -> list[tuple[int, list[str], str]]:
-    """For each name that the source imports: the leading dots, the module's parts, and the name."""
+def _outline(file: Path) -> _Outline:
+    """Parsing every file would double the start of a run, so outlines are kept by their source."""
+    content = file.read_bytes()
+    if file.suffix != ".py":
+        return _Outline(content_digest(file.name, content), [])
+    store = Store(kernel_folder())
+    name = f"stamp-{digest(hashlib.sha256(content).hexdigest(), _RULES)}.json"
+    outline = store.read_json(name, lambda fields: _Outline(**fields))
+    if outline:
+        mark_used(store.folder / name)
+        return outline
+    tree = ast.parse(content)
+    imports = _imports(tree)
+    outline = _Outline(_tree_digest(tree), imports)
+    with suppress(OSError):
+        store.write_json(name, outline._asdict())
+    return outline
+
+
+def _imports(tree: ast.Module) -> list[tuple[int, list[str], str]]:
     imports = []
-    for node in ast.walk(ast.parse(source)):
+    for node in ast.walk(tree):
         if isinstance(node, ast.ImportFrom):
             module = node.module.split(".") if node.module else []
             imports += [(node.level, module, alias.name) for alias in node.names]

@@ -7,6 +7,7 @@ import typer
 
 from ...configs import shipped_configs
 from .data import Ignore, Labels, Matrix, Missing, Target
+from .imports import importing
 
 FAILED = 1
 INTERRUPTED = 130
@@ -93,7 +94,7 @@ def _run(configs: list[str], flags: dict[str, Any]) -> bool:
     """Do what the flags say, and return whether any job failed."""
     from ..console import briefly, waiting
 
-    with waiting("Starting"):
+    with waiting("Starting"), importing():
         from .. import forecast
         from ..config.model import Options
         from ..planning import load_experiments

@@ -1,0 +1,24 @@
+"""Spares a command the garbage collector's walks through the libraries that it imports."""
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def importing() -> Iterator[None]:
+    """Collect no garbage in this block, and never look again at the objects that exist after it.
+
+    Imports make many objects that last as long as the process. One that has NumPy already is the
+    caller's own program, whose collector is left alone.
+    """
+    if "numpy" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
