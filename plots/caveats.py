@@ -17,6 +17,8 @@ from .text import distinct, joined, separated
 from .trials import unmet_at
 from .wording import Wording
 
+FROM_THE_BEST_SEEN = "measured from the best value seen, not from F*"
+
 _FAILURES = {Status.DIVERGED: "diverged", Status.FAILED: "failed", Status.TIMEOUT: "timed out"}
 _LEAST_CPU_SHARE = 0.8
 _SHORTEST_TIMING = 0.5
@@ -99,7 +101,9 @@ def about_the_run(case: CaseResults, measure: MeasureInfo) -> list[str]:
     notes = [case.caveat, case.shortfall]
     if case.reading_kind == "fitted":
         notes.append("a setting is fitted to the published curves")
-    if measure.from_optimum and not case.certified:
+    if measure.from_optimum and case.reference == "best_seen":
+        notes.append(FROM_THE_BEST_SEEN)
+    elif measure.from_optimum and not case.certified:
         gap = case.column("optimum_gap").max(initial=0)
         if np.isfinite(gap):
             notes.append(f"F* only within {gap:.0e}")

@@ -194,6 +194,8 @@ def why_empty(results: Results, selections: Iterable[Selection]) -> str:
                 if match_case(name, case.counts) not in case.counts:
                     return f"no solver of the run counted {name}"
             measure = case.measure(selection)
+            if measure.from_optimum and case.reference == "none":
+                return f"the run has no F*, which {selection.y} needs; try y: {case.progress[-1]}"
             column = measure.logged_as or measure.name
             if selection.needs() and np.isnan(case.column(column)).all():
                 return f"the run did not log {selection.y}"

@@ -16,6 +16,7 @@ from pydantic import BaseModel, ValidationError
 from .. import schema
 from ..schema import DataKind, MeasureInfo, ResultsError, Status
 from ..schema.derived import Array, grows_with_the_sum
+from ..schema.measures import STATIONARITY
 from ..schema.migration import complete_cases
 from ..schema.names import OneOrMore, pick, pick_labels
 from ..schema.selection import CaseName, Selection, unit_of
@@ -24,6 +25,10 @@ from .spec import Style
 from .text import number
 
 _FACT_OF_THE_OPTIMUM = re.compile(r"\b(support|r1|r2|distance_\w+)\b", re.IGNORECASE)
+_FROM_THE_BEST_SEEN = {
+    "suboptimality": "F(x) − best value seen",
+    "relative_suboptimality": "relative error from the best seen",
+}
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -121,6 +126,8 @@ class CaseResults:
     """A text that is equal for problems which differ only in their data and their weights."""
     smoothness: float | None = None
     """L, which is infinite for a loss that is not smooth. Results of earlier releases lack it."""
+    reference: str = "search"
+    """What its errors are measured from: F* after a `search`, `none`, or the `best_seen` value."""
     computed: dict[Any, Any] = field(default_factory=dict, init=False)
     """What has been computed from the curves, since many figures and claims ask for the same."""
 
@@ -128,6 +135,15 @@ class CaseResults:
     def name(self) -> CaseName:
         """The names by which a figure, table or claim selects it."""
         return CaseName(self.role, self.problem, self.shared_problem, self.reading)
+
+    @property
+    def progress(self) -> list[str]:
+        """The measures that are shown unless others are asked for. The last is the finest."""
+        if self.reference == "search":
+            return ["relative_suboptimality"]
+        if STATIONARITY in self.measures and np.isfinite(self.column(STATIONARITY)).any():
+            return ["objective", STATIONARITY]
+        return ["objective"]
 
     @property
     def data_kind(self) -> str:
@@ -335,7 +351,12 @@ class Results(schema.Stored):
         """The results of one entry of the metadata's `cases`."""
         name = CaseName(entry["role"], entry["problem"], entry["shared_problem"], entry["reading"])
         kind = DataKind(entry["synthetic"], entry["stand_in"])
-        curves = _rows_of(name, self.curves)
+        reference = entry["reference"]
+        curves = _as_measured(_rows_of(name, self.curves), reference)
+        measures = self.measures
+        if reference == "best_seen":
+            for key, label in _FROM_THE_BEST_SEEN.items():
+                measures[key] = measures[key]._replace(label=label)
         have_curves = set(curves["solver"].unique())
         return CaseResults(
             **name._asdict(),
@@ -350,11 +371,12 @@ class Results(schema.Stored):
             curves=curves,
             facts=_rows_of(name, self.facts),
             tuning=_rows_of(name, self.tuning),
-            tuning_curves=lambda: _rows_of(name, self.tuning_curves),
-            measures=self.measures,
+            tuning_curves=lambda: _as_measured(_rows_of(name, self.tuning_curves), reference),
+            measures=measures,
             published=self._published(name, kind),
             formulation=json.dumps([entry.get("loss"), entry["simplest_formulation"]]),
             smoothness=_smoothness(entry),
+            reference=reference,
         )
 
     def _published(self, name: CaseName, kind: DataKind) -> list[Published]:
@@ -375,6 +397,13 @@ def _smoothness(entry: dict[str, Any]) -> float | None:
     if "smoothness" not in entry:
         return None
     return entry["smoothness"] or np.inf  # JSON has no infinity.
+
+
+def _as_measured(curves: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """The curves. An error from the best value seen is exact, however far that lies from F*."""
+    if reference == "best_seen":
+        return curves.assign(optimum_gap=0.0)
+    return curves
 
 
 def _rows_of(case: CaseName, table: pd.DataFrame) -> pd.DataFrame:

@@ -127,6 +127,8 @@ def _problems(first: Stored, second: Stored) -> Iterator[str]:
         shared = [form for form in formulations_of(ours) if form in formulations_of(theirs)]
         if ours["formulation"] and theirs["formulation"] and not shared:
             differing.append("formulation")
+        if ours["reference"] != theirs["reference"]:
+            differing.append("reference")
         for key in differing:
             values = f"{ours[key]} in one, and {theirs[key]} in the other"
             yield f"{_problem(ours)} has the {key} {values}"

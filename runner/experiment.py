@@ -6,19 +6,20 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..datasets import Dataset
 from ..plots.spec import View
 from ..problems import Formulation
 from ..schema import DataKind
+from ..schema.measures import STATIONARITY
 from ..schema.selection import CaseName, Selection
 from ..solvers.own_numbers import OwnNumbers, UnusableName
 from .config.budget import Budget
 from .config.data import DataInRole
 from .config.document import Node
 from .config.layers import ResolvedReading
-from .config.model import Config, Options
+from .config.model import Config, Options, Reference
 from .config.ranges import SearchRange
 from .config.references import KnownNames
 from .config.weights import Weight
@@ -109,6 +110,8 @@ class Case:
     """The measure by which it is tuned, unless that is F − F* or nothing is tuned."""
     holdout: Holdout | None = None
     """The training rows that serve as test rows in the tuning, if that measure needs any."""
+    reference: Literal["search", "none", "best_seen"] = "search"
+    """What its errors are measured from: the F* of a search, nothing, or the best value seen."""
 
     # `binding` fills in the rest.
     data: LoadedData = field(init=False)
@@ -117,6 +120,18 @@ class Case:
     smoothness: dict[int, float] = field(init=False, default_factory=dict)
     """L on each instance of the data, if the loss is smooth."""
     warnings: list[str] = field(init=False, default_factory=list)
+
+    @property
+    def seeks_optimum(self) -> bool:
+        """Whether there is a search for its F*."""
+        return self.reference == "search"
+
+    @property
+    def needs_stationarity(self) -> bool:
+        """Whether its trials log the gradient mapping, for a rule or in the place of an error."""
+        if self.budget.gradient_mapping or self.tuning_budget.gradient_mapping:
+            return True
+        return not self.seeks_optimum and self.terms.loss.sample.smooth
 
     @property
     def selected_as(self) -> CaseName:
@@ -242,6 +257,19 @@ class Experiment:
     def tuned_by(self) -> MeasureSpec | None:
         """The measure that `tuning` names under `by`, if any case is tuned by it."""
         return next(filter(None, [case.tuned_by for case in self.cases]), None)
+
+    @property
+    def search_limits(self) -> Reference:
+        """The limits of the search for F*, in the cases that have one."""
+        reference = self.config.reference
+        return reference if isinstance(reference, Reference) else Reference()
+
+    def tuning_measures(self, case: Case) -> tuple[MeasureSpec, ...]:
+        """Return what the tuning trials of a `case` log, beyond the standard measures of a rule."""
+        measures = [case.tuned_by] if case.tuned_by else []
+        if case.needs_stationarity:
+            measures += [measure for measure in self.measures if measure.name == STATIONARITY]
+        return tuple({measure.name: measure for measure in measures}.values())
 
     @cached_property
     def selections(self) -> list[Selection]:

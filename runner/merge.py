@@ -14,6 +14,7 @@ import pyarrow as pa
 from .. import plots
 from ..plots.results import Results
 from ..schema import MEASURES, RESULTS_VERSION, ResultsError, Status, Stored, columns, read
+from ..schema.measures import STATIONARITY
 from ..schema.proofs import suboptimalities
 from ..schema.tables import write_table
 from . import provenance
@@ -59,6 +60,8 @@ def merge(folders: Sequence[Path], out: Path) -> pd.DataFrame:
     tuning = _of_the_first_run(_stacked([run.tuning for run in runs]))
     tried = _of_the_first_run(_stacked([run.tuning_curves for run in runs]))
     tuned_by = [name for name in tuning["tuned_by"].dropna() if name not in columns.CURVES]
+    if STATIONARITY in tried:
+        tuned_by.append(STATIONARITY)
     schema_of_tried = columns.tuning_curves_schema([*tuned_by, *numbers])
     for name, frame, types in (
         ("facts", _joined_facts(runs), columns.FACTS),

@@ -203,7 +203,7 @@ def _about_optima(schedule: Schedule) -> Iterator[str]:
         warnings: list[tuple[float, str]] = []
         for instance in case.reported_instances:
             objective = case.objective(instance)
-            if objective in best and objective not in seen:
+            if objective in schedule.optima and objective not in seen:
                 warnings += _about_optimum(schedule, objective, best[objective])
             seen.add(objective)
         if warnings:

@@ -18,7 +18,7 @@ from ..schema.tables import write_table
 from . import provenance
 from .experiment import Case, FinishedTrial
 from .jobs.objective import Objective, Start, Terms
-from .jobs.optimum import OptimalValues
+from .jobs.optimum import Optima, OptimalValues
 from .jobs.specs import beyond_the_standard, parameters
 from .schedule import Schedule
 
@@ -35,11 +35,17 @@ def curves(schedule: Schedule) -> pa.Table:
 
 
 def best_optima(schedule: Schedule) -> dict[Objective, OptimalValues]:
-    """Return F* of each objective of a `schedule`. Trials may improve an uncertified one."""
+    """Return F* of each objective of a `schedule`. Trials may improve an uncertified one.
+
+    Where none was sought it is NaN, or under `reference: best_seen` the least F of any trial.
+    """
     best = {objective: optima.values for objective, optima in schedule.optima.items()}
     for trial in schedule.all_trials:
-        known = best[trial.job.objective]
-        if known.certified:
+        objective = trial.job.objective
+        if objective not in best:
+            best[objective] = Optima.unknown(objective).values
+        known = best[objective]
+        if known.certified or trial.case.reference == "none":
             continue
         points = trial.record.points
         upper = np.array(known.optimum)
@@ -48,7 +54,9 @@ def best_optima(schedule: Schedule) -> dict[Objective, OptimalValues]:
         if "dual_objective" in points:
             np.fmax.at(lower, points["path_index"], points["dual_objective"])
         gap = np.maximum(upper - lower, 4 * np.abs(np.spacing(upper)))
-        best[trial.job.objective] = known._replace(optimum=upper.tolist(), gap=gap.tolist())
+        if not trial.case.seeks_optimum:
+            gap[:] = np.nan
+        best[objective] = known._replace(optimum=upper.tolist(), gap=gap.tolist())
     return best
 
 
@@ -67,8 +75,11 @@ def write(
     tuning_rows = []
     for tuner in schedule.tuners:
         tuning_rows += tuner.rows()
-    tuned_by = beyond_the_standard(filter(None, [experiment.tuned_by]))
-    names = [measure.name for measure in tuned_by]
+    names = []
+    for case in experiment.cases:
+        if case.tuning_trials:
+            logged = beyond_the_standard(experiment.tuning_measures(case))
+            names += [measure.name for measure in logged]
     schema = tuning_curves_schema([*names, *experiment.numbers.names])
     tried = _table_of(schedule.tuning_trials, best_optima(schedule), schema)
     write_optional_table(folder, "facts", pa.Table.from_pylist(schedule.facts, pa.schema(FACTS)))
@@ -172,6 +183,7 @@ def _describe(schedule: Schedule, case: Case) -> dict[str, Any]:
     objectives = [case.objective(instance) for instance in case.reported_instances]
     optima = [schedule.optima[known].values for known in objectives if known in schedule.optima]
     uncertified = [values for values in optima if not values.certified]
+    ending = uncertified[0].ending if uncertified else "certified"
     solvers = {curve.label: curve.candidates[0].sample for curve in case.curves}
     deterministic = []
     if not case.start.random:
@@ -200,8 +212,9 @@ def _describe(schedule: Schedule, case: Case) -> dict[str, Any]:
         "budget": case.budget.model_dump(exclude_none=True),
         "trials": case.trial_count,
         "per_trial": case.data.per_trial,
-        "certified": not uncertified,
-        "ending": uncertified[0].ending if uncertified else "certified",
+        "reference": case.reference,
+        "certified": case.seeks_optimum and not uncertified,
+        "ending": ending if case.seeks_optimum else "not sought",
         "solvers": list(solvers),
         "deterministic": deterministic,
         "unrepeatable": [label for label, solver in solvers.items() if not solver.repeatable],

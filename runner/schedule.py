@@ -139,7 +139,7 @@ class Schedule:
 
     def _find_optima(self, title: str, cases: list[Case]) -> None:
         make_job = OptimumJob if self.experiment.options.force else OptimumJob.resumed
-        limits = self.experiment.config.reference
+        limits = self.experiment.search_limits
         jobs = {}
         for objective, case in _objectives_of(cases).items():
             name = f"{case}: the search for F*"
@@ -168,7 +168,7 @@ class Schedule:
                     objective,
                     optima[objective],
                     required,
-                    self.experiment.config.reference.extra,
+                    self.experiment.search_limits.extra,
                     after_the_trials,
                 )
                 if not (after_the_trials or self._is_a_forecast):
@@ -231,7 +231,7 @@ class Schedule:
         )
 
     def _has_its_optima(self, case: Case) -> bool:
-        if not self._needs_optima:
+        if not (self._needs_optima and case.seeks_optimum):
             return True
         return all(objective in self.optima for objective in case.every_objective)
 
@@ -269,7 +269,7 @@ class Schedule:
         return jobs
 
     def _tuning_job(self, case: Case, title: str, solver: Spec, number: int) -> TrialJob:
-        measures = (case.tuned_by,) if case.tuned_by else ()
+        measures = self.experiment.tuning_measures(case)
         job = self._trial_job(case, case.tuning_budget, measures, title, solver, number)
         return replace(job, tuned_by=case.tuned_by)
 
@@ -388,9 +388,11 @@ class Schedule:
 
 
 def _objectives_of(cases: list[Case]) -> dict[Objective, Case]:
-    """The distinct objectives of these cases, each with the first case that has it."""
+    """The distinct objectives whose F* these cases seek, each with the first that has it."""
     owners: dict[Objective, Case] = {}
     for case in cases:
+        if not case.seeks_optimum:
+            continue
         for objective in case.every_objective:
             owners.setdefault(objective, case)
     return owners

@@ -28,6 +28,7 @@ from ..problems.arrays import as_table
 from ..problems.losses import LOSS
 from ..problems.penalties import PENALTY
 from ..schema import DataKind, Status
+from ..schema.measures import STATIONARITY
 from ..schema.proofs import duality_gap
 from ..solvers import Solver
 from ..solvers.base import SOLVER
@@ -49,6 +50,7 @@ from .jobs.trial import TrialJob
 from .messages import ignored_name, ignoring_log_every, without_log_every
 from .planning.own_numbers import joined_numbers
 from .planning.parts import measures_to_log, part_spec, solver_spec, start_of, written_parameters
+from .planning.reference import check_limits, check_measure
 from .pools.base import Failure, perform
 from .pools.worker import Worker
 
@@ -68,7 +70,7 @@ class Solution:
     objective: float
     """F(x)."""
     gap: float
-    """A duality gap: F(x) − F* is at most this."""
+    """A duality gap: F(x) − F* is at most this. It is infinite if F is not convex."""
     status: str
     """`converged`, `budget`, `timeout` or `diverged`."""
     curve: pd.DataFrame
@@ -121,8 +123,8 @@ def solve(
         A: Any array-like, frame or sparse matrix, with a row for each sample.
         y: The labels, as numbers or as texts. Without them, they are a column of A.
         solver: A name, a class or an instance. Further keywords are its parameters, or limits
-            on what it counts, such as `iterations=1000`. `log_every=0.1` gives ten points a pass,
-            or a warning if the method cannot.
+            on what it counts, such as `iterations=1000`, or the rules `gradient_mapping` and
+            `objective`. `log_every=0.1` gives ten points a pass, or a warning if the method cannot.
         loss: A name, a mapping such as `{"name": "huber", "delta": 2}`, or a `Loss`.
         l1: The weight of P: a number, or a formula such as `"lambda_max/10"`.
         l2: The weight of ‖x‖²/2: a number, or a formula such as `"1/n"`.
@@ -154,7 +156,9 @@ def solve(
     budget = bounded(validate(Budget, Node.of(limits, "solve")).given())
     case = _case(spec, budget, keywords)
     logged = validate(Settings, Node.of({"log": keywords.get("log", [])}, "solve")).log
-    measures = measures_to_log(logged, (), Path())
+    needed = [(STATIONARITY, case.node)] if case.needs_stationarity else []
+    measures = measures_to_log(logged, needed, Path())
+    _check_without_optimum(case, measures)
     label = case.curves[0].label
     numbers, unusable = joined_numbers([(label, spec.sample._numbers)], measures)
     dataset, positive_values = _data(A, y, keywords, measures)
@@ -226,7 +230,7 @@ def _solver_spec(
     for key in _ALSO_PARAMETERS:
         if key in keywords and key in origin.load().model_fields and not origin.built_in:
             params[key] = keywords.pop(key)
-    for key in origin.load()._numbers.counts:
+    for key in (*origin.load()._numbers.counts, STATIONARITY, "objective"):
         if key in params and key not in origin.load().model_fields:
             limits[key] = params.pop(key)
     name = name_of(origin.load(), entry.name)
@@ -251,18 +255,29 @@ def _case(solver: Spec, budget: Budget, keywords: dict[str, Any]) -> Case:
     if len(entry.l1) > 1 or len(entry.l2) > 1 or isinstance(entry.l1[0], LambdaPath):
         raise ConfigError("solve takes one l1 and one l2; `run` takes lists and paths")
     label = name_of(type(solver.sample))
+    terms = Terms(_part(LOSS, entry.loss), _part(PENALTY, entry.penalty), entry.intercept)
     return Case(
         role="",
         name="",
         shared_name="",
-        terms=Terms(_part(LOSS, entry.loss), _part(PENALTY, entry.penalty), entry.intercept),
+        terms=terms,
         l1=numbers.get("l1", entry.l1[0]),
         l2=numbers.get("l2", entry.l2[0]),
         start=start_of(entry.start, Path()),
         budget=budget,
         curves=[Curve(label, label, label, [solver], entry.node)],
         node=entry.node,
+        reference="search" if terms.convex else "none",
     )
+
+
+def _check_without_optimum(case: Case, measures: Sequence[MeasureSpec]) -> None:
+    try:
+        check_limits(case, case.budget)
+        for measure in measures:
+            check_measure(case, measure)
+    except ConfigError as error:
+        raise ProblemError(error.cause) from None
 
 
 def _part(kind: PartKind, entry: CodeEntry) -> Spec:

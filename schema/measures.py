@@ -46,3 +46,6 @@ MEASURES = {
     ]
 }
 """The quantities that come from the columns which all results have."""
+
+STATIONARITY = "gradient_mapping"
+"""The measure that takes the place of the error where there is no F*, if the loss is smooth."""

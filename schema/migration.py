@@ -21,6 +21,7 @@ def complete_cases(cases: list[dict[str, Any]]) -> list[dict[str, Any]]:
             "simplest_formulation": case.get("formulation", {}),
             "training_checksum": case.get("checksum"),
             "code": {},
+            "reference": "search",
             "ending": "certified" if case["certified"] else "unknown",
         }
         completed.append(defaults | case)

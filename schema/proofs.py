@@ -10,6 +10,8 @@ import numpy as np
 
 ROUNDING = 1e-14
 """A difference in F that is under this share of F is taken to be rounding."""
+_ON_A_COLUMN = ("kkt", "gradient_mapping", "objective")
+"""The limits of a budget that the column of the same name must come down to."""
 
 
 def duality_gap(rows: Any) -> Any:
@@ -69,22 +71,24 @@ def proven_relative(rows: Any) -> Any:
 
 def has_a_rule(budget: Mapping[str, Any]) -> bool:
     """Return whether a `budget` stops a trial once it is accurate enough."""
-    return any(budget.get(key) for key in ("tol", "gap", "kkt"))
+    return any(budget.get(key) is not None for key in ("tol", "gap", *_ON_A_COLUMN))
 
 
 def meets_rule(budget: Mapping[str, Any], rows: Any) -> Any:
     """Return whether each point meets a stopping rule. This is the one place that decides it.
 
     Args:
-        budget: A mapping with any of the keys `tol`, `gap` and `kkt`.
+        budget: A mapping with any of the keys `tol`, `gap`, `kkt`, `gradient_mapping` and
+            `objective`.
         rows: A table or a mapping with the column `objective`. For `tol` it needs those of
-            `proven_relative`, for `gap` the column `dual_objective`, and for `kkt` that column.
+            `proven_relative`, for `gap` the column `dual_objective`, and for any other its own.
     """
     met = np.zeros(np.shape(rows["objective"]), bool)
     if budget.get("tol"):
         met |= proven_relative(rows) <= budget["tol"]
     if budget.get("gap"):
         met |= duality_gap(rows) <= budget["gap"]
-    if budget.get("kkt"):
-        met |= np.asarray(rows["kkt"], float) <= budget["kkt"]
+    for key in _ON_A_COLUMN:
+        if budget.get(key) is not None:
+            met |= np.asarray(rows[key], float) <= budget[key]
     return met[()]

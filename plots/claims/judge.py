@@ -6,7 +6,15 @@ from itertools import product
 from math import isfinite
 
 from ...schema.names import OneOrMore, as_list
-from ..caveats import FailedTrials, failures, hosts, lack_of, setbacks, timing_caveat
+from ..caveats import (
+    FROM_THE_BEST_SEEN,
+    FailedTrials,
+    failures,
+    hosts,
+    lack_of,
+    setbacks,
+    timing_caveat,
+)
 from ..results import CaseResults, Published, Results
 from ..spec import Claim, Interval
 from ..summaries import work_to
@@ -149,7 +157,10 @@ def _on_curves(
     for failed in failures([case], labels):
         notes.append(f"{failed.label}: {failed.affected} {failed.words}")
         caveats.append(f"{failed.label} {failed.words} in some trials")
-    if case.measure(claim).from_optimum and not case.certified:
+    if case.measure(claim).from_optimum and case.reference == "best_seen":
+        notes.append(FROM_THE_BEST_SEEN)
+        caveats.append(FROM_THE_BEST_SEEN)
+    elif case.measure(claim).from_optimum and not case.certified:
         notes.append("F* is not certified")
     if "time" in (claim.x, claim.y):
         on_the_times = timing_caveat([case], labels)
@@ -222,6 +233,8 @@ def _on_a_distance(case: CaseResults, label: str, curve: Published, apart: Curve
     elif abs(apart.largest - curve.within) < apart.doubt:
         verdict, doubt = Verdict.INCONCLUSIVE, "F* is not certified"
     where = f"farthest at {number(apart.at)} passes; {apart.last:.2f} at {number(apart.end)}"
+    if case.reference == "best_seen" and case.measures[curve.y].from_optimum:
+        where += f"; {FROM_THE_BEST_SEEN}"
     return replace(
         _blank(case, f"The curves are those of {curve.source}"),
         on_published_curve=True,

@@ -16,8 +16,9 @@ from .curves import HEADROOM
 from .panel import DIVERGED, FLOOR
 
 ErrorCurves = Sequence[tuple[ArrayLike, ArrayLike]]
-"""The passes and the relative suboptimality of each trial."""
+"""The passes and the relative error of each trial."""
 
+_SUBOPTIMALITY = "relative suboptimality"
 _LINES: dict[str, dict[str, Any]] = {
     "baseline": {"color": "#0072B2", "linestyle": (0, (4, 1.5))},
     "this run": {"color": "#D55E00", "linestyle": "-"},
@@ -31,6 +32,7 @@ def draw_with_baseline(
     baseline: ErrorCurves,
     floor: float,
     behind: float | None = None,
+    error: str = _SUBOPTIMALITY,
 ) -> None:
     """Write a picture of a solver's curves over those of its baseline.
 
@@ -41,25 +43,33 @@ def draw_with_baseline(
         baseline: The stored curves.
         floor: The error below which values mean nothing.
         behind: The passes at which the run is farthest behind, which get a line.
+        error: What the curves show.
     """
     with paper_style(), styled(Style()):
-        canvas = comparison(title, run, baseline, floor, behind)
+        canvas = comparison(title, run, baseline, floor, behind, error)
         write(file, picture(canvas, file.suffix[1:]))
 
 
 def comparison(
-    title: str, run: ErrorCurves, baseline: ErrorCurves, floor: float, behind: float | None
+    title: str,
+    run: ErrorCurves,
+    baseline: ErrorCurves,
+    floor: float,
+    behind: float | None,
+    error: str = _SUBOPTIMALITY,
 ) -> Canvas:
     """Draw the picture that `draw_with_baseline` writes, from the same arguments."""
     canvas = Canvas(figsize=(4.8, 3.4), layout="constrained")
     axes = canvas.add_subplot(xlabel="Passes", yscale="log")
-    axes.set_ylabel("Relative suboptimality")
+    axes.set_ylabel(error.capitalize())
     axes.set_title(for_matplotlib(title, 70))
     floor = max(floor, float(np.finfo(float).eps))
     _draw_trials(axes, "baseline", baseline, floor)
     _draw_trials(axes, "this run", run, floor)
     if axes.get_ylim()[0] <= floor:
-        axes.axhline(floor, label="certified floor", **FLOOR)
+        axes.axhline(
+            floor, label="certified floor" if error == _SUBOPTIMALITY else "floor", **FLOOR
+        )
     if behind is not None:
         axes.axvline(behind, color="black", linewidth=0.6, label="farthest behind")
     axes.set_xlim(left=0)

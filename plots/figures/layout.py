@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from ..results import Results
-from ..spec import Figure
+from ..results import CaseResults, Results
+from ..spec import Figure, View
 from ..wording import Wording
 from .curves import CurvePanel
 from .lines import LineStyle, styles
@@ -75,16 +75,31 @@ def default_figures(results: Results) -> list[Figure]:
 
 def figures_against(results: Results, units: list[str]) -> list[Figure]:
     """Return a figure of all curves of the `results` for each of these `units` of work."""
-    single = [case.problem for case in results.cases if not case.is_path]
+    cases = [case for case in results.cases if not case.is_path]
+    single = [case.problem for case in cases if case.reference == "search"]
+    without_optimum = [case for case in cases if case.reference != "search"]
     paths = [case.problem for case in results.cases if case.is_path]
     figures = []
     if single:
         for unit in units:
             figures.append(Figure(name=unit, problem=single, x=unit))
+    if without_optimum:
+        for unit in units:
+            name = f"objective-{unit}" if single else unit
+            figures.append(_without_optimum(name, without_optimum, unit))
     if paths:
         for unit in units:
             figures.append(Figure(name=f"path-{unit}", problem=paths, x="path_index", y=unit))
     return figures
+
+
+def _without_optimum(name: str, cases: list[CaseResults], unit: str) -> Figure:
+    """A row for each of these cases, with its objective and its gradient mapping."""
+    panels = []
+    for case in cases:
+        for y in case.progress:
+            panels.append(View(data=case.role, problem=case.problem, x=unit, y=y))
+    return Figure(name=name, panels=panels, columns=max(len(case.progress) for case in cases))
 
 
 def layouts(results: Results) -> list[Layout]:

@@ -158,7 +158,7 @@ class SensitivityPanel(Panel):
         for point in self._points:
             symbols.update(self._marks(point))
         if self._floor:
-            symbols["certified floor"] = FLOOR
+            symbols["certified floor" if self.case.certified else "floor"] = FLOOR
         return symbols
 
     def draw(self, axes: Axes, styles: dict[str, LineStyle]) -> None:

@@ -81,7 +81,9 @@ def _show_case(case: CaseResults) -> None:
     trials = f"median of {plural(count, 'trial')}" if count > 1 else "one trial"
     print(one_line(f"{case.data_used}, {case.problem}: {trials}"))
     optima = np.unique(case.column("optimum"))
-    if len(optima) == 1:
+    if case.reference != "search":
+        print("F* was not sought")
+    elif len(optima) == 1:
         gap = f"duality gap {case.column('optimum_gap')[0]:.1e}"
         print(f"F* = {optima[0]:.15g} ({gap}{'' if case.certified else ', not certified'})")
     _show_columns(case, list(_columns(case)), list(map(one_line, _notes(case))))
@@ -109,7 +111,10 @@ def _measure_columns(case: CaseResults) -> Iterator[Column]:
 
 def _columns(case: CaseResults) -> Iterator[Column]:
     errors = _traces(case, "time", _ERROR)
-    if case.is_path:
+    if case.reference != "search":
+        objectives = _traces(case, "time", "objective")
+        yield "final\nobjective", [_final(trials, digits=8) for trials in objectives]
+    elif case.is_path:
         cells = [_error(worst_on_the_path(trials)) if trials else _NONE for trials in errors]
         yield "worst\nrelative\nerror", cells
     else:
@@ -122,7 +127,7 @@ def _columns(case: CaseResults) -> Iterator[Column]:
 
 def _count_columns(case: CaseResults, name: str) -> Iterator[Column]:
     yield _total_column(case, name)
-    if not case.is_path:
+    if _has_levels(case):
         for level in CLOSING_LEVELS:
             yield _level_column(case, name, level)
 
@@ -133,20 +138,27 @@ def _total_column(case: CaseResults, x: str) -> Column:
 
 def _level_column(case: CaseResults, x: str, level: float) -> Column:
     cells = []
-    for trials in _traces(case, x, _ERROR):
+    for trials in _traces(case, x, case.progress[-1]):
         cells.append(_work(work_to(trials, level)) if trials else _NONE)
-    return f"{unit_of(x)}\nto error\n{_power(level)}", cells
+    goal = "to error" if case.reference == "search" else "to\ngradient\nmapping"
+    return f"{unit_of(x)}\n{goal}\n{_power(level)}", cells
+
+
+def _has_levels(case: CaseResults) -> bool:
+    """Whether the case has one curve of an error, or of the gradient mapping in its place."""
+    return not case.is_path and case.progress != ["objective"]
 
 
 def _goals(case: CaseResults) -> list[tuple[str, float]]:
     """The unit of work and the level of each column of work to a level."""
-    if case.is_path:
+    if not _has_levels(case):
         return []
+    y = case.progress[-1]
     # One unit gets all three levels. The other gets the lowest that all reach, or else the first.
     main, other = "time", "passes"
-    if "passes" in case.budget and all(_traces(case, "passes", _ERROR)):
+    if "passes" in case.budget and all(_traces(case, "passes", y)):
         main, other = "passes", "time"
-    curves = list(filter(are_mostly_sound, _traces(case, main, _ERROR)))
+    curves = list(filter(are_mostly_sound, _traces(case, main, y)))
     lowest = CLOSING_LEVELS[0]
     for level in CLOSING_LEVELS:
         if all(np.isfinite(work_to(trials, level).value) for trials in curves):
@@ -162,12 +174,12 @@ def _traces(case: CaseResults, x: str, y: str) -> list[list[Trace]]:
     return [compared_traces(case, label, x, Selection(y=y)) for label in case.solvers]
 
 
-def _final(trials: list[Trace]) -> str:
+def _final(trials: list[Trace], digits: int = 4) -> str:
     if not trials:
         return _NONE
     outcome = value_after(trials, np.inf)
     if outcome.words or not trials[0].log:
-        return outcome.words or number(outcome.value, 4)
+        return outcome.words or number(outcome.value, digits)
     return _error(outcome)
 
 
@@ -218,7 +230,7 @@ def _setbacks(case: CaseResults, label: str) -> Iterator[FailedTrials]:
     if has_a_rule(case.budget):
         trials = compared_traces(case, label, "time", Selection(y="time"))
         yield from setbacks(label, [work_to(trials, None)], "the stopping rule")
-    if not case.is_path:
-        trials = compared_traces(case, label, "time", Selection(y=_ERROR))
+    if _has_levels(case):
+        trials = compared_traces(case, label, "time", Selection(y=case.progress[-1]))
         for level in CLOSING_LEVELS:
             yield from setbacks(label, [work_to(trials, level)], _power(level))

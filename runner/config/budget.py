@@ -5,12 +5,13 @@ from typing import Any
 
 from pydantic import ConfigDict, PositiveFloat, PrivateAttr
 
+from ...schema.proofs import has_a_rule
 from .validation import Section
 
 DEFAULT_PASSES = 50
 PASSES_TO_CONVERGE = 10_000
 _ON_A_MEASURE = ("gap", "kkt")
-"""The limits that are named after the measure which they bound."""
+"""The limits that are named after the measure which they bound, if all results have it."""
 
 
 class Budget(Section):
@@ -33,6 +34,10 @@ class Budget(Section):
     """The KKT residual to reach."""
     gap: PositiveFloat | None = None
     """The duality gap to reach."""
+    gradient_mapping: PositiveFloat | None = None
+    """The gradient mapping to reach."""
+    objective: float | None = None
+    """The value of F to reach."""
 
     @property
     def counts(self) -> dict[str, float]:
@@ -50,13 +55,18 @@ class Budget(Section):
 
     @property
     def measures(self) -> list[str]:
-        """The names of the measures that must be logged for its rules."""
+        """The names of the standard measures that must be logged for its rules."""
         return [name for name in _ON_A_MEASURE if getattr(self, name)]
 
     @property
     def has_a_rule(self) -> bool:
         """Whether a trial can stop because it is accurate enough."""
-        return bool(self.tol or self.measures)
+        return has_a_rule(self.model_dump())
+
+    @property
+    def stops_by_a_measure(self) -> bool:
+        """Whether it has a rule that a trial may yet have to meet when F is as low as it gets."""
+        return bool(self.measures or self.gradient_mapping)
 
 
 def bounded(limits: Mapping[str, Any]) -> Budget:

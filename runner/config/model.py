@@ -247,8 +247,10 @@ class Settings(Section):
     """Reference curves to draw behind ours."""
     tuning: Tuning = Tuning()
     """How the values under `tune` are tried."""
-    reference: Reference = Reference()
-    """The search for F*."""
+    reference: Reference | Literal["none", "best_seen"] = Reference()
+    """The search for F*. With `none` there is no search and no F*, as for any problem that is not
+    convex. With `best_seen` there is none either, and errors are measured from the lowest
+    objective of the run."""
     log: list[MeasureEntry] = []
     """Measures to log, beyond those that the budget and the figures need."""
     log_every: float | str | None = None

@@ -13,7 +13,7 @@ from ...datasets import DataError, Dataset, Source, load
 from ...datasets.holdout import with_held_out_rows
 from ...plugins import Origin
 from ...plugins.stamp import source_digest
-from ...problems import Problem, ProblemError
+from ...problems import Formulation, Problem, ProblemError
 from ...schema.store import key_of
 from .specs import Spec
 
@@ -73,6 +73,11 @@ class Terms:
     def origins(self) -> list[Origin]:
         """The code of the loss and of the penalty."""
         return [self.loss.origin, self.penalty.origin]
+
+    @cached_property
+    def convex(self) -> bool:
+        """Whether neither the loss nor the penalty says `convex = False`."""
+        return Formulation(self.loss.sample, penalty=self.penalty.sample).convex
 
     @cached_property
     def definition(self) -> list:

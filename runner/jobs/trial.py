@@ -64,7 +64,7 @@ class TrialJob(Job):
     """Runs one trial, or finds it among the stored ones."""
 
     optima: Optima | None
-    """None for `solve`, which knows no F*."""
+    """None for `solve`, which knows no F*. In a run that seeks none, its values are NaN."""
     solver: Spec
     budget: Budget
     seed: int
@@ -222,7 +222,11 @@ class TrialJob(Job):
         if self.budget.seconds or self.optima is None:
             return None
         points = trial.record.points
-        rule = self._stopping_rule(0, self.optima.values.at_zero, points["initial_objective"][0])
+        initial = points["initial_objective"][0]
+        at_origin = initial if self.start.is_zero else self.optima.values.at_zero
+        if math.isnan(at_origin):
+            return None
+        rule = self._stopping_rule(0, at_origin, initial)
         work = ["passes", *self.numbers.counts]
         same_work = all(trial.limits.get(key) == self.limits.get(key) for key in work)
         record = trial.record.cut(rule, same_work)

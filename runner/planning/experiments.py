@@ -4,10 +4,11 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from ...configs import shipped_configs
 from ...plots.spec import Style
+from ...schema.measures import STATIONARITY
 from ...schema.names import match_case, nearest
 from ..config import weights
 from ..config.budget import Budget
@@ -41,6 +42,7 @@ from .own_numbers import (
     joined_numbers,
 )
 from .parts import measures_to_log, start_of, terms_of
+from .reference import check_limits, check_without_optimum
 from .shown import check_files, check_shown
 from .tuning import measure_to_tune_by, tune_by
 
@@ -123,7 +125,10 @@ def _load(source: ConfigLike, options: Options, to_run: bool) -> Experiment:
     roles = fill_roles(config, profile, folder, options)
     planner = _Planner(config, folder, options)
     declared = all_declared([*as_written.declarations, *planner.declarations])
-    measures = measures_to_log(config.log, _measures_shown(config), folder, declared.names)
+    needed = list(_measures_shown(config))
+    if planner.needs_stationarity(roles):
+        needed.append((STATIONARITY, config.node))
+    measures = measures_to_log(config.log, needed, folder, declared.names)
     tuned_by = measure_to_tune_by(config, folder, declared.names)
     every_measure = [*measures, tuned_by] if tuned_by else measures
     numbers, unusable = joined_numbers(planner.declarations, every_measure)
@@ -141,6 +146,7 @@ def _load(source: ConfigLike, options: Options, to_run: bool) -> Experiment:
         check_shown(config, profile, [experiment.cases, without_flags.cases, as_written.cases])
     if config.published:
         experiment.published = read_published(config.published, folder, known)
+    check_without_optimum(experiment, profile)
     if profile.given():
         experiment.full_budgets = as_written.budgets
     return experiment
@@ -188,23 +194,40 @@ class _Planner:
         self._counts = all_declared(self.declarations).counts
         self._trials = 0
         self._own_groups: list[CaseGroup] = []
+        self._groups_to_run: list[CaseGroup] = []
         parameters: list[str] = []
         for template in self._templates:
             parameters += template.solver.model_fields
         for reading in self._readings:
             reading.check(list(dict.fromkeys(parameters)))
 
+    def needs_stationarity(self, roles: Sequence[DataInRole]) -> bool:
+        """Whether any case on the data in these roles logs the gradient mapping unasked."""
+        for group in self._groups_in(roles):
+            for alternative in group.with_fallbacks:
+                if any(case.curves and case.needs_stationarity for case in alternative.cases):
+                    return True
+        return False
+
+    def _groups_in(self, roles: Sequence[DataInRole]) -> list[CaseGroup]:
+        if not self._groups_to_run:
+            for data, readings in product(roles, self._readings_by_preparation()):
+                self._groups_to_run.append(self._group(data, readings))
+        return self._groups_to_run
+
     def checked_groups(self, roles: Sequence[DataInRole]) -> list[CaseGroup]:
         """The groups of cases on the data in these roles, all of which their solvers can take."""
         groups = []
-        for data, readings in product(roles, self._readings_by_preparation()):
-            group = self._group(data, readings)
+        for group in self._groups_in(roles):
             for alternative in group.with_fallbacks:
                 if self._templates and not self._problem_layers(alternative.data):
                     raise self._config.node.error("the config needs the key 'problem'")
                 for case in alternative.cases:
                     _check_without_data(case)
                     check_budgets_end(case)
+                    check_limits(case, case.budget)
+                    if case.tuning_trials:
+                        check_limits(case, case.tuning_budget)
             if group.cases:
                 groups.append(group)
         return groups
@@ -323,7 +346,13 @@ class _Planner:
                 tuning_budget=layers.tuning_budget,
                 tuning_trial_count=self._config.tuning.trials if is_tuned else 0,
                 reading=reading,
+                reference=self._reference(terms),
             )
+
+    def _reference(self, terms: Terms) -> Literal["search", "none", "best_seen"]:
+        if isinstance(self._config.reference, str):
+            return self._config.reference
+        return "search" if terms.convex else "none"
 
     def _curves(self, layers: Layers, cases: int) -> list[Curve]:
         """The curves that the layers give each of so many cases, and that --solver keeps."""

@@ -195,6 +195,9 @@ def save(baseline: Baseline, path: Path) -> None:
     if old.strip() and b"baseline_format" not in old:
         raise ConfigError(f"{path} exists and is not a baseline, so it is left as it is")
     content = baseline.model_dump(exclude_defaults=True)
+    head = _HEAD
+    if any(problem.optimum is None for problem in baseline.problems):
+        head += "# A problem without an optimum has the relative gradient mapping in its place.\n"
     text = yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10**6)
     with writing(path) as file:
-        file.write((_HEAD + text).encode())
+        file.write((head + text).encode())

@@ -12,8 +12,10 @@ from pydantic import BaseModel, ConfigDict
 
 from ... import schema
 from ...plots import read
+from ...plots.results import CaseResults
 from ...schema import Status
 from ...schema.columns import ends_of_epochs
+from ...schema.measures import STATIONARITY
 from ...schema.proofs import ROUNDING, has_a_rule
 from ...schema.store import key_of
 from ..comparability import checksums_of, formulations_of, is_same_value, optima_overlap
@@ -21,6 +23,8 @@ from ..errors import ConfigError
 
 _NOISE = 10 * ROUNDING
 """The share of F by which the objectives of two machines may differ."""
+_GRADIENT_NOISE = 1e-11
+"""The same for a gradient mapping, as a share of that at the start."""
 _PLAIN = "the plain problem from 0"
 
 
@@ -35,7 +39,8 @@ class Subject(BaseModel):
     loss: str
     l1: float
     l2: float
-    optimum: float
+    optimum: float | None = None
+    """F*. Without one, the error of a curve is its gradient mapping over that at its start."""
     uncertainty: float
     """How far the optimum may be off, by its duality gap and by rounding."""
     terms: str = ""
@@ -45,6 +50,11 @@ class Subject(BaseModel):
     def title(self) -> str:
         """What a message calls it."""
         return f"{self.dataset}, {self.problem}"
+
+    @property
+    def error_name(self) -> str:
+        """What its curves are compared by."""
+        return "relative gradient mapping" if self.optimum is None else "relative suboptimality"
 
     def differences(self, run: "CheckedProblem") -> list[str]:
         """Say what makes it another problem than that of a `run`. Names and rounding do not."""
@@ -60,6 +70,12 @@ class Subject(BaseModel):
         for name, ours, theirs in (("l1", self.l1, other.l1), ("l2", self.l2, other.l2)):
             if not is_same_value(ours, theirs):
                 differences.append(f"{name} = {ours:.10g}, not {theirs:.10g}")
+        if self.optimum is None or other.optimum is None:
+            if not differences and self.optimum != other.optimum:
+                differences.append(
+                    f"curves of the {self.error_name}, not of the {other.error_name}"
+                )
+            return differences
         room = self.uncertainty + other.uncertainty
         overlap = optima_overlap((self.optimum, room), (other.optimum, room), abs(other.optimum))
         if not differences and not overlap:
@@ -73,7 +89,7 @@ class TrialCurve(NamedTuple):
     epochs: np.ndarray
     passes: np.ndarray
     errors: np.ndarray
-    """The relative suboptimality."""
+    """The relative suboptimality, or without F* the relative gradient mapping."""
     stopped: bool
     """Whether a stopping rule ended it, so that it may be shorter than the budget."""
     seed: int = 0
@@ -95,7 +111,7 @@ class CheckedCurve:
     fault: str | None
     """What is wrong with it, whatever the baseline."""
     floor: float = 0.0
-    """The relative suboptimality below which nothing is certified."""
+    """The error below which nothing is certified, or all is rounding."""
     deterministic: bool = False
     active_set: bool = False
 
@@ -128,7 +144,7 @@ def measure(folder: Path) -> list[CheckedProblem]:
     results = read(folder)
     problems = []
     for case, about in zip(results.cases, results.metadata["cases"], strict=True):
-        for index, rows in case.curves.groupby("path_index"):
+        for index, rows in _with_errors(case).groupby("path_index"):
             name = f"{case.problem} at λ {index}" if case.is_path else case.problem
             curves = dict(_curves(rows, about, case.is_path))
             subject = _subject(rows, about, name)
@@ -139,8 +155,28 @@ def measure(folder: Path) -> list[CheckedProblem]:
     return problems
 
 
+def _with_errors(case: CaseResults) -> pd.DataFrame:
+    """The curves of a case, with what is compared in the column `_error`."""
+    curves = case.curves
+    if case.reference == "search":
+        return curves.assign(_error=curves["relative_suboptimality"])
+    # The best value seen moves with the methods that are checked, so it cannot serve.
+    if STATIONARITY not in case.progress and (curves["status"] != Status.FAILED).any():
+        raise ConfigError(
+            f"{case.dataset}, {case.problem} cannot be compared: it has no F*, and no gradient "
+            "mapping, which needs a smooth loss. If it is convex, run it without `reference`"
+        )
+    curves = curves.assign(_error=case.column(STATIONARITY), optimum=np.nan, suboptimality=np.nan)
+    at_the_starts = curves["_error"].where(curves["epoch"] == 0)
+    scale = at_the_starts.groupby([curves["solver"], curves["trial"]]).transform("max")
+    return curves.assign(_error=curves["_error"] / scale.where(scale > 0, 1.0))
+
+
 def _subject(rows: pd.DataFrame, about: dict[str, Any], problem: str) -> Subject:
     first = rows.loc[rows["trial"].idxmin()]
+    optimum, uncertainty = None, 0.0
+    if about["reference"] == "search":
+        optimum, uncertainty = first["optimum"], _uncertainty(rows.loc[[first.name]]).item()
     return Subject(
         dataset=about["dataset"],
         problem=problem,
@@ -148,8 +184,8 @@ def _subject(rows: pd.DataFrame, about: dict[str, Any], problem: str) -> Subject
         loss=about["loss"],
         l1=first["l1"],
         l2=first["l2"],
-        optimum=first["optimum"],
-        uncertainty=_uncertainty(rows.loc[[first.name]]).item(),
+        optimum=optimum,
+        uncertainty=uncertainty,
         terms=_terms(about["simplest_formulation"]),
     )
 
@@ -177,9 +213,11 @@ def _uncertainty(rows: pd.DataFrame) -> pd.Series:
 def _curves(
     rows: pd.DataFrame, about: dict[str, Any], on_path: bool
 ) -> Iterator[tuple[str, CheckedCurve]]:
-    starts = rows[(rows["epoch"] == 0) & (rows["relative_suboptimality"] > 0)]
-    relative = _uncertainty(starts) * starts["relative_suboptimality"] / starts["suboptimality"]
-    floor = float(np.fmax(relative.max(), _NOISE))
+    floor = _GRADIENT_NOISE
+    if about["reference"] == "search":
+        starts = rows[(rows["epoch"] == 0) & (rows["_error"] > 0)]
+        relative = _uncertainty(starts) * starts["_error"] / starts["suboptimality"]
+        floor = float(np.fmax(relative.max(), _NOISE))
     # A path has one status for all its λ, at any of which the rule may have been met.
     any_may_stop = on_path and has_a_rule(about["budget"])
     for label in about["solvers"]:
@@ -193,7 +231,7 @@ def _curves(
 def _trial(points: pd.DataFrame, may_stop: bool) -> TrialCurve:
     # Inner points are left out, so that a baseline holds with any `log_every`.
     points = points[ends_of_epochs(points["epoch"].to_numpy())]
-    epochs, passes, errors = points[["epoch", "passes", "relative_suboptimality"]].to_numpy(float).T
+    epochs, passes, errors = points[["epoch", "passes", "_error"]].to_numpy(float).T
     stopped = may_stop or points["status"].iloc[-1] == Status.CONVERGED
     return TrialCurve(epochs, passes, errors, stopped, int(points["seed"].iloc[0]))
 
@@ -205,7 +243,7 @@ def _has_active_set(row: pd.Series) -> bool:
 def _fault(rows: pd.DataFrame, trials: list[TrialCurve], expected: int) -> str | None:
     if len(trials) < expected:
         return f"missing {expected - len(trials)} of {expected} trials" if trials else "missing"
-    objectives = rows[["objective", "suboptimality", "relative_suboptimality"]]
+    objectives = rows[["objective", "_error"]]
     counted = rows[rows["epoch"] > 0]["passes"].notna().any()
     signs = {
         "failed": rows["status"] == Status.FAILED,

@@ -58,7 +58,7 @@ def _draw(finding: CheckFinding, file: Path) -> None:
     floor = max(curve.floor if curve else 0, expected.floor if expected else 0)
     title = f"{solver} on {subject.title}: {verdict.note}"
     file.parent.mkdir(exist_ok=True)
-    draw_with_baseline(file, title, run, before, floor, verdict.passes)
+    draw_with_baseline(file, title, run, before, floor, verdict.passes, subject.error_name)
 
 
 def write_junit(findings: list[CheckFinding], path: Path) -> None:

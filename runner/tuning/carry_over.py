@@ -22,8 +22,11 @@ def shortfall(tuning: Trials, reported: Trials) -> str:
     # A value that was chosen by a measure promises nothing of F, and its F may be of fewer rows.
     if not reported or tuning[0][0].tuned_by:
         return ""
+    # Without F*, errors are measured from the best trial, beside which any other is far behind.
+    optima = tuning[0][0].optima
+    has_optimum = optima is not None and not math.isnan(optima.values.optimum[0])
     behind = np.median(decades_behind(reported, tuning))
-    if behind > DECADES:
+    if has_optimum and behind > DECADES:
         return f"their median error is {behind:.1f} decades above the tuning's at the same budget"
     expected, *found = scores([tuning, *([trial] for trial in reported)])
     work = np.median([score.work for score in found])

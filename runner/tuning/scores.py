@@ -116,7 +116,8 @@ def origin_and_floor(job: TrialJob, index: int, least: float = -math.inf) -> tup
     assert job.optima
     values = job.optima.values
     optimum = values.optimum[index]
-    floor = ROUNDING * abs(values.at_zero)
+    # Where no F* is sought, F(0) is not known either.
+    floor = ROUNDING * abs(least if math.isnan(values.at_zero) else values.at_zero)
     if values.certified:
         origin = optimum
         floor += values.gap[index]
@@ -124,7 +125,7 @@ def origin_and_floor(job: TrialJob, index: int, least: float = -math.inf) -> tup
         # A wide gap must not make all candidates look alike, so its lower end is the origin.
         origin = values.lower[index]
     if not math.isfinite(origin):
-        origin = min(optimum, least)
+        origin = np.fmin(optimum, least)
     return float(origin), float(max(floor, np.finfo(float).tiny))
 
 
@@ -204,7 +205,7 @@ def _at_one_lambda(
     error = points["objective"] - origin
     initial = points["initial_objective"][0]
     met = meets_rule(budget.model_dump(), points | values.columns(index))
-    if not budget.measures and math.isfinite(values.gap[index]):
+    if not budget.stops_by_a_measure and math.isfinite(values.gap[index]):
         met |= error <= floor
     if budget.tol and values.certified:
         floor = max(floor, budget.tol * (initial - values.optimum[index]))

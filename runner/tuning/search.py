@@ -149,7 +149,7 @@ def cutoff_for(job: TrialJob, share: float, rival: Candidate | None) -> Cutoff:
     # On a path, to be behind at one λ says nothing of the sum. Nor does F say much of a measure.
     if len(job.objective.l1) > 1 or job.tuned_by or not math.isfinite(origin):
         return Cutoff(share)
-    cutoff = Cutoff(share, origin, -math.inf if job.budget.measures else floor)
+    cutoff = Cutoff(share, origin, -math.inf if job.budget.stops_by_a_measure else floor)
     worst = Score(math.inf, math.inf)
     if rival and not rival.stopped_early:
         worst = max(scores([[trial] for trial in rival.trials]))
