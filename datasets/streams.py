@@ -1,13 +1,12 @@
 """Reads a file as blocks of whole lines in UTF-8, however it was compressed and encoded."""
 
-import bz2
 import codecs
 import gzip
-import lzma
 import zlib
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib import import_module
 from io import BufferedReader
 from itertools import chain
 from typing import Any
@@ -18,10 +17,8 @@ XZ = b"\xfd7zXZ\0"
 _START = 1 << 14
 _GZIP = b"\x1f\x8b"
 
-_DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
-    b"BZh": bz2.BZ2Decompressor,
-    XZ: lzma.LZMADecompressor,
-}
+_DECOMPRESSORS = {b"BZh": ("bz2", "BZ2Decompressor"), XZ: ("lzma", "LZMADecompressor")}
+"""Their modules are imported when they are needed, since a Python may be built without them."""
 # UTF-32 comes first because its mark starts like UTF-16's.
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -86,9 +83,9 @@ def unpacked(file: BufferedReader) -> Iterator[bytes]:
     """Yield the bytes of a `file`, unpacked. Its start tells the compression; its name may not."""
     head = file.peek(len(XZ))
     try:
-        for magic, new_decompressor in _DECOMPRESSORS.items():
+        for magic, (module, name) in _DECOMPRESSORS.items():
             if head.startswith(magic):
-                yield from _decompressed(file, new_decompressor)
+                yield from _decompressed(file, _decompressor_class(module, name))
                 return
         plain: BufferedReader | gzip.GzipFile = file
         if head.startswith(_GZIP):
@@ -96,8 +93,18 @@ def unpacked(file: BufferedReader) -> Iterator[bytes]:
         yield from iter(lambda: plain.read(BLOCK), b"")
     except EOFError:
         raise CutShort("the compressed data is cut short; fetch or copy it again") from None
-    except (OSError, lzma.LZMAError, zlib.error) as error:
+    except (OSError, zlib.error) as error:
         raise Unreadable(f"the file is damaged ({error})") from None
+
+
+def _decompressor_class(module: str, name: str) -> Callable[[], Any]:
+    try:
+        return getattr(import_module(module), name)
+    except ImportError:
+        raise Unreadable(
+            f"this Python was built without the module {module}, which the file needs; unpack "
+            "the file, or use another Python"
+        ) from None
 
 
 def _unpacked_until_cut(file: BufferedReader) -> Iterator[bytes]:
@@ -124,7 +131,12 @@ def _decompressed(file: BufferedReader, new_decompressor: Callable[[], Any]) -> 
                 data = file.read(BLOCK)
                 if not data:
                     raise EOFError
-            block = decompressor.decompress(data, BLOCK)
+            try:
+                block = decompressor.decompress(data, BLOCK)
+            except MemoryError:
+                raise
+            except Exception as error:  # Each module has its own class for damaged data.
+                raise OSError(str(error)) from None
             if block:
                 yield block
             data = b""

@@ -8,15 +8,20 @@ import re
 import socket
 import ssl
 import time
+from base64 import b64encode
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from email.message import Message
-from http.client import HTTPConnection, HTTPSConnection, InvalidURL
+from http.client import HTTPException, InvalidURL
 from threading import Thread
 from typing import Any
 from urllib.error import HTTPError, URLError
-from urllib.parse import urlsplit
-from urllib.request import HTTPHandler, HTTPSHandler, Request, build_opener
+from urllib.parse import unquote_to_bytes, urljoin, urlsplit
+from urllib.request import getproxies, proxy_bypass, urlopen
+
+import certifi
+import urllib3
+from urllib3.connection import HTTPConnection, HTTPSConnection
 
 from ..catalogue import LIBSVM_HOST
 from ..errors import TransferError, Unavailable
@@ -27,11 +32,16 @@ SILENCE_SECONDS = 20.0
 """The longest wait for the next bytes on an open connection."""
 _NEXT_ADDRESS_SECONDS = 0.25
 """The seconds that one address has before the next is tried beside it, as in RFC 8305."""
+_MOST_REDIRECTS = 10
 
 
 def tls_context(host: str | None) -> ssl.SSLContext:
-    """Return the TLS settings for a connection to this `host`."""
+    """Return the TLS settings for a connection to this `host`.
+
+    They trust the system's root certificates and certifi's, since some Pythons find none.
+    """
     context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
     if host == LIBSVM_HOST:
         # Its chain fails the strict form checks that Python 3.13 added. It is still verified.
         context.verify_flags &= ~ssl.VERIFY_X509_STRICT
@@ -44,62 +54,134 @@ def connect(url: str, headers: dict[str, str]) -> Any:
     Raises Unavailable if there is no network, HTTPError for a status from the host or the proxy,
     TransferError for a fault that will not pass, and OSError for one that may.
     """
-    handler = _Handler()
+    if urlsplit(url).scheme == "file":
+        return _open_file(url)
+    location = url
+    for redirects in range(_MOST_REDIRECTS + 1):
+        try:
+            response = _request(location, headers)
+            target = response.get_redirect_location()
+            if not target:
+                break
+            response.close()
+            location = urljoin(location, target)
+        except _NoConnection as error:
+            if redirects:
+                raise error.cause from None
+            raise Unavailable(f"{url} cannot be reached ({error.host}: {error.cause})") from None
+        except (urllib3.exceptions.HTTPError, ValueError) as error:
+            raise _translated(url, error) from None
+    else:
+        raise TransferError(f"cannot download {url}: it has over {_MOST_REDIRECTS} redirects")
+    if response.status >= 300:
+        response.close()
+        raise HTTPError(url, response.status, response.reason, response.headers, None)
+    response.url = location
+    return response
+
+
+def _open_file(url: str) -> Any:
     try:
-        request = Request(url, headers={"User-Agent": "adsg-bench", **headers})
-        return build_opener(handler).open(request, timeout=SILENCE_SECONDS)
-    except (InvalidURL, ValueError) as error:
-        raise TransferError(f"cannot download {url}: {error}") from None
-    except HTTPError:
-        raise
+        return urlopen(url)
     except URLError as error:
-        cause = error.reason
-    if handler.host and not handler.connected:
-        raise Unavailable(f"{url} cannot be reached ({handler.host}: {cause})")
-    # http.client gives the status of a proxy that refuses a tunnel only as text.
-    status = re.match(r"Tunnel connection failed: (\d+) ?(.*)", str(cause))
-    if status:
-        raise HTTPError(url, int(status[1]), f"{status[2]}, from the proxy", Message(), None)
-    if isinstance(cause, ssl.SSLCertVerificationError):
-        raise TransferError(
-            f"the certificate of {url} cannot be verified: {cause.verify_message}. If a proxy "
-            "inspects your traffic, set SSL_CERT_FILE to its certificate"
+        raise _translated(url, error) from None
+
+
+def _request(url: str, headers: dict[str, str]) -> Any:
+    """Send one request. It has its own manager, so a redirect inherits no relaxed check."""
+    return _manager(url).request(
+        "GET",
+        url,
+        headers={"User-Agent": "adsg-bench", "Connection": "close", **headers},
+        timeout=SILENCE_SECONDS,
+        redirect=False,
+        # The caller counts the bytes as they are sent, and tries again from where they end.
+        retries=False,
+        preload_content=False,
+        decode_content=False,
+        enforce_content_length=False,
+    )
+
+
+def _manager(url: str) -> urllib3.PoolManager:
+    """Return what connects to the host of a `url`, or to the proxy for it."""
+    parts = urlsplit(url)
+    if parts.scheme not in ("http", "https"):
+        raise ValueError(f"{url} is not an http or https URL")
+    context = None
+    if parts.scheme == "https":
+        context = tls_context(parts.hostname)
+    proxy = getproxies().get(parts.scheme)
+    manager: Any
+    if not proxy or proxy_bypass(parts.netloc):
+        manager = urllib3.PoolManager(ssl_context=context)
+    else:
+        scheme, _, rest = proxy.rpartition("://")
+        login, _, address = rest.rpartition("@")
+        # As in Python's own client, a tunnel is asked for in plain HTTP whatever the proxy's URL.
+        if not scheme or parts.scheme == "https":
+            scheme = "http"
+        headers = {}
+        if login:
+            headers["Proxy-Authorization"] = f"Basic {b64encode(unquote_to_bytes(login)).decode()}"
+        manager = urllib3.ProxyManager(
+            f"{scheme}://{address}", proxy_headers=headers, ssl_context=context
         )
-    if isinstance(cause, OSError):
-        raise cause
-    raise TransferError(f"cannot download {url}: {cause}")
+    manager.pool_classes_by_scheme = {"http": _PlainPool, "https": _TlsPool}
+    return manager
 
 
-class _Handler(HTTPHandler, HTTPSHandler):
-    """Makes the connections of one request and its redirects, and notes if any succeeded."""
+def _translated(url: str, error: Exception) -> Exception:
+    """Return what `connect` raises for a library's `error`, which may wrap the real cause."""
+    if isinstance(error, urllib3.exceptions.ReadTimeoutError):
+        return TimeoutError()
+    for argument in error.args:
+        if isinstance(argument, Exception):
+            return _translated(url, argument)
+    # The status of a proxy that refuses a tunnel is given only as text.
+    status = re.match(r"Tunnel connection failed: (\d+) ?(.*)", str(error))
+    if status:
+        return HTTPError(url, int(status[1]), f"{status[2]}, from the proxy", Message(), None)
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return TransferError(
+            f"the certificate of {url} cannot be verified: {error.verify_message}. If your "
+            "network or mirror has its own root certificate, set SSL_CERT_FILE to that"
+        )
+    if isinstance(error, OSError | HTTPException) and not isinstance(error, URLError | InvalidURL):
+        return error
+    return TransferError(f"cannot download {url}: {error}")
 
-    host = ""
-    connected = False
 
-    def http_open(self, request: Request) -> Any:
-        """Send an HTTP `request`, and return the response."""
-        return self._open(HTTPConnection, request)
+class _NoConnection(Exception):
+    """No address of a `host` accepted a connection, for this `cause`."""
 
-    def https_open(self, request: Request) -> Any:
-        """Send an HTTPS `request`, and return the response."""
-        # Each request has its own context, so that a redirect does not inherit a relaxed check.
-        context = tls_context(urlsplit(request.full_url).hostname)
-        return self._open(HTTPSConnection, request, context=context)
+    def __init__(self, host: str, cause: OSError) -> None:
+        self.host = host
+        self.cause = cause
 
-    def _open(self, connection_class: Any, request: Request, **keys: Any) -> Any:
-        def new_connection(*arguments: Any, **options: Any) -> Any:
-            connection = connection_class(*arguments, **options)
-            connection._create_connection = self._socket
-            return connection
 
-        return self.do_open(new_connection, request, **keys)
+class _PlainConnection(HTTPConnection):
+    """urllib3 would try a host's addresses in turn, and wait without limit for their lookup."""
 
-    def _socket(self, address: tuple[str, int], *_: Any) -> socket.socket:
-        self.host = address[0]
-        connected = _first_to_accept(*address)
+    def _new_conn(self) -> socket.socket:
+        try:
+            connected = _first_to_accept(self.host, self.port)
+        except OSError as error:
+            raise _NoConnection(self.host, error) from None
         connected.settimeout(SILENCE_SECONDS)
-        self.connected = True
         return connected
+
+
+class _TlsConnection(_PlainConnection, HTTPSConnection):
+    pass
+
+
+class _PlainPool(urllib3.HTTPConnectionPool):
+    ConnectionCls = _PlainConnection
+
+
+class _TlsPool(urllib3.HTTPSConnectionPool):
+    ConnectionCls = _TlsConnection
 
 
 def _first_to_accept(host: str, port: int) -> socket.socket:

@@ -5,6 +5,7 @@ its rows are read. A finished download that fails those checks is set aside, and
 """
 
 import hashlib
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -48,7 +49,10 @@ def discard(part: Path) -> None:
     """Delete a `part` file, and the records beside it."""
     for file in (part, Path(f"{part}.version"), rows_record(part)):
         with suppress(OSError):
-            file.unlink()
+            try:
+                file.unlink()
+            except PermissionError:  # Windows keeps an open file, which would pass for finished.
+                os.truncate(file, 0)
 
 
 def name_by_content(entry: CatalogueEntry, path: Path) -> str:

@@ -152,7 +152,9 @@ def online(entry: CatalogueEntry, offline: bool) -> Iterator[None]:
             f"{entry.name} is not cached and {error}; try again, or {by_hand}"
         ) from None
     except TransferError as error:
-        raise DataError(f"{error}. You can also {by_hand}") from None
+        raise DataError(
+            f"{error}. You can also {by_hand}. With --offline, a run takes its config's fallback"
+        ) from None
 
 
 def download(

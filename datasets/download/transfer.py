@@ -14,8 +14,10 @@ from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 
+import urllib3
+
 from ..cache import require_space
-from ..errors import TransferError, Unavailable
+from ..errors import TransferError, Unavailable, one_line
 from ..progress import bar, notice
 from .connection import connect
 
@@ -207,7 +209,8 @@ class Transfer:
             if length.isdecimal():
                 return 0, int(length)
             return 0, None
-        match = re.fullmatch(r"bytes (\d+)-(\d+)/(\d+|\*)", response.headers["Content-Range"] or "")
+        content_range = response.headers.get("Content-Range", "")
+        match = re.fullmatch(r"bytes (\d+)-(\d+)/(\d+|\*)", content_range)
         if not match or int(match[1]) != self.received:
             self.target.unlink(missing_ok=True)
             raise _Interrupted("the server sent another range than the one asked for")
@@ -240,8 +243,8 @@ def _chunks(response: Any) -> Iterator[bytes]:
     while True:
         try:
             chunk = response.read1(_CHUNK)
-        except (OSError, HTTPException) as error:
-            cause = str(error) or type(error).__name__
+        except (OSError, urllib3.exceptions.HTTPError) as error:
+            cause = one_line(error.__cause__ or error)
             raise _Interrupted(f"the transfer broke off ({cause})") from None
         if not chunk:
             return

@@ -8,16 +8,19 @@ import ssl
 import subprocess
 import sys
 import time
+from base64 import b64encode
 from email.utils import formatdate
+from pathlib import Path
 from threading import Event
 from types import SimpleNamespace
 from unittest.mock import Mock
 
+import certifi
 import pytest
 
 from adsg_bench.datasets import DataError, Unavailable, fetch
 from adsg_bench.datasets.catalogue import LIBSVM_HOST
-from adsg_bench.datasets.download import connection
+from adsg_bench.datasets.download import connection, files
 from adsg_bench.datasets.formats.libsvm import reader
 
 
@@ -244,6 +247,14 @@ def test_a_part_that_lacks_nothing_is_not_downloaded_again(site, tiny, cache):
     assert site.served == 0
 
 
+def test_a_part_that_windows_cannot_delete_does_not_pass_for_finished(tmp_path, monkeypatch):
+    part = tmp_path / "tiny.bz2.part"
+    part.write_bytes(b"the start")
+    monkeypatch.setattr(Path, "unlink", Mock(side_effect=PermissionError))
+    files.discard(part)
+    assert files.is_unfinished(part)
+
+
 def test_a_hanging_name_lookup_is_no_network(monkeypatch):
     done = Event()
     monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.1)
@@ -261,6 +272,32 @@ def test_the_proxy_comes_from_the_environment(site, monkeypatch):
         monkeypatch.setenv("http_proxy", site.url)
         assert_arrives()
     assert site.requests[0][0] == f"{behind}/tiny.bz2"
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+@pytest.mark.parametrize("prefix", ["http://", ""])
+def test_a_proxy_is_given_its_login(site, monkeypatch, closed_port, scheme, prefix):
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", f"{scheme}://127.0.0.1:{closed_port}")
+    monkeypatch.setenv(f"{scheme}_proxy", f"{prefix}me:a%40b@127.0.0.1:{site.server_port}")
+    site.faults = [{"status": 403}]
+    assert_error("403")
+    assert site.requests[0][1]["Proxy-Authorization"] == f"Basic {b64encode(b'me:a@b').decode()}"
+
+
+def test_no_proxy_is_obeyed(monkeypatch, closed_port):
+    monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{closed_port}")
+    with pytest.raises(Unavailable):
+        fetch("tiny")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    assert_arrives()
+
+
+def test_redirects_must_end_and_cannot_lead_to_a_local_file(site, tiny, tmp_path):
+    site.faults = [{"redirect": "/tiny.bz2"}] * 20
+    assert_error("redirect")
+    (tmp_path / "tiny.bz2").write_bytes(tiny.body)
+    site.faults = [{"redirect": (tmp_path / "tiny.bz2").as_uri()}]
+    assert_error("file:")
 
 
 def test_a_mirror_may_be_a_folder(tiny, tmp_path, monkeypatch):
@@ -294,7 +331,9 @@ def test_only_one_host_is_excused_from_strict_form_and_none_from_verification(mo
         assert (context.verify_mode, context.check_hostname) == (ssl.CERT_REQUIRED, True)
 
 
-def test_an_untrusted_certificate_is_refused(site, tmp_path, monkeypatch):
+@pytest.fixture
+def certificate(site, tmp_path, monkeypatch):
+    """The site speaks TLS with this certificate, which nobody trusts."""
     if not shutil.which("openssl"):
         pytest.skip("openssl is needed to make a certificate")
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
@@ -310,10 +349,20 @@ def test_an_untrusted_certificate_is_refused(site, tmp_path, monkeypatch):
 
     site.get_request = accept
     monkeypatch.setenv("ADSG_BENCH_MIRROR", site.url.replace("http", "https"))
-    with pytest.raises(DataError, match=r"cannot be verified.*SSL_CERT_FILE.*--from") as refusal:
-        fetch("tiny")
-    assert refusal.type is DataError
+    return certificate
+
+
+def test_an_untrusted_certificate_is_refused(certificate, monkeypatch):
+    assert_error("cannot be verified.*SSL_CERT_FILE.*--from FILE.*--offline")
     monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    assert_arrives()
+
+
+def test_a_python_without_root_certificates_has_certifis(certificate, tmp_path, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "none"))
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path / "none"))
+    assert len(connection.tls_context("localhost").get_ca_certs()) > 50
+    monkeypatch.setattr(certifi, "where", lambda: str(certificate))
     assert_arrives()
 
 

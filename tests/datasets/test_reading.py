@@ -1,6 +1,8 @@
 import bz2
 import gzip
 import lzma
+import subprocess
+import sys
 
 import pytest
 
@@ -167,3 +169,24 @@ def test_a_path_that_is_no_file(tmp_path):
         load(Source(path=tmp_path / "gone.svm"))
     with pytest.raises(DataError, match="did you mean 'rcv1'"):
         load(Source.parse("rvc1"))
+
+
+def test_a_python_without_lzma_or_bz2_refuses_only_their_files(tmp_path):
+    for suffix, pack in PACKERS.items():
+        (tmp_path / f"data.{suffix}").write_bytes(pack(CLEAN.encode()))
+    script = """
+import sys
+for name in ("lzma", "_lzma", "bz2", "_bz2"):
+    sys.modules[name] = None
+from adsg_bench.datasets import DataError, Source, load
+for suffix in ("gz", "xz", "bz2"):
+    try:
+        print(load(Source(path=f"data.{suffix}")).A.nnz)
+    except DataError as error:
+        print(error)
+"""
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    gz, xz, bzip = output.splitlines()
+    assert gz == "5"
+    assert "built without the module lzma" in xz
+    assert "built without the module bz2" in bzip
