@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from .matrix import row_add, row_dot, row_entries, row_prefetch
     from .multiclass import row_add_outer, row_margins
     from .parts import class_derivatives, derivative
-    from .proximal import prox, prox_coordinate
+    from .proximal import penalty_derivative, prox, prox_coordinate
 
 __all__ = [
     "class_derivatives",
     "derivative",
     "helper",
     "kernel",
+    "penalty_derivative",
     "prox",
     "prox_coordinate",
     "row_add",

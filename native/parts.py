@@ -98,6 +98,16 @@ def is_separable(part: Any) -> bool:
     raise TypeError("only compiled code can call this")
 
 
+def is_by_gradient(part_type: Any) -> bool:
+    """Whether kernels take a penalty by its gradient, given the type that numba has for it."""
+    return "gradient" in _functions(part_type)
+
+
+def penalty_slope(part: Any, x: float, j: int) -> float:
+    """The derivative of a smooth penalty's term j."""
+    raise TypeError("only compiled code can call this")
+
+
 def coordinate_prox(part: Any, v: float, threshold: float, j: int) -> float:
     """The prox of `threshold` times a separable penalty's term j."""
     raise TypeError("only compiled code can call this")
@@ -141,6 +151,13 @@ def _loss_value(part: Any, m: Any, y: Any) -> Any:
 def _is_separable(part: Any) -> Any:
     separable = "coordinate" in _functions(part)
     return lambda part: separable
+
+
+@overload(penalty_slope, jit_options=INLINED, strict=False)
+def _penalty_slope(part: Any, x: Any, j: Any) -> Any:
+    functions = _functions(part)
+    function = functions.get("gradient") or functions["slope"]
+    return lambda part, x, j: 1.0 * function(part, x, j)
 
 
 # Both branches of a test of `is_separable` must compile, so each kind has the other's function too.

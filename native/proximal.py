@@ -1,12 +1,16 @@
-"""The proximal map of l1·P(x) + (l2/2)·‖x‖², for any penalty P and with a free intercept."""
+"""The proximal map of l1·P(x) + (l2/2)·‖x‖², for any penalty P and with a free intercept.
+
+A smooth P is left out of that map. Kernels add its gradient instead.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import overload
 
-from .jit import helper, inline, kernel
+from .jit import INLINED, helper, inline, kernel
 from .lanes import Lanes, at_least, at_most
-from .parts import coordinate_prox, group_prox, is_separable
+from .parts import coordinate_prox, group_prox, is_by_gradient, is_separable, penalty_slope
 
 
 class Regulariser(NamedTuple):
@@ -80,6 +84,60 @@ def proximal_map(penalty: Regulariser, v: np.ndarray, step: np.ndarray | float) 
     else:
         _prox_all(penalty, x.ravel(), float(step))
     return x
+
+
+def add_smooth(penalty: Any, x: np.ndarray, factor: float, target: np.ndarray, first: int) -> None:
+    """Add `factor` times l1·∇P(x) to `target`, if P is smooth. Both start at coordinate `first`.
+
+    `target` may be x itself. For any other penalty the call compiles to nothing.
+    """
+    raise TypeError("only compiled code can call this")
+
+
+@overload(add_smooth, jit_options=INLINED, strict=False)
+def _add_smooth(penalty: Any, x: Any, factor: Any, target: Any, first: Any) -> Any:
+    if not is_by_gradient(penalty[0]):
+        return lambda penalty, x, factor, target, first: None
+
+    def add(penalty: Any, x: Any, factor: Any, target: Any, first: Any) -> None:
+        weight = factor * penalty.l1
+        for j in range(min(len(x), penalty.features - first) if weight else 0):
+            target[j] += weight * penalty_slope(penalty.part, x[j], first + j)
+
+    return add
+
+
+def plus_smooth(penalty: Any, x: float, j: int, derivative: float) -> float:
+    """The `derivative` in coordinate j, with that of l1·P at its value x if P is smooth."""
+    raise TypeError("only compiled code can call this")
+
+
+@overload(plus_smooth, jit_options=INLINED, strict=False)
+def _plus_smooth(penalty: Any, x: Any, j: Any, derivative: Any) -> Any:
+    if not is_by_gradient(penalty[0]):
+        return lambda penalty, x, j, derivative: derivative
+
+    def plus(penalty: Any, x: Any, j: Any, derivative: Any) -> Any:
+        if j >= penalty.features:
+            return derivative
+        return derivative + penalty.l1 * penalty_slope(penalty.part, x, j)
+
+    return plus
+
+
+@helper
+def penalty_derivative(penalty: Regulariser, x: float, j: int) -> float:
+    """l1·P′ at the value x of coordinate j if P is smooth, and otherwise 0.
+
+    `penalty` is `problem.compiled_penalty`.
+    """
+    return plus_smooth(penalty, 1.0 * x, j, 0.0)
+
+
+@kernel
+def add_penalty_gradient(penalty: Regulariser, x: np.ndarray, gradient: np.ndarray) -> None:
+    """Add l1·∇P(x) to a `gradient`, if P is smooth."""
+    add_smooth(penalty, x, 1.0, gradient, 0)
 
 
 @kernel

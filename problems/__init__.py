@@ -3,11 +3,12 @@
 from .errors import ProblemError
 from .formulation import Formulation
 from .losses import LOSS, Loss, MulticlassLoss
-from .penalties import GroupPenalty, Penalty, SeparablePenalty
+from .penalties import ConcavePenalty, GroupPenalty, Penalty, SeparablePenalty, SmoothPenalty
 from .problem import Problem
 
 __all__ = [
     "LOSSES",
+    "ConcavePenalty",
     "Formulation",
     "GroupPenalty",
     "Loss",
@@ -16,6 +17,7 @@ __all__ = [
     "Problem",
     "ProblemError",
     "SeparablePenalty",
+    "SmoothPenalty",
 ]
 
 # This comes last, so that a file in losses/ can import from here as a user's file does.

@@ -8,12 +8,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..native.proximal import Regulariser, proximal_map
+from ..native.proximal import Regulariser, add_penalty_gradient, proximal_map
 from .blocks import Blocks
 from .errors import ProblemError
 from .formulation import Formulation
 from .mean_loss import MeanLoss, vector
-from .penalties import Penalty
+from .penalties import ConcavePenalty, Penalty, SmoothPenalty
 
 _ROUNDING = 1e-9
 """Rounding may put a point outside the bounds by this share of its largest entry."""
@@ -40,7 +40,7 @@ class Composite(MeanLoss):
         classes: Any = None,
     ) -> None:
         self.penalty = Penalty.of("l1" if penalty is None else penalty)
-        self.l1, self.l2 = _weight("l1", l1), _weight("l2", l2)
+        self._set_weights(l1, l2)
         if intercept not in (False, True):
             raise ProblemError(f"intercept must be true or false, not {intercept!r}")
         self.intercept = bool(intercept)
@@ -59,6 +59,11 @@ class Composite(MeanLoss):
         self._faults: dict[str, str | None] = {}
         """What the tests of a user's loss and penalty have found. Copies share it."""
 
+    def _set_weights(self, l1: float, l2: float) -> None:
+        self.l1, self.l2 = _weight("l1", l1), _weight("l2", l2)
+        if isinstance(self.penalty, ConcavePenalty):
+            self.penalty = self.penalty.with_l1(self.l1)
+
     def __getstate__(self) -> dict[str, Any]:
         # The classes of compiled parts exist only in the process that made them.
         return {key: value for key, value in vars(self).items() if key not in _COMPILED}
@@ -71,8 +76,7 @@ class Composite(MeanLoss):
     def with_weights(self, l1: float | None = None, l2: float | None = None) -> Self:
         """Return the same problem with other weights `l1` or `l2`. It shares the data."""
         other = copy.copy(self)
-        other.l1 = self.l1 if l1 is None else _weight("l1", l1)
-        other.l2 = self.l2 if l2 is None else _weight("l2", l2)
+        other._set_weights(self.l1 if l1 is None else l1, self.l2 if l2 is None else l2)
         return other
 
     with_penalty = with_weights
@@ -91,15 +95,52 @@ class Composite(MeanLoss):
     def formulation(self) -> Formulation:
         return Formulation(self.loss, self.l1, self.l2, self.penalty, self.intercept)
 
+    @cached_property
+    def convex(self) -> bool:
+        """Whether neither the loss nor the penalty says `convex = False`."""
+        return self.formulation.convex
+
     @property
     def compiled_penalty(self) -> Regulariser:
         """l1·P(x) + (l2/2)·‖x‖² as an argument of a kernel."""
         part, _, _, features, edges = self._unweighted
+        if isinstance(self.penalty, ConcavePenalty):
+            part = part._replace(l1=float(self.l1))
         return Regulariser(part, float(self.l1), float(self.l2), features, edges)
 
     @cached_property
     def _unweighted(self) -> Regulariser:
+        if isinstance(self.penalty, SmoothPenalty):
+            return self.penalty.by_its_gradient(self.features)
         return self.penalty.compiled(self.features, 0.0, 0.0)
+
+    def smooth_gradient(self, x: np.ndarray) -> np.ndarray:
+        """The gradient of the mean loss and of a smooth penalty: all that `prox` leaves out."""
+        return self.with_penalty_gradient(x, self.gradient(x))
+
+    def with_penalty_gradient(self, x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+        """A `gradient` of the loss plus l1·∇P(x), if the penalty is smooth, or else as it is."""
+        if not isinstance(self.penalty, SmoothPenalty):
+            return gradient
+        total = vector(gradient, self.d).copy()
+        add_penalty_gradient(self.compiled_penalty, vector(x, self.d), total)
+        return total
+
+    @property
+    def penalty_smoothness(self) -> float:
+        """What a smooth penalty adds to every constant of smoothness. Any other adds 0."""
+        if isinstance(self.penalty, SmoothPenalty):
+            return self.l1 * float(self.penalty.smoothness)
+        return 0.0
+
+    def sample_smoothness(self) -> float:
+        return super().sample_smoothness() + self.penalty_smoothness
+
+    def entry_smoothness(self) -> float:
+        return super().entry_smoothness() + self.penalty_smoothness
+
+    def block_smoothness(self, width: int | Blocks, tolerance: float = 1e-9) -> np.ndarray:
+        return super().block_smoothness(width, tolerance) + self.penalty_smoothness
 
     def origin(self) -> np.ndarray:
         """The point nearest to 0 that is within the bounds."""
@@ -121,7 +162,9 @@ class Composite(MeanLoss):
         return inside is x or np.abs(inside - x).max() <= _ROUNDING * np.abs(x).max()
 
     def l1_weights(self) -> np.ndarray:
-        """The factor of each |xⱼ| in F, for a penalty that is `weighted_l1`."""
+        """The factor of each |xⱼ| in F, for a penalty that is `weighted_l1` or smooth."""
+        if isinstance(self.penalty, SmoothPenalty):
+            return self.zeros()
         weights = self.penalty.l1_weights(self.features)
         assert weights is not None
         return np.append(self.l1 * weights, np.zeros(self.d - self.features))
@@ -139,7 +182,10 @@ class Composite(MeanLoss):
         return Blocks.at(np.append(starts[:: -(-len(starts) // (wanted or self.d))], self.d))
 
     def prox(self, x: np.ndarray, step: np.ndarray | float) -> np.ndarray:
-        """The proximal map of `step` times both penalties. `step` may differ between groups."""
+        """The proximal map of `step` times both penalties. `step` may differ between groups.
+
+        A smooth penalty is left out, since it belongs to `smooth_gradient`.
+        """
         penalty = self.compiled_penalty
         if np.shape(x) != (self.d,):
             if self.intercept or not self.penalty.plain:
@@ -166,6 +212,10 @@ class Composite(MeanLoss):
 
     def least_subgradient(self, x: np.ndarray, gradient: np.ndarray) -> np.ndarray:
         """The shortest subgradient of F at x, given the gradient of the mean loss there."""
+        if isinstance(self.penalty, SmoothPenalty):
+            total = self.with_penalty_gradient(x, gradient)
+            total[: self.features] += self.l2 * x[: self.features]
+            return total
         x, smooth = self.project(x)[: self.features], gradient[: self.features]
         penalised = self.penalty.least_subgradient(x, smooth + self.l2 * x, self.l1)
         return np.append(penalised, gradient[self.features :])
@@ -177,8 +227,8 @@ class Composite(MeanLoss):
 
     @property
     def strong_convexity(self) -> float:
-        """The μ that l2 gives to all coordinates, which is 0 if there is an intercept."""
-        return 0.0 if self.intercept else self.l2
+        """The μ that l2 gives to all coordinates, or 0 with an intercept or without convexity."""
+        return 0.0 if self.intercept or not self.convex else self.l2
 
 
 _COMPILED = "compiled_loss", "_unweighted"

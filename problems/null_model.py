@@ -55,8 +55,10 @@ def lambda_max(problem: Composite) -> float:
         margins = problem.margins(x)
         slopes = _slopes_near(problem, margins, 4 * np.spacing(np.abs(margins)) + 1e-300)
         value = float(penalty.dual_norm(-problem.gradient(x) - problem.l2 * x))
+    if problem.loss.smooth or not problem.convex:
+        return value
     # The slopes add up to 0 if there is an intercept, which decides that of one row.
-    if problem.loss.smooth or len(slopes.at_corners) <= problem.intercept or not value:
+    if len(slopes.at_corners) <= problem.intercept or not value:
         return value
     least: float | None
     if weights is None:

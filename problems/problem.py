@@ -30,9 +30,13 @@ class Problem(Composite):
 
     def caveat(self) -> str | None:
         """Return a warning if a user's loss or penalty has failed its test of convexity."""
-        if fault := duality.fault(self):
-            return f"{fault}. So nothing is certified, and the duality gap is infinite"
-        return None
+        fault = duality.fault(self)
+        if not fault or not self.convex:
+            return None
+        text = f"{fault}. So nothing is certified, and the duality gap is infinite"
+        if "is not convex" in fault:
+            text += ". With `convex = False` in its class, a run seeks no F*"
+        return text
 
     @property
     def lambda_max(self) -> float:

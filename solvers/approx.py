@@ -31,6 +31,7 @@ class Approx(Pcdm):
 
     name = "approx"
     paper = "Fercoq and Richtárik 2016, Algorithm 2"
+    accepts = ()
 
     restart: PositiveInt | None = None
     """K₀: restart after K₀·(1, 2, 1, 4, 1, 2, 1, 8, …) epochs (Fercoq and Qu 2018)."""

@@ -37,6 +37,7 @@ class Cd(Stepwise, Smoothing):
     paper = "Friedman, Hastie and Tibshirani 2010; Bertrand and Massias 2021"
     cost = "the nonzeros of one column (one row, for the SVM)"
     needs = ("smoothable_or_svm_loss",)
+    accepts = ("nonconvex", "smooth_penalty")
     counts = ("iterations",)
 
     anderson: int | None = Field(None, ge=2)

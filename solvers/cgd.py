@@ -26,6 +26,7 @@ class Cgd(Scaled):
     name = "cgd"
     paper = "Tseng and Yun 2009; Nutini et al. 2015"
     cost = "all nonzeros, plus d"
+    accepts = ("nonconvex",)
     counts = ("iterations",)
     reports = ("step_size",)
 

@@ -17,7 +17,7 @@ OF_THE_REST: dict[str, tuple[Callable[[Formulation], bool], str]] = {
         "it needs a penalty with a term for each coordinate, not {penalty}",
     ),
     "weighted_l1": (
-        lambda asked: asked.penalty.weighted_l1,
+        lambda asked: asked.penalty.weighted_l1 or asked.smooth_penalty,
         "it needs the l1 penalty, not {penalty}",
     ),
     "plain_l1": (

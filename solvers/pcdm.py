@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, PositiveInt
@@ -33,6 +33,7 @@ class Pcdm(Coordinatewise, Smoothing):
     paper = "Richtárik and Takáč 2016; Fercoq and Richtárik 2013 (SPCDM)"
     cost = "the nonzeros of τ columns (rows, for the SVM)"
     needs = ("smoothable_or_svm_loss",)
+    accepts: ClassVar[Any] = ("nonconvex", "smooth_penalty")
 
     tau: PositiveInt = 1
     """τ: the coordinates, or groups, that a step moves from the same point. At most all."""

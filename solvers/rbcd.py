@@ -30,6 +30,7 @@ class Rbcd(BlockCoordinatewise):
     name = "rbcd"
     paper = "Richtárik and Takáč 2014; BRBCD in the MRBCD paper"
     cost = "the nonzeros of one block's columns"
+    accepts = ("nonconvex", "smooth_penalty")
 
     constants: Literal["own", "largest", "column"] = "own"
     """The L of a block's step 1/L: its own, the largest of any block, or of any single column."""

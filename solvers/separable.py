@@ -51,13 +51,13 @@ class Separable:
 
     def eso(self, tau: int, rule: Eso = "fr") -> np.ndarray:
         """v, such that the τ-nice sampling has an expected separable overapproximation."""
-        L = self.curvatures()
+        L, of_the_penalty = self.curvatures(), self.problem.penalty_smoothness
         if rule == "nc":
-            return (self._matrix() != 0).T @ (L * self._squared_norms())
+            return (self._matrix() != 0).T @ (L * self._squared_norms()) + of_the_penalty
         if tau > 1:
             omega = self.omegas() if rule == "fr" else self.omegas().max()
             L *= 1 + np.maximum(omega - 1, 0) * (tau - 1) / max(1, len(self.groups) - 1)
-        v = times(self.columns, L, squared=True)
+        v = times(self.columns, L, squared=True) + of_the_penalty
         return v if self.groups.width == 1 else self.groups.sums(v)
 
     def _matrix(self) -> sparse.sparray:

@@ -33,6 +33,8 @@ _ENTRIES = 300_000
 
 def fault(problem: Composite) -> str | None:
     """Return why no duality gap holds for a `problem`, as a clause, or None if it has passed."""
+    if not problem.convex:
+        return "the loss or the penalty says that it is not convex"
     loss, penalty, known = problem.loss, problem.penalty, problem._faults
     # Without l1, the penalty is only its bounds.
     key = "penalty" if problem.l1 else "bounds"
@@ -145,7 +147,7 @@ class _PenaltyTest:
     def __init__(self, problem: Composite, decades: int) -> None:
         self.least, self.greatest = 10.0**-decades, 10.0**decades
         self.penalty, self.d, self.weighted = problem.penalty, problem.features, problem.l1 > 0
-        self.compiled = problem.compiled_penalty._replace(l1=1.0, l2=0.0)
+        self.compiled = self.penalty.compiled(self.d, 1.0, 0.0)
         self.edges, self.bounds = self.penalty.edges(self.d), self.penalty.bounds(self.d)
         self.rng = np.random.default_rng(0)
 

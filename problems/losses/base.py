@@ -18,10 +18,11 @@ DerivativeRange = tuple[np.ndarray | float, np.ndarray | float]
 
 
 class Loss(Term):
-    """A convex function φ(m, y) of a sample's margin m = aᵀx and its label y.
+    """A function φ(m, y) of a sample's margin m = aᵀx and its label y.
 
     A subclass defines `value` and `derivative`, and `smoothness` if it is smooth. With `conjugate`
-    and `derivative_range` as well, its optimum can be certified.
+    and `derivative_range` as well, its optimum can be certified. One that is not convex says
+    `convex = False`.
     """
 
     _required: ClassVar[tuple[str, ...]] = ("value", "derivative")
@@ -32,7 +33,7 @@ class Loss(Term):
     """Whether a sample has a margin for each class, and not one."""
 
     smoothness: ClassVar[Any] = math.inf
-    """The largest φ″. It can be a property, if it depends on a parameter."""
+    """The largest |φ″|. It can be a property, if it depends on a parameter."""
     binary: ClassVar[bool] = False
     """Whether the labels are two classes, which are then coded as -1 and +1."""
     curvature: ClassVar[Any] = None

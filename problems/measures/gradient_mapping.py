@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from adsg_bench.problems.measures.base import Measure, Setting
+from adsg_bench.problems.penalties import ConcavePenalty
 from adsg_bench.problems.problem import Problem
 
 _SMOOTHNESS: WeakKeyDictionary[Problem, float] = WeakKeyDictionary()
@@ -13,11 +14,11 @@ _SMOOTHNESS: WeakKeyDictionary[Problem, float] = WeakKeyDictionary()
 
 
 class GradientMapping(Measure):
-    """L_F·‖x - prox(x - ∇f(x)/L_F)‖, which is 0 exactly at an optimum.
+    """L_F·‖x - prox(x - ∇f(x)/L_F)‖, which is 0 exactly at an optimum if F is convex.
 
-    f is the mean loss with the l2 term, and the prox is that of l1·P with the step 1/L_F. As in
-    formulas, L_F is the mean loss's constant, without l2. Unlike `kkt`, the measure does not
-    jump where an entry of x is tiny and not exactly 0.
+    f is all that is smooth: the mean loss, the l2 term and a smooth penalty. The prox is that of
+    any other l1·P, with the step 1/L_F. As in formulas, L_F leaves out l2. Unlike `kkt`, the
+    measure does not jump where an entry of x is tiny and not exactly 0.
     """
 
     name = "gradient_mapping"
@@ -25,7 +26,15 @@ class GradientMapping(Measure):
     scale = "log"
 
     def caveat(self, problem: Problem) -> str | None:
-        return None if problem.loss.smooth else "the loss is not smooth, so it stays empty"
+        if not problem.loss.smooth:
+            return "the loss is not smooth, so it stays empty"
+        penalty = problem.penalty
+        if isinstance(penalty, ConcavePenalty) and problem.smoothness() <= penalty.concavity:
+            return (
+                f"at the step 1/L_F the prox of {penalty.name} jumps, so the measure can stay "
+                "above 0 at a stationary point; kkt does not"
+            )
+        return None
 
     def value(self, x: np.ndarray, setting: Setting) -> float:
         problem = setting.problem
@@ -34,7 +43,7 @@ class GradientMapping(Measure):
         if problem not in _SMOOTHNESS:
             _SMOOTHNESS[problem] = problem.smoothness()
         L_F = _SMOOTHNESS[problem]
-        gradient = problem.gradient(x)
+        gradient = problem.smooth_gradient(x)
         gradient[: problem.features] += problem.l2 * x[: problem.features]
         moved = problem.with_weights(l2=0.0).prox(x - gradient / L_F, 1 / L_F)
         return L_F * float(np.linalg.norm(x - moved))

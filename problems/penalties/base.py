@@ -15,11 +15,12 @@ from ..term import Term
 
 
 class Penalty(Term):
-    """A convex function P that is a sum over coordinates, or over groups of adjacent ones.
+    """A function P that is a sum over coordinates, or over groups of adjacent ones.
 
     Subclass `SeparablePenalty` or `GroupPenalty`, and define `value` and `prox`. With l2 > 0 that
     is enough to certify an optimum; without l2 it takes `dual_norm` or `conjugate` as well. No
     method of a penalty sees the intercept, and d is the number of the other coordinates.
+    One that is not convex says `convex = False`, and `SmoothPenalty` needs no prox.
     """
 
     _required: ClassVar[tuple[str, ...]] = ("value", "prox")

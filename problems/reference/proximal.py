@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...native.matrix import transpose_times
+from ...native.proximal import proximal_map
 from ..composite import Composite
 from ..deadline import Deadline
 from .samples import SmoothLoss
@@ -27,6 +28,8 @@ def iterates(
         np.maximum.reduceat(np.repeat(squares, problem.K), edges[:-1]), np.diff(edges)
     )
     metric[metric == 0] = 1e-6 * (metric.max() or 1.0)
+    # The problem's own prox would leave out a smooth penalty.
+    penalty = problem.penalty.compiled(problem.features, problem.l1, problem.l2)
     constant, ahead, t = loss.smoothness, x, 1.0
     while True:
         for _ in range(_STEPS):
@@ -35,7 +38,7 @@ def iterates(
             gradient = problem.mean_row(slopes)
             for _ in range(100):
                 steps = 1 / (constant * metric)
-                new = problem.prox(ahead - steps * gradient, steps)
+                new = proximal_map(penalty, ahead - steps * gradient, steps)
                 move = new - ahead
                 shift = problem.margins(move)
                 # Differences of slopes keep their digits where those of values are lost.

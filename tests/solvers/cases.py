@@ -26,16 +26,18 @@ def example(kind):
     return kind(**{name: field.examples[0] for name, field in fields if field.examples})
 
 
-EVERY_LOSS = [example(kind) for kind in LOSS.built_in.values() if not kind._multiclass]
-"""Those of one margin. test_multiclass.py has the others."""
+EVERY_LOSS = [
+    example(kind) for kind in LOSS.built_in.values() if kind.convex and not kind._multiclass
+]
+"""The convex ones of one margin. test_nonconvex.py and test_multiclass.py have the others."""
 
 
 def every_penalty(d):
-    """Each registered penalty, and the forms whose parameters depend on the number of columns."""
+    """Each convex penalty, and the forms whose parameters depend on the number of columns."""
     weights, widths = np.resize([1.5, 0, 0.5, 1], d), np.diff(np.unique([0, 1, d // 2, d]))
     lower = np.resize([-0.1, 0.2, -np.inf], d)  # so 0 is outside the bounds
     by_group = np.resize([1.5, 0, 0.5], len(widths))
-    return {name: example(kind) for name, kind in PENALTY.built_in.items()} | {
+    return {name: example(kind) for name, kind in PENALTY.built_in.items() if kind.convex} | {
         "plain": Penalty.of("l1"),
         "weights": Penalty.of({"name": "l1", "weights": weights}),
         "box": Penalty.of({"name": "l1", "weights": weights, "lower": lower, "upper": 0.6}),

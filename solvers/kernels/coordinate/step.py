@@ -14,7 +14,7 @@ from ....native.lanes import WIDTH, at_least, at_most, spread, total
 from ....native.loads import FIELDS, gather, load, prefetch
 from ....native.matrix import Matrix, add, dot, extent, prefetch_row
 from ....native.parts import slope
-from ....native.proximal import Regulariser, prox_block, prox_coordinate
+from ....native.proximal import Regulariser, plus_smooth, prox_block, prox_coordinate
 
 Z, U, STEP, LABEL = range(FIELDS)
 """A coordinate's record: z, u, 1/v, and in the SVM's dual its sample's label."""
@@ -180,6 +180,8 @@ def _gradient_step(
     """Coordinate i after its step, before the prox."""
     record = state.coordinates[np.uint64(i)]
     derivative = rule.scale * _derivative(M, rule, state, weights.weight, i)
+    # The methods with momentum take no smooth penalty, so z is the point of the gradient.
+    derivative = plus_smooth(rule.penalty, record[Z], i, derivative)
     if rule.momentum == CONSTANT:
         derivative += rule.mu * (record[Z] + weights.weight * record[U])
     return _centre(rule, state, weights, i) - weights.size * record[STEP] * derivative
