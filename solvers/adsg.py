@@ -34,6 +34,7 @@ class Adsg(Accelerated, Blockwise):
     name = "adsg"
     paper = "Shen, Qian, Mu and Zhang 2017, Algorithm 1"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+    accepts = ("multiclass",)
 
     schedule: Literal["auto", "strongly_convex", "convex", "smooth"] = "auto"
     """α₂ and α₃ of Theorem 1, 2 or 3. `auto` takes the larger α₂ of the first two."""

@@ -23,6 +23,7 @@ class Afg(FullGradient):
 
     name = "afg"
     paper = "Allen-Zhu and Orecchia 2017, as the ASGCD paper uses it"
+    accepts = ("multiclass",)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)

@@ -26,6 +26,7 @@ class Apg(FullGradient):
     name = "apg"
     paper = "Beck and Teboulle 2009; Chambolle and Pock 2016, Algorithm 5"
     aliases = ("fista",)
+    accepts = ("multiclass",)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)

@@ -35,6 +35,7 @@ class Avrbcd(Accelerated, Blockwise):
     name = "avrbcd"
     paper = "Shen et al. 2016, Accelerated variance reduced block coordinate descent"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+    accepts = ("multiclass",)
 
     schedule: Literal["proximal", "smooth", "fixed"] = "proximal"
     """The printed recursion from Theorem 2's start or Theorem 1's (ν = 4), or ours: α₃ = ½."""

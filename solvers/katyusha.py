@@ -10,7 +10,8 @@ import numpy as np
 from pydantic import model_validator
 
 from adsg_bench.native.jit import kernel
-from adsg_bench.native.parts import coordinate_prox, is_separable
+from adsg_bench.native.multiclass import row_add_outer, row_margins
+from adsg_bench.native.parts import class_slopes, coordinate_prox, is_separable
 from adsg_bench.native.proximal import Regulariser, prox_block, shrinkage
 from adsg_bench.problems import Formulation, Problem
 from adsg_bench.solvers.base import Step
@@ -56,6 +57,7 @@ class Katyusha(Accelerated):
     name = "katyusha"
     paper = "Allen-Zhu 2017, Algorithms 1 and 2"
     cost = "the nonzeros of b rows (lazy, Option II only), plus d (dense)"
+    accepts = ("multiclass",)
 
     steps: Steps | None = None
     """m: the steps of an epoch, a number or such as `n`. By default 2n, and n/b with a batch."""
@@ -130,8 +132,9 @@ class Katyusha(Accelerated):
         def current(vectors: _Vectors) -> Step:
             return Step(problem.project(vectors.y), 0)
 
+        steps = partial(_class_steps, np.empty(problem.K)) if problem.K > 1 else _steps
         for epoch in self._epochs(problem):
-            advance = partial(_steps, estimator(problem, w), epoch, penalty)
+            advance = partial(steps, estimator(problem, w), epoch, penalty)
             log.step_size = epoch.alpha
             yield from log.full_gradient(problem.project(w))
             w = problem.zeros()
@@ -168,3 +171,35 @@ def _steps(
             prox_block(penalty, y[swept:], step, swept)
             for j in range(swept, len(x)):
                 mean[j] += share * (y[j] - mean[j])
+
+
+@kernel
+def _class_steps(
+    slopes: np.ndarray,
+    source: Estimator,
+    epoch: _Epoch,
+    penalty: Regulariser,
+    rows: np.ndarray,
+    vectors: _Vectors,
+) -> None:
+    """Option I for rows of K margins. `slopes` is room for K numbers."""
+    (tau1, tau2, alpha, log_ratio), (x, y, z, G, mean, weight) = epoch, vectors
+    (A, loss, labels, snapshot), step = source, alpha * tau1
+    for batch in rows:
+        for j in range(len(x)):
+            x[j] = tau1 * z[j] + tau2 * snapshot.x[j] + (1 - tau1 - tau2) * y[j]
+            G[j] = snapshot.gradient[j]
+        for i in batch:
+            row_margins(A, i, x, slopes)
+            class_slopes(loss, slopes, labels[i])
+            for c in range(len(slopes)):
+                slopes[c] -= snapshot.slopes[i, c]
+            row_add_outer(A, i, 1 / len(batch), slopes, G)
+        for j in range(len(x)):
+            z[j], y[j] = z[j] - alpha * G[j], x[j] - step * G[j]
+        prox_block(penalty, z, alpha, 0)
+        prox_block(penalty, y, step, 0)
+        weight[0] = math.exp(-log_ratio) * weight[0] + 1
+        share = 1 / weight[0]
+        for j in range(len(x)):
+            mean[j] += share * (y[j] - mean[j])

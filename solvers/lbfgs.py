@@ -33,6 +33,7 @@ class Lbfgs(Solver):
     cost = "a pass for each evaluation, plus d for each pair"
     needs = ("smooth_loss", "weighted_l1")
     counts = ("iterations",)
+    accepts = ("multiclass",)
 
     memory: PositiveInt = 10
     """How many pairs are kept."""

@@ -32,6 +32,7 @@ class Lkatyusha(Loopless):
     paper = "Kovalev, Horváth and Richtárik 2020, L-Katyusha"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
     momentum: ClassVar[bool] = True
+    accepts = ("multiclass",)
 
     schedule: Literal["auto", "convex"] = "auto"
     """`auto` has the paper's θ₁ if σ > 0. Otherwise θ₁ is 2/(s + 4) at snapshot s."""

@@ -31,6 +31,7 @@ class Mrbcd(Unaccelerated, Blockwise):
     name = "mrbcd"
     paper = "Zhao, Yu, Wang, Arora and Liu 2014, Algorithms 1 to 3"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+    accepts = ("multiclass",)
 
     snapshot: Literal["average", "last"] = "average"
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""

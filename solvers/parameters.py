@@ -106,7 +106,7 @@ class FullGradient(Smoothing):
             return self.step or self.step_scale / problem.smoothness()
         form = Separable(problem)
         rule: Eso = "rt" if self.step_rule == "separable" else "fr"
-        v = form.groups.spread(form.eso(len(form.groups), rule))
+        v = form.groups.times(problem.K).spread(form.eso(len(form.groups), rule))
         # The loss does not depend on an empty column, so any step is safe for it.
         return self.step_scale / np.where(v > 0, v, v.max() or 1.0)
 
@@ -181,11 +181,12 @@ class VarianceReduced(Stepwise, Scaled):
 
     def resolve(self, problem: Problem) -> Self:
         kernel: str = self.kernel
-        if kernel == "auto" and problem.penalty.plain:
+        # Only the plain penalty has the closed form that the lazy kernel catches up by.
+        if not problem.penalty.plain or problem.K > 1:
+            kernel = "dense"
+        if kernel == "auto":
             traits = self.momentum, self.averages, self.refreshes
             kernel = faster_kernel(problem, self.layout(problem), self.batch, *traits)
-        # Only the plain penalty has the closed form that the lazy kernel catches up by.
-        kernel = kernel if problem.penalty.plain else "dense"
         return self.with_values(steps=self.epoch_length(problem), kernel=kernel)
 
 

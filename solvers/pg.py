@@ -22,6 +22,7 @@ class Pg(FullGradient):
     name = "pg"
     paper = "Nesterov 2013, Gradient methods for minimizing composite functions"
     aliases = ("gd", "ista")
+    accepts = ("multiclass",)
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)

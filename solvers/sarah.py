@@ -11,6 +11,7 @@ from adsg_bench.native.loads import records
 from adsg_bench.problems import Problem
 from adsg_bench.solvers.base import Step
 from adsg_bench.solvers.epoch_log import EpochLog
+from adsg_bench.solvers.kernels.recursive.multiclass import class_steps
 from adsg_bench.solvers.kernels.recursive.steps import Recursion, dense_steps, lazy_steps
 from adsg_bench.solvers.kernels.variance_reduced.closed_form import idle_step
 from adsg_bench.solvers.parameters import Steps, Unaccelerated
@@ -39,6 +40,7 @@ class Sarah(Unaccelerated):
     name = "sarah"
     paper = "Nguyen, Liu, Scheinberg and Takáč 2017"
     cost = "the nonzeros of b rows (lazy), plus d (dense, and SARAH+ with l1)"
+    accepts = ("multiclass",)
 
     steps: Steps | None = None
     """m: the stochastic steps of an epoch, a number or such as `2n`. By default n/b."""
@@ -60,6 +62,8 @@ class Sarah(Unaccelerated):
 
         def advance(least: float, rows: np.ndarray, vectors: _Vectors) -> int:
             run = Recursion(*data, *vectors)
+            if problem.K > 1:
+                return class_steps(run, rows, least, penalty, eta, np.empty((2, problem.K)))
             if self.kernel != "lazy":
                 return dense_steps(run, rows, least, penalty, eta)
             idle = idle_step(eta, problem.l1, problem.l2, len(rows))

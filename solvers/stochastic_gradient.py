@@ -23,6 +23,7 @@ from .base import Step
 from .epoch_log import EpochLog, Stepwise
 from .kernels.stochastic_gradient.dense import dense_steps
 from .kernels.stochastic_gradient.lazy import lazy_steps
+from .kernels.stochastic_gradient.multiclass import class_steps
 from .kernels.stochastic_gradient.short import short_step
 from .kernels.stochastic_gradient.step import Epoch, GradientRule, Moments
 from .parameters import Scaled
@@ -126,6 +127,9 @@ class StochasticGradient(Stepwise, Scaled):
         """A function that takes consecutive steps, of which the last may have fewer rows."""
         fixed = problem.rows, problem.y, self.rule(problem), problem.compiled_penalty
         b = self.batch_rows(problem)
+        dense: Callable[..., None] = dense_steps
+        if problem.K > 1:
+            dense = partial(class_steps, np.empty(problem.K))
         if self.is_lazy:
             room = records(problem.d), records(self._steps_in_an_epoch(problem) + 1)
 
@@ -138,10 +142,10 @@ class StochasticGradient(Stepwise, Scaled):
                 while done < full:
                     done = lazy_steps(*fixed, whole, state, *room, done)
             else:
-                dense_steps(*fixed, whole, state)
+                dense(*fixed, whole, state)
             if left_over:
                 rest = Epoch(rows[full * b :], *(factor[full:] for factor in factors))
-                short_step(*fixed, rest, state, left_over / b)
+                short_step(dense, *fixed, rest, state, left_over / b)
 
         return take_steps
 
@@ -248,7 +252,7 @@ class SparseGradient(Scheduled):
         b = self.batch_rows(problem)
         faster = self.lazy_cost(problem) * b * problem.A.nnz < problem.n * problem.d
         lazy = faster if self.kernel == "auto" else self.is_lazy
-        kernel = "lazy" if lazy and problem.penalty.weighted_l1 else "dense"
+        kernel = "lazy" if lazy and problem.penalty.weighted_l1 and problem.K == 1 else "dense"
         return super().resolve(problem).with_values(kernel=kernel)
 
 

@@ -32,6 +32,7 @@ class Svrg(Unaccelerated):
     name = "svrg"
     paper = "Xiao and Zhang 2014, Prox-SVRG"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
+    accepts = ("multiclass",)
 
     snapshot: Literal["average", "last"] = "average"
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""

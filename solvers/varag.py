@@ -34,6 +34,7 @@ class Varag(VarianceReduced):
     paper = "Lan, Li and Zhou 2019"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
     momentum: ClassVar[bool] = True
+    accepts = ("multiclass",)
 
     steps: Steps | None = None
     """m: the most steps of an epoch, a number or such as `2n`. By default n/b."""

@@ -20,6 +20,7 @@ def make_problem(
     seed: int = 0,
     gaps: bool = False,
     longest_row: float | None = None,
+    K: int = 3,
 ) -> Problem:
     """Draw a problem with labels from a noisy linear model.
 
@@ -32,6 +33,7 @@ def make_problem(
         seed: It fixes the data.
         gaps: Whether a row and a column are empty.
         longest_row: The norm to which the longest row is scaled, with the others in proportion.
+        K: The classes, if the loss has a margin for each.
     """
     rng = np.random.default_rng(seed)
     A = rng.normal(size=(n, d)) * (rng.random((n, d)) < density) * rng.uniform(0.3, 1, (n, 1))
@@ -40,6 +42,9 @@ def make_problem(
     y = A @ (rng.normal(size=d) * (rng.random(d) < 0.5)) + 0.5 * rng.normal(size=n) + intercept / 2
     if Loss.of(loss).binary:
         y = np.sign(y)
+    if Loss.of(loss)._multiclass:
+        y = (A @ rng.normal(size=(d, K)) + rng.gumbel(size=(n, K))).argmax(axis=1)
+        y[:K] = range(K)
     if longest_row:
         A *= longest_row / np.linalg.norm(A, axis=1).max()
     return Problem(A, y, loss, l1, l2, penalty=penalty, intercept=intercept)

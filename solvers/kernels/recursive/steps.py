@@ -42,7 +42,7 @@ def dense_steps(
     (A, y, loss, previous, x, v), (steps, size) = run, batches.shape
     rows = batches.reshape(steps * size)
     for k in range(steps):
-        if least >= 0 and _squared_distance(x, previous) <= least:
+        if least >= 0 and squared_distance(x, previous) <= least:
             return k
         for position in range(k * size, (k + 1) * size):
             prefetch_ahead(A, y, rows, position)
@@ -76,7 +76,7 @@ def lazy_steps(
         record = coordinates[j]
         record[PREVIOUS], record[X], record[V], record[STAMP] = previous[j], x[j], v[j], 0.0
     # The record after the features is the intercept's, or else the spare one.
-    moved, free = _squared_distance(x[:features], previous[:features]), coordinates[features]
+    moved, free = squared_distance(x[:features], previous[:features]), coordinates[features]
     k = 0
     while k < steps:
         if least >= 0 and moved + (features < d) * (free[X] - free[PREVIOUS]) ** 2 <= least:
@@ -124,7 +124,7 @@ def _catch_up(
 
 
 @inline
-def _squared_distance(a: np.ndarray, b: np.ndarray) -> float:
+def squared_distance(a: np.ndarray, b: np.ndarray) -> float:
     sums = spread(0.0)
     for j in range(0, len(a), WIDTH):
         difference = load(a, j, len(a), 0.0) - load(b, j, len(a), 0.0)

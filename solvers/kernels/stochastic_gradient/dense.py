@@ -19,26 +19,32 @@ def dense_steps(
     A: Matrix, y: np.ndarray, rule: GradientRule, penalty: Regulariser, epoch: Epoch, state: Moments
 ) -> None:
     """Take the steps of an epoch, each along the mean gradient of its batch."""
-    x, m, _, g = state
+    x, _, _, g = state
     for k in range(len(epoch.eta)):
         first, last = k * rule.batch, min((k + 1) * rule.batch, len(epoch.rows))
         for position in range(first, last):
             prefetch_ahead(A, y, epoch.rows, position)
             i = epoch.rows[position]
             row_add(A, i, slope(rule.loss, row_dot(A, i, x), y[i]) / (last - first), g)
-        if rule.adaptive:
-            _adaptive_sweep(rule, penalty, state, epoch.eta[k], epoch.c[k], epoch.e[k])
-            continue
-        eta, beta = epoch.eta[k], rule.beta1
-        if rule.nesterov:
-            for j in range(len(x)):
-                m[j] = _flushed(beta * m[j] + g[j])
-                x[j], g[j] = x[j] - eta * (g[j] + beta * m[j]), 0.0
-        else:
-            for j in range(len(x)):
-                m[j] = _flushed(beta * m[j] + g[j])
-                x[j], g[j] = x[j] - eta * m[j], 0.0
-        prox_block(penalty, x, eta / (1 - beta), 0)
+        move(rule, penalty, epoch, k, state)
+
+
+@inline
+def move(rule: GradientRule, penalty: Regulariser, epoch: Epoch, k: int, state: Moments) -> None:
+    """Take step k along the gradient in `state.g`, and set that to 0 again."""
+    if rule.adaptive:
+        _adaptive_sweep(rule, penalty, state, epoch.eta[k], epoch.c[k], epoch.e[k])
+        return
+    (x, m, _, g), eta, beta = state, epoch.eta[k], rule.beta1
+    if rule.nesterov:
+        for j in range(len(x)):
+            m[j] = _flushed(beta * m[j] + g[j])
+            x[j], g[j] = x[j] - eta * (g[j] + beta * m[j]), 0.0
+    else:
+        for j in range(len(x)):
+            m[j] = _flushed(beta * m[j] + g[j])
+            x[j], g[j] = x[j] - eta * m[j], 0.0
+    prox_block(penalty, x, eta / (1 - beta), 0)
 
 
 @inline

@@ -7,15 +7,17 @@ It is a full step on the batch's mean gradient g, of which x and both moments ta
 The prox has the step σh. Over all later steps, a row then moves x as far as one of a full batch.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ....native.matrix import Matrix
 from ....native.proximal import Regulariser
-from .dense import dense_steps
 from .step import Epoch, GradientRule, Moments
 
 
 def short_step(
+    dense_steps: Callable[..., None],
     A: Matrix,
     y: np.ndarray,
     rule: GradientRule,
@@ -24,7 +26,7 @@ def short_step(
     state: Moments,
     share: float,
 ) -> None:
-    """Take the one step of `epoch`, whose rows are this `share` of a batch."""
+    """Take the one step of `epoch`, whose rows are this `share` of a batch, with this kernel."""
     _, m, s, _ = state
     old_m = m.copy()
     if rule.adaptive:

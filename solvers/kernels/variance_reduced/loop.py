@@ -21,6 +21,7 @@ from .dense import dense_steps
 from .frequent import Frequent, find_frequent
 from .lazy import lazy_steps
 from .lazy_state import LazyState
+from .multiclass import class_steps
 from .occupancy import occupancy, rows_in_block
 from .rare import empty_queue
 from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Iterates, StepRule
@@ -51,8 +52,11 @@ class InnerLoop:
         self._blocks = blocks
         self._frequent: dict[int, Frequent] = {}
         """The frequent columns, under the size of the batch that they were chosen for."""
-        samples = records(problem.n)
-        samples[:, LABEL], samples[:, WEIGHT] = problem.y, 1.0
+        if problem.K > 1:
+            samples = np.zeros((problem.n, 2, problem.K))
+        else:
+            samples = records(problem.n)
+            samples[:, LABEL], samples[:, WEIGHT] = problem.y, 1.0
         mean = np.zeros(problem.d + 1)
         self._state = Iterates(x.copy(), problem.zeros(), problem.zeros(), mean, samples)
         self._anchor = self._state.z
@@ -69,7 +73,8 @@ class InnerLoop:
     @property
     def kernel(self) -> str:
         """The kernel in use. It is the dense one where the lazy form fails or would lose digits."""
-        possible = self._problem.penalty.plain and is_stable(self._rule, self._problem.l2)
+        problem = self._problem
+        possible = problem.penalty.plain and problem.K == 1 and is_stable(self._rule, problem.l2)
         return "lazy" if self._asked == "lazy" and possible else "dense"
 
     @property
@@ -195,6 +200,9 @@ class InnerLoop:
         if not steps:
             return
         problem, rule, state = self._problem, self._rule, self._state
+        if problem.K > 1:
+            self._advance_classes(draws, omega)
+            return
         batch = Batch(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
         shared = problem.rows, rule, state, draws, omega, batch
         if self.kernel == "dense":
@@ -209,6 +217,15 @@ class InnerLoop:
             lazy_steps(*shared, lazy, problem.features if problem.intercept else None)
         else:
             self._advance_blockwise(draws, omega, batch, lazy)
+
+    def _advance_classes(self, draws: Samples, omega: np.ndarray) -> None:
+        problem, size = self._problem, draws.rows.shape[1]
+        start, stop = np.zeros((2, size), np.int64)
+        batch = Batch(start, stop, np.zeros((size, 2, problem.K)))
+        shared = problem.rows, problem.y, self._rule, self._state, draws, omega, batch
+        class_steps(
+            *shared, problem.compiled_penalty, self._blocks.edges, np.empty(self._rule.width)
+        )
 
     def _advance_blockwise(
         self, draws: Samples, omega: np.ndarray, batch: Batch, lazy: LazyState

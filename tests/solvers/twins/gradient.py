@@ -20,7 +20,7 @@ class Unsmoothed(Plain):
             self.L = (self.A**2).sum(axis=1).max() or 1.0
 
     def slopes(self, x):
-        return self.loss.derivatives(self.A @ x, self.y)
+        return super().slopes(x) if self.K > 1 else self.loss.derivatives(self.A @ x, self.y)
 
     def group_means(self, values):
         return self.by_column(self.by_group(values) / [len(G) for G in self.groups])

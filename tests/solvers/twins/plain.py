@@ -1,4 +1,5 @@
 import numpy as np
+from scipy.special import softmax
 
 
 def soft(v, threshold):
@@ -14,10 +15,10 @@ class Plain:
     def __init__(self, problem, extra_l2=0.0, epsilon=None):
         self.A, self.y, self.loss = problem.A.toarray(), problem.y, problem.loss
         self.l1, self.l2, self.penalty = problem.l1, problem.l2 + extra_l2, problem.penalty
-        (self.n, self.d), self.features = self.A.shape, problem.features
+        self.n, self.d, self.K, self.features = problem.n, problem.d, problem.K, problem.features
         self.penalised = np.arange(self.d) < self.features
         self.mu = self.l2 * self.penalised.all()
-        starts = [*self.penalty.edges(self.features)[1:-1], *[self.features] * problem.intercept]
+        starts = [*self.penalty.edges(self.features)[1:-1], *range(self.features, self.d)]
         self.groups = np.split(np.arange(self.d), starts)
         self.curvature = np.full(self.n, self.loss.smoothness)
         if self.loss.smoothable:
@@ -32,6 +33,8 @@ class Plain:
         self.layout, self.project = problem.blocks, problem.project
 
     def slopes(self, x):
+        if self.loss == "multinomial":
+            return softmax(self.A @ x.reshape(-1, self.K), axis=1) - np.eye(self.K)[self.y]
         m = self.A @ x
         if self.loss.smoothable:
             return np.clip((m - self.y) * self.curvature, *self.loss.derivative_range(self.y))
@@ -39,7 +42,7 @@ class Plain:
 
     def gradients(self, x):
         """∇fᵢ(x), a row for each sample."""
-        return self.slopes(x)[:, None] * self.A
+        return (self.A[:, :, None] * self.slopes(x).reshape(self.n, 1, -1)).reshape(self.n, -1)
 
     def gradient(self, x, rows=slice(None)):
         return self.gradients(x)[rows].mean(axis=0)
@@ -69,5 +72,7 @@ class Plain:
         return np.repeat(values, [len(G) for G in self.groups])
 
     def blocks(self, wanted):
-        size = -(-len(self.groups) // wanted)
-        return [np.concatenate(self.groups[g : g + size]) for g in range(0, len(self.groups), size)]
+        """Runs of whole groups and whole columns."""
+        starts = [G[0] for G in self.groups if G[0] % self.K == 0]
+        size = -(-len(starts) // wanted)
+        return np.split(np.arange(self.d), starts[size::size])
