@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, field_validator, model_validator
+from pydantic import ConfigDict, Field, NonNegativeInt, field_validator, model_validator
 
+from ..schema.documented import Documented
 from ..schema.names import likely_meant
 from . import digits, instances, standins
 from .catalogue import ADDED, CATALOGUE
@@ -30,7 +31,7 @@ _FILE_STEMS = {entry.name: re.sub(_COMPRESSION, "", entry.file, count=1) for ent
 _NAMES_BY_STEM = {stem.lower(): name for name, stem in _FILE_STEMS.items()}
 
 
-class Source(BaseModel):
+class Source(Documented):
     """Names a data set or a file, and says how to prepare it.
 
     Args:
@@ -52,7 +53,7 @@ class Source(BaseModel):
         labels: A second file, which holds the labels.
     """
 
-    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True)
 
     name: str | None = None
     """One of `adsg-bench data list`."""

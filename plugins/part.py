@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any, ClassVar, Self
@@ -28,6 +29,7 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import PydanticUndefined
 
+from ..schema.documented import Documented
 from ..schema.names import match_case, nearest
 from .code import Code
 from .errors import PluginError
@@ -40,13 +42,13 @@ OBJECT = "<object>"
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-class Part(BaseModel):
+class Part(Documented):
     """The base of all six kinds of part. Its fields are its parameters.
 
     It has no public member but `name`, so that a user's part can have a field of any other name.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     name: ClassVar[str] = ""
     """What configs and results call it. By default that is the name of its class."""
@@ -91,10 +93,10 @@ def name_of(part: Any, otherwise: str | None = None) -> str:
     return otherwise or getattr(part, "__name__", "")
 
 
-class PartEntry(BaseModel):
+class PartEntry(Documented):
     """A name, a file, or an object of a Python program, with the part's parameters beside it."""
 
-    model_config = ConfigDict(frozen=True, extra="allow", use_attribute_docstrings=True)
+    model_config = ConfigDict(frozen=True, extra="allow")
 
     forms: ClassVar[str] = "write it as a name, as {name: ...} or as {file: my.py, class: Mine}"
     """How to write one, for a message."""
@@ -267,8 +269,11 @@ class PartKind:
     def named(self, name: str) -> Origin:
         """Return the origin of the built-in or installed part whose `name` this is, in any case."""
         identifier = re.sub(r"[- ]", "_", name)
-        key = match_case(identifier, [*self.built_in, *self.aliases])
-        ours = self.built_in.get(self.aliases.get(key, key))
+        key = identifier.lower()
+        ours = self._in_its_own_file(key)
+        if not ours:
+            key = match_case(identifier, [*self.built_in, *self.aliases])
+            ours = self.built_in.get(self.aliases.get(key, key))
         if ours and (self.reserved is None or key in self.reserved):
             return Origin.of(ours)
         offered = self.offered
@@ -319,6 +324,17 @@ class PartKind:
         if self.function_of:
             return f"function of {self.function_of}, or {words}"
         return words
+
+    def _in_its_own_file(self, name: str) -> Any:
+        """The built-in class that has the name of its file. Finding it imports no other part."""
+        if "built_in" in vars(self) or not name.isidentifier() or name.startswith("_"):
+            return None
+        module = f"{self.packages[0]}.{name}"
+        if find_spec(module):
+            for part in self._defined_in(import_module(module)).values():
+                if vars(part).get("name") == name:
+                    return part
+        return None
 
     def _scan(self, package: str) -> dict[str, Any]:
         """The parts that the modules of a package define.

@@ -3,11 +3,14 @@
 The runner asks before the run, to learn how far each curve is needed. The plots ask after it.
 """
 
+# ruff: noqa: RUF012 - pydantic copies a default
+
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
+from .documented import Documented
 from .measures import MEASURES
 from .names import OneOrMore, as_list, pick
 
@@ -89,12 +92,10 @@ class References(NamedTuple):
     readings: set[str]
 
 
-class Keys(BaseModel):
+class Keys(Documented):
     """A part of a config that refuses unknown keys, and cannot be changed."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Selection(Keys):

@@ -116,7 +116,7 @@ def _describe_solver(name: str) -> None:
         if "enum" in described[key]:
             line += f"   [{' | '.join(map(_as_yaml, described[key]['enum']))}]"
         print(line)
-        _print_paragraph(field.description, indent=" " * 6)
+        _print_paragraph(described[key].get("description"), indent=" " * 6)
 
 
 def _as_yaml(value: Any) -> str:

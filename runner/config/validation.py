@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 
+from ...schema.documented import Documented
 from ...schema.names import match_case, nearest
 from ..errors import ConfigError, brief
 from .document import Node, Opaque
@@ -31,12 +32,10 @@ _OTHER_WORDS = {
 """What other programs call our keys. The nearest spelling would often be another key."""
 
 
-class Section(BaseModel):
+class Section(Documented):
     """A part of a config that remembers where it was written, for faults that show up later."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
     _node: Node = PrivateAttr(Node({}, "config"))
 
     @property

@@ -11,7 +11,7 @@ from ...plugins import Origin
 from ...plugins.part import name_of
 from ...problems import Formulation
 from ...schema.names import match_case
-from ...solvers import ALIASES, SOLVERS, Solver
+from ...solvers import Solver
 from ...solvers.base import SOLVER
 from ...solvers.epoch_log import takes_shared_log_every
 from ...solvers.parameters import Scaled
@@ -71,7 +71,8 @@ class SolverTemplate:
         origin = entry.origin(SOLVER, folder)
         algorithm = name_of(origin.load(), entry.name)
         label = algorithm
-        if origin.built_in and entry.name and entry.name.lower() in ALIASES:
+        aliases = vars(origin.load()).get("aliases", ()) if origin.built_in else ()
+        if entry.name and entry.name.lower() in aliases:
             label = entry.name.lower()
         parameters = written_parameters(entry)
         has_its_own = match_case("log_every", parameters) in parameters
@@ -216,7 +217,8 @@ def check_solver(curve: Curve, spec: Spec, formulation: Formulation) -> None:
     reason = spec.refusal_of(formulation)
     if not reason:
         return
-    able = [name for name, solver in SOLVERS.items() if solver().refusal_of(formulation) is None]
+    solvers = SOLVER.built_in
+    able = [name for name, solver in solvers.items() if solver().refusal_of(formulation) is None]
     others = f"Methods that can: {', '.join(able)}" if able else "No built-in method can"
     raise curve.node.error(
         f"{curve.label} cannot solve this problem: {reason.rstrip('.')}. {others}"

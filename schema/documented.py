@@ -1,0 +1,67 @@
+"""The base of the models whose fields are described by the docstring below each."""
+
+import ast
+import inspect
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, GetJsonSchemaHandler
+
+_OURS = __name__.partition(".")[0] + "."
+
+
+class Documented(BaseModel):
+    """A model whose JSON Schema has those docstrings.
+
+    Pydantic reads the source of a user's class as it is made. For ours that would slow every
+    command, so `descriptions` reads them when they are asked for.
+    """
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        cls.model_config["use_attribute_docstrings"] = not cls.__module__.startswith(_OURS)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> Any:
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for name, text in descriptions(cls).items():
+            key = cls.model_fields[name].alias or name
+            if key in properties:
+                properties[key]["description"] = text
+        return schema
+
+
+def descriptions(model: type[BaseModel]) -> dict[str, str]:
+    """Return the description of each field of a `model` that has one, by the field's name."""
+    texts = {}
+    for name, field in model.model_fields.items():
+        text = field.description
+        for base in model.__mro__:
+            if name in inspect.get_annotations(base):
+                text = text or _docstrings(base).get(name)
+                break
+        if text:
+            texts[name] = text
+    return texts
+
+
+@cache
+def _docstrings(owner: type) -> dict[str, str]:
+    """The docstring of each attribute that a class of ours annotates itself."""
+    docstrings = {}
+    if owner.__module__.startswith(_OURS):
+        for first, second in pairwise(_classes_in(inspect.getfile(owner)).get(owner.__name__, [])):
+            match first, second:
+                case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    docstrings[name] = inspect.cleandoc(text)
+    return docstrings
+
+
+@cache
+def _classes_in(file: str) -> dict[str, list[ast.stmt]]:
+    """The statements of each class at the top level of a file."""
+    tree = ast.parse(Path(file).read_bytes())
+    return {node.name: node.body for node in tree.body if isinstance(node, ast.ClassDef)}
