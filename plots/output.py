@@ -17,7 +17,7 @@ from .claims.verdicts import joined_rulings
 from .figures.layout import Layout, layouts
 from .figures.painting import TooSmall, paint
 from .figures.sweep_groups import why_no_value
-from .record import FINDINGS, write
+from .record import FINDINGS, FileInUse, write
 from .results import Results
 from .spec import Figure, Table
 from .spec.files import OUR_TABLES
@@ -69,7 +69,10 @@ def write_all(results: Results) -> dict[str, bytes]:
     written = {}
     with paper_style():
         for name, content in _files(results):
-            write(results.folder / name, content)
+            try:
+                write(results.folder / name, content)
+            except FileInUse as error:
+                warn(f"{error}. The file is out of date until it is drawn again")
             written[name] = content
     _warn_of_stale_files(results, written)
     return written

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
@@ -29,13 +30,21 @@ class Descriptions(NamedTuple):
     published: list[dict[str, Any]]
 
 
+class FileInUse(schema.ResultsError):
+    """A file may not be replaced, as on Windows while another program has it open."""
+
+
 def write(path: Path, content: bytes) -> None:
     """Write this `content` to a `path`, whole or not at all. A failure is a ResultsError."""
     try:
         with writing(path) as file:
             file.write(content)
     except OSError as error:
-        raise schema.ResultsError(f"cannot write {path}: {error.strerror}") from None
+        fault = f"cannot write {path}: {error.strerror}"
+        is_denied = isinstance(error, PermissionError)
+        if is_denied and os.access(path.parent, os.W_OK) and path.is_file():
+            raise FileInUse(f"{fault}. If another program has it open, close that") from None
+        raise schema.ResultsError(fault) from None
 
 
 def save_descriptions(folder: Path, descriptions: Descriptions) -> None:

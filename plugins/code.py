@@ -169,7 +169,8 @@ class _Loaded:
         self.ran_at_import: list[Path] = []
         folder = code.path and code.path.parent
         if not all(map(self._is_in_place, code.files)):
-            self._copy = TemporaryDirectory(prefix="adsg-bench-")
+            # Windows cannot delete a binary that is loaded.
+            self._copy = TemporaryDirectory(prefix="adsg-bench-", ignore_cleanup_errors=True)
             folder = Path(self._copy.name).resolve()
             for file in code.files:
                 (folder / file.name).parent.mkdir(parents=True, exist_ok=True)

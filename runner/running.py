@@ -2,11 +2,12 @@
 
 import json
 import os
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -24,6 +25,9 @@ from .planning import ConfigLike, load_experiments
 from .pools import Pool, open_pool
 from .provenance import cores
 from .schedule import Schedule
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 SECONDS_BETWEEN_SAVES = 10.0
 """A run that is killed can be plotted up to its last save, which takes at most 2% of its time."""
@@ -50,7 +54,7 @@ def run(
     seed: int | None = None,
     profile: str | None = None,
     jobs: int | None = None,
-    scheduler: str | None = None,
+    scheduler: "str | Client | None" = None,
     offline: bool = False,
     fallback: bool = True,
     plot: bool = True,
@@ -80,7 +84,8 @@ def run(
         seed: With a trial's number, it fixes the trial's random stream.
         profile: A profile of the config.
         jobs: Run trials in so many processes.
-        scheduler: Run trials on the Dask cluster at this address.
+        scheduler: Run trials on the Dask cluster at this address, or on that of this
+            `distributed.Client`, which stays open.
         offline: Download nothing.
         fallback: Whether data that cannot be downloaded may be replaced by its fallback.
         plot: Whether to draw figures and tables, and to judge claims.
@@ -99,8 +104,15 @@ def run(
         flags |= data
     else:
         as_files(dataset, "dataset")  # It refuses an array without its labels.
+    client: Any = None
+    if "distributed" in sys.modules and isinstance(scheduler, sys.modules["distributed"].Client):
+        from .pools.cluster import address_of  # Dask is optional.
+
+        client = scheduler
+        flags["scheduler"] = address_of(client)
     options = Options.of(flags)
-    (finished,) = carry_out(load_experiments([config], options), options, several=False)
+    experiments = load_experiments([config], options)
+    (finished,) = carry_out(experiments, options, several=False, client=client)
     finished.conclude()
     return finished.curves
 
@@ -124,11 +136,15 @@ class FinishedRun(NamedTuple):
 
 
 def carry_out(
-    experiments: Sequence[Experiment], options: Options, several: bool
+    experiments: Sequence[Experiment],
+    options: Options,
+    several: bool,
+    client: "Client | None" = None,
 ) -> Iterator[FinishedRun]:
     """Run `experiments` in turn under the `options`, once all are checked against their data.
 
-    With `several`, each gets a folder of its own under --out.
+    With `several`, each gets a folder of its own under --out. A `client` is used in the place of
+    a new connection to the scheduler.
     """
     folders = [ResultFolder(experiment.folder(several)) for experiment in experiments]
     for folder in folders:
@@ -142,7 +158,7 @@ def carry_out(
         raise
     if (options.jobs or 1) > cores():
         warn(f"--jobs {options.jobs} on {plural(cores(), 'core')} makes every trial's time longer")
-    with closing(open_pool(options.jobs, options.scheduler)) as pool:
+    with closing(open_pool(options.jobs, client or options.scheduler)) as pool:
         for experiment, folder in zip(experiments, folders, strict=True):
             with folder.locked():
                 finished = _run_one(experiment, folder, pool)
@@ -197,7 +213,8 @@ class _PartialSaver:
     def save_if_due(self) -> None:
         began = monotonic()
         if began > self._due:
-            self.save()
+            with suppress(PermissionError):  # Windows cannot replace a file that is being read.
+                self.save()
             self._due = monotonic() + max(SECONDS_BETWEEN_SAVES, 50 * (monotonic() - began))
 
     def save(self) -> None:

@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that help is instant."""
 
+import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -7,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ..errors import ConfigError
+from ..threads import thread_variables
 from . import data, results, run, study, verify
 from .encoding import spell_out_what_cannot_be_printed
 
@@ -50,6 +52,7 @@ def _program(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line with these `arguments`, or with the program's own."""
+    os.environ.update(thread_variables())
     spell_out_what_cannot_be_printed()
     try:
         app(arguments, prog_name="adsg-bench")

@@ -29,38 +29,37 @@ except ImportError:
 _SECONDS_TO_CONNECT = 10
 _SECONDS_ALL_PAUSED = 20
 """Dask resumes a worker once it has freed memory. One that has not by then is not going to."""
+_SECONDS_WITHOUT_WORKERS = 1800
+"""The wait for new workers after the last has left. The first ones may queue for any time."""
 
 
 class ClusterPool(Pool):
-    """Runs jobs on the workers of the scheduler at an `address`.
+    """Runs jobs on the workers of a `scheduler`, which is given by its address or by a client.
 
     A worker gets one job at a time, whatever its threads, since trials would share its clock.
     """
 
     attempts = 3
 
-    def __init__(self, address: str) -> None:
-        self._address = address
-        try:
-            distributed.comm.get_address_host_port(address)  # a Client would hang on to a bad one
-            self._client = distributed.Client(
-                address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
-            )
-        except (OSError, ValueError) as error:
-            raise ConfigError(f"--scheduler: no Dask scheduler at {address}: {error}") from None
+    def __init__(self, scheduler: str | distributed.Client) -> None:
+        self._owns_client = isinstance(scheduler, str)
+        if isinstance(scheduler, str):
+            self._address = scheduler
+            self._client = _connect(scheduler)
+        else:
+            self._address = address_of(scheduler)
+            self._client = scheduler
         self._hosts: dict[str, str] = {}
         self._running: dict[Future, tuple[distributed.Future, str]] = {}
         self._sent: tuple[DataReference, distributed.Future] | None = None
-        self._waiting = False
+        self._empty_since: float | None = None
         self._stuck_since: float | None = None
 
     def workers(self) -> dict[str, str]:
         if self._client.status != "running":
             raise ConfigError(f"the Dask scheduler at {self._address} is gone")
         present = self._present()
-        if not present and not self._waiting:
-            notice(f"Waiting for workers to join {self._address}")
-        self._waiting = not present
+        self._refuse_if_all_have_left(present)
         new = [worker for worker in present if worker not in self._hosts]
         if new:
             self._greet(new)
@@ -99,10 +98,15 @@ class ClusterPool(Pool):
         return outcome
 
     def close(self) -> None:
+        futures = [future for future, _ in list(self._running.values())]
         self._running.clear()
+        self._sent = None
         if self._client.status == "running":
             with suppress(Exception):
+                self._client.cancel(futures)
                 self._client.run(_clean_up, wait=True, on_error="ignore")
+        if not self._owns_client:
+            return
         # Where the scheduler is gone, Dask logs the tracebacks of its attempts to reconnect.
         with silence_logging_cmgr(logging.CRITICAL):
             self._client.close()
@@ -117,6 +121,19 @@ class ClusterPool(Pool):
         """Whether a worker has begun a job. A paused one starts nothing, but finishes that."""
         answers = self._client.run(_has_begun, future.key, workers=[worker], on_error="return")
         return future.done() or answers.get(worker) is not False
+
+    def _refuse_if_all_have_left(self, present: dict[str, dict[str, Any]]) -> None:
+        if present:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
+            notice(f"Waiting for workers to join {self._address}")
+        elif self._hosts and time.monotonic() > self._empty_since + _SECONDS_WITHOUT_WORKERS:
+            raise ConfigError(
+                f"every worker has left {self._address}, and none has joined for "
+                f"{_SECONDS_WITHOUT_WORKERS / 60:.0f} minutes. Their batch jobs may have reached "
+                "their walltime. Start new workers and run again; finished trials are kept"
+            )
 
     def _refuse_if_stuck(self, present: dict[str, dict[str, Any]], paused: list[str]) -> None:
         if self._running or not present or len(paused) < len(present):
@@ -151,6 +168,26 @@ class ClusterPool(Pool):
             if isinstance(answer, Exception) or answer[1] != _about()[1]:
                 raise ConfigError(f"the worker {worker} needs the same adsg-bench as this machine")
             self._hosts[worker] = answer[0]
+
+
+def address_of(client: distributed.Client) -> str:
+    """Return the address of the scheduler of a user's `client`, if trials can run there."""
+    if client.status != "running" or client.scheduler is None:
+        raise ConfigError(f"scheduler: the Dask client is {client.status}, and must be running")
+    if client.scheduler.address.startswith("inproc:"):
+        raise ConfigError(
+            "scheduler: the workers must be processes, since trials in threads would share their "
+            "clock. Leave out processes=False"
+        )
+    return client.scheduler.address
+
+
+def _connect(address: str) -> distributed.Client:
+    try:
+        distributed.comm.get_address_host_port(address)  # a Client would hang on to a bad one
+        return distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConfigError(f"--scheduler: no Dask scheduler at {address}: {error}") from None
 
 
 # Dask calls plain functions, so what its worker keeps between jobs has to be global.

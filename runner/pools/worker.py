@@ -25,6 +25,7 @@ from numba.core import event
 from ...datasets import Dataset
 from ..jobs.job import OFF_THE_CLOCK, Job, Observer
 from ..jobs.objective import Workspace
+from ..threads import thread_variables
 from .base import WorkerLost, execute
 
 _SECONDS_BETWEEN_LOOKS = 0.25
@@ -91,7 +92,9 @@ class Worker:
     def _start(self) -> None:
         context = get_context("loky")
         self._pipe, theirs = context.Pipe()
-        process = context.Process(target=_serve, args=(theirs, os.getpid()), daemon=True)
+        process = context.Process(
+            target=_serve, args=(theirs, os.getpid()), daemon=True, env=thread_variables()
+        )
         # Dask's workers are daemons, to which multiprocessing forbids children.
         multiprocessing.current_process().daemon = False
         process.start()

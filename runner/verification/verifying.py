@@ -73,7 +73,9 @@ def verification_of(
         )
     first = _Entry.of(solver, params, shared=False)
     second = None if against is None else _Entry.of(against, params, shared=True)
-    with tempfile.TemporaryDirectory() as folder, closing(Worker()) as worker:
+    # Windows may hold the files of an ended process for a moment longer.
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    with scratch as folder, closing(Worker()) as worker:
         dump = Path(folder) / "traceback"
         dump.touch()
         job = _VerifyJob("", None, first, second, seed, rows, dump)

@@ -1,5 +1,6 @@
 """Nothing is drawn twice, and `plot CONFIG` draws stored results with a config's new figures."""
 
+import errno
 import shutil
 from pathlib import Path
 
@@ -119,3 +120,26 @@ def test_folders_that_are_drawn_side_by_side_give_the_same_files(tmp_path, capfd
     assert Study(tmp_path, capfd).cli("plot", *folders, "--jobs", 2).status == 0
     assert [picture.read_bytes() for picture in pictures] == alone
     assert report(folders, tmp_path / "beside.html", jobs=2).read_bytes() == page
+
+
+def test_a_file_that_is_open_elsewhere_is_named_and_the_rest_is_drawn(
+    tmp_path, monkeypatch, caplog
+):
+    """Windows cannot replace a PDF while a viewer shows it."""
+    pdf, later = tmp_path / "figures/f_leu.pdf", tmp_path / "figures/g_leu.pdf"
+    save(tmp_path, decays("A", 0.2), figures=[{"name": name, "formats": ["pdf"]} for name in "fg"])
+    pdf.parent.mkdir()
+    pdf.write_text("old")
+
+    def replace(source, target, usual=Path.replace):
+        if target == pdf:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return usual(source, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", replace)
+        draw(tmp_path)
+    assert f"cannot write {pdf}" in caplog.text
+    assert (pdf.read_text(), later.is_file()) == ("old", True)
+    draw(tmp_path)
+    assert pdf.read_bytes().startswith(b"%PDF")

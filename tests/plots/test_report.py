@@ -74,11 +74,11 @@ def test_the_page_has_the_verdicts_settings_and_provenance_as_text(page):
 
 
 def test_the_page_works_in_a_browser_without_the_network(page, tmp_path):
-    browser = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
+    # On GitHub's runners only Chrome has a sandbox that works.
+    names = ["google-chrome", "chromium", "chromium-browser"]
+    browser = next(filter(None, map(shutil.which, names)), None)
     if not browser:
-        pytest.skip("Chromium is not on PATH")
+        pytest.skip("neither Chrome nor Chromium is on PATH")
     start, end = page.read_text(encoding="utf-8").rsplit("</body>", 1)
     copy = tmp_path / "page.html"
     copy.write_text(start.replace("<body>", "<body>" + WATCHER, 1) + READER + end, encoding="utf-8")

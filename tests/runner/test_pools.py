@@ -195,6 +195,38 @@ def test_a_cluster_takes_objects_and_outlasts_hangs_and_pauses(study, cluster, m
             run(config, seed=1, **flags)
 
 
+@pytest.mark.slow
+def test_a_run_takes_a_client_and_stops_once_every_worker_has_left(study, cluster, monkeypatch):
+    from distributed import Client
+
+    monkeypatch.setattr("adsg_bench.runner.pools.cluster._SECONDS_WITHOUT_WORKERS", 0.5)
+    leaves = "if rng.bit_generator.seed_seq.spawn_key == (2,): os._exit(0)\nyield Step(x, 1)"
+    study.config(solvers=[study.solver(leaves)], trials=3)
+    with Client(cluster.address, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        with pytest.raises(ConfigError, match="every worker has left"):
+            run("study.yaml", scheduler=client, plot=False)
+        assert (client.status, len(study.kept())) == ("running", 2)
+    with pytest.raises(ConfigError, match="client is closed"):
+        run("study.yaml", scheduler=client)
+
+
+@pytest.mark.slow
+def test_apples_blas_is_told_of_one_thread_before_numpy_is_imported(study, monkeypatch):
+    monkeypatch.delenv("VECLIB_MAXIMUM_THREADS", raising=False)
+    script = """
+import atexit, os, sys
+from adsg_bench.runner.cli import main
+atexit.register(lambda: print(os.environ["VECLIB_MAXIMUM_THREADS"]))
+assert "numpy" not in sys.modules
+main(["--version"])
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]).split()[-1] == b"1"
+    checks = "assert os.environ['VECLIB_MAXIMUM_THREADS'] == '1'\nyield Step(x, 1)"
+    study.config(solvers=[study.solver(checks)], trials=1)
+    assert "failed" not in set(run("study.yaml", jobs=1, plot=False)["status"])
+
+
 def test_a_worker_that_holds_much_memory_is_kept_without_a_word(study):
     holds = "HELD.append(np.ones(45_000_000)); time.sleep(1.1)"
     body = f"if not HELD: {holds}\nopen(f'{{os.getpid()}}.pid', 'w')\nyield Step(x, 1)"
