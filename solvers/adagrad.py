@@ -27,7 +27,7 @@ class Adagrad(SparseGradient):
     name = "adagrad"
     paper = "Duchi, Hazan and Singer 2011"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     step_scale: PositiveFloat = 0.3
     """η, which the paper leaves open. It is the most that a step can move a coordinate."""

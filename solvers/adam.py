@@ -28,7 +28,7 @@ class Adam(Scheduled):
     name = "adam"
     paper = "Kingma and Ba 2015"
     cost = "the nonzeros of b rows, plus d"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     schedule: Decay = "constant"
     """η is multiplied by 1, by 1/(1 + passes), or by 1/√(1 + passes)."""

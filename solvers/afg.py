@@ -23,7 +23,7 @@ class Afg(FullGradient):
 
     name = "afg"
     paper = "Allen-Zhu and Orecchia 2017, as the ASGCD paper uses it"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
@@ -32,7 +32,7 @@ class Afg(FullGradient):
         for k in itertools.count():
             tau = 2 / (k + 2)
             x = tau * z + (1 - tau) * y
-            gradient = problem.gradient(x)
+            gradient = problem.smooth_gradient(x)
             y = problem.prox(x - eta * gradient, eta)
             z = problem.prox(z - eta / tau * gradient, eta / tau)
             yield Step(y, 1, info=one_iteration(eta))

@@ -26,7 +26,7 @@ class Apg(FullGradient):
     name = "apg"
     paper = "Beck and Teboulle 2009; Chambolle and Pock 2016, Algorithm 5"
     aliases = ("fista",)
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
@@ -35,7 +35,7 @@ class Apg(FullGradient):
         q = tau_mu / (1 + tau_mu)
         y, t = x, 1.0
         while True:
-            last, x = x, problem.prox(y - tau * problem.gradient(y), tau)
+            last, x = x, problem.prox(y - tau * problem.smooth_gradient(y), tau)
             yield Step(x, 1, info=one_iteration(tau))
             previous, t = t, (1 - q * t**2 + math.sqrt((1 - q * t**2) ** 2 + 4 * t**2)) / 2
             y = x + (previous - 1) / t * (1 + tau_mu * (1 - t)) * (x - last)

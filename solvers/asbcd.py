@@ -29,6 +29,7 @@ class Asbcd(Blockwise):
     name = "asbcd"
     paper = "Zhang and Gu 2016"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
+    accepts = ("nonconvex",)
     refreshes = True
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:

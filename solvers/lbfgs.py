@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 from pydantic import PositiveInt
 
-from adsg_bench.problems import Problem
+from adsg_bench.problems import Problem, SmoothPenalty
 from adsg_bench.solvers.base import Solver, Step
 from adsg_bench.solvers.callbacks import as_generator
 
@@ -33,7 +33,7 @@ class Lbfgs(Solver):
     cost = "a pass for each evaluation, plus d for each pair"
     needs = ("smooth_loss", "weighted_l1")
     counts = ("iterations",)
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     memory: PositiveInt = 10
     """How many pairs are kept."""
@@ -124,8 +124,11 @@ class _Split:
         """The value and the gradient at z."""
         problem, self.evaluations = self._problem, self.evaluations + 1
         x, margins, _, g = problem.linearise(self.joined(z))
+        g = problem.with_penalty_gradient(x, g)
         penalised = x[: problem.features]
         g[: problem.features] += problem.l2 * penalised
         value = problem.loss.value(margins, problem.y).mean() + self._weights @ z
         value += problem.l2 / 2 * (penalised @ penalised)
+        if isinstance(problem.penalty, SmoothPenalty):
+            value += problem.l1 * problem.penalty.value(penalised).sum()
         return float(value), np.append(g, -g[self._split]) + self._weights

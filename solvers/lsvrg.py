@@ -27,7 +27,7 @@ class Lsvrg(Loopless, Unaccelerated):
     name = "lsvrg"
     paper = "Kovalev, Horváth and Richtárik 2020, L-SVRG"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     step_scale: PositiveFloat = 1 / 6
     """The step, in units of 1/L."""

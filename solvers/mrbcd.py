@@ -31,7 +31,7 @@ class Mrbcd(Unaccelerated, Blockwise):
     name = "mrbcd"
     paper = "Zhao, Yu, Wang, Arora and Liu 2014, Algorithms 1 to 3"
     cost = "the nonzeros of b rows (lazy), plus d/B (dense)"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     snapshot: Literal["average", "last"] = "average"
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
@@ -102,7 +102,8 @@ class Mrbcd(Unaccelerated, Blockwise):
         while True:
             snapshot = problem.linearise(x)
             if self.active_set:
-                x = problem.prox(x - eta / k * snapshot.gradient, eta / k)
+                gradient = problem.with_penalty_gradient(x, snapshot.gradient)
+                x = problem.prox(x - eta / k * gradient, eta / k)
                 active = blocks.occupied(x)
             steps = math.ceil(m * len(active) / k)
             yield from log.full_gradient(snapshot.x, ends_epoch=not steps)

@@ -22,11 +22,11 @@ class Pg(FullGradient):
     name = "pg"
     paper = "Nesterov 2013, Gradient methods for minimizing composite functions"
     aliases = ("gd", "ista")
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         problem = self.smoothed(problem)
         eta = self.step_size(problem)
         while True:
-            x = problem.prox(x - eta * problem.gradient(x), eta)
+            x = problem.prox(x - eta * problem.smooth_gradient(x), eta)
             yield Step(x, 1, info=one_iteration(eta))

@@ -31,6 +31,7 @@ class Sag(Unaccelerated):
     name = "sag"
     paper = "Schmidt, Le Roux and Bach 2017"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
+    accepts = ("nonconvex", "smooth_penalty")
     refreshes = True
 
     step_scale: PositiveFloat = 1.0

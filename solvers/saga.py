@@ -28,7 +28,7 @@ class Saga(Unaccelerated):
     paper = "Defazio, Bach and Lacoste-Julien 2014"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
     refreshes = True
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     step_scale: PositiveFloat = 1 / 3
     """The step, in units of 1/L."""

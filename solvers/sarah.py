@@ -40,7 +40,7 @@ class Sarah(Unaccelerated):
     name = "sarah"
     paper = "Nguyen, Liu, Scheinberg and Takáč 2017"
     cost = "the nonzeros of b rows (lazy), plus d (dense, and SARAH+ with l1)"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     steps: Steps | None = None
     """m: the stochastic steps of an epoch, a number or such as `2n`. By default n/b."""
@@ -75,7 +75,7 @@ class Sarah(Unaccelerated):
         while True:
             v = problem.gradient(x)
             yield from log.full_gradient(x)
-            previous, x = x, problem.prox(x - eta * v, eta)
+            previous, x = x, problem.prox(x - eta * problem.with_penalty_gradient(x, v), eta)
             least = self.gamma * float(np.sum((x - previous) ** 2)) if self.plus else -1.0
             log.count_iteration()
             vectors, steps = _Vectors(previous, x, v), 0

@@ -31,7 +31,7 @@ class Sgd(SparseGradient):
     name = "sgd"
     paper = "Robbins and Monro 1951; Duchi and Singer 2009"
     cost = "the nonzeros of b rows (lazy, without momentum), plus d (dense)"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     step_scale: PositiveFloat = 1.0
     """The first step, in units of (1 - β)/L."""

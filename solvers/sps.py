@@ -28,6 +28,7 @@ class Sps(StochasticGradient):
     name = "sps"
     paper = "Loizou, Vaswani, Laradji and Lacoste-Julien 2021"
     cost = "the nonzeros of b rows, plus d"
+    accepts = ("nonconvex",)
 
     step_scale: PositiveFloat = 10.0
     """η_max in units of 1/L. With 1 or less and no l2, nearly every step would be η_max."""

@@ -32,7 +32,7 @@ class Svrg(Unaccelerated):
     name = "svrg"
     paper = "Xiao and Zhang 2014, Prox-SVRG"
     cost = "the nonzeros of b rows (lazy), plus d (dense)"
-    accepts = ("multiclass",)
+    accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     snapshot: Literal["average", "last"] = "average"
     """The next snapshot: the mean of an epoch's iterates, as in the theory, or the last."""
@@ -66,5 +66,7 @@ def _curvature_between(problem: Problem, old: Linearisation, new: Linearisation)
     if not move @ move > 1e-24 * (new.x @ new.x):
         return 0.0
     penalised = move[: problem.features]
-    product = move @ (new.gradient - old.gradient) + problem.l2 * (penalised @ penalised)
+    before = problem.with_penalty_gradient(old.x, old.gradient)
+    after = problem.with_penalty_gradient(new.x, new.gradient)
+    product = move @ (after - before) + problem.l2 * (penalised @ penalised)
     return max(float(product / (move @ move)), 0.0)

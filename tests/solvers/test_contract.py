@@ -93,7 +93,8 @@ def test_it_reaches_the_optimum_past_empty_rows_and_columns(solver, variant):
 @each_variant()
 def test_it_reaches_the_optimum_with_every_part_that_it_takes(solver, variant):
     pairs = accepted_pairs(solver, 9)
-    assert {asked.loss.name for asked in pairs} == set(solver.losses) - {"multinomial"}
+    others = {"multinomial", "sigmoid_squared"}  # These have test files of their own.
+    assert {asked.loss.name for asked in pairs} == set(solver.losses) - others
     for asked in pairs:
         assert_converges(solver, make_problem(60, 9, 0.45, *asked, gaps=True), variant.accuracy)
 

@@ -5,7 +5,7 @@ import numpy as np
 from ....native.jit import kernel
 from ....native.multiclass import row_add_outer, row_margins
 from ....native.parts import class_slopes
-from ....native.proximal import Regulariser, prox_block
+from ....native.proximal import Regulariser, add_smooth, prox_block
 from ..stochastic_gradient.step import prefetch_ahead
 from .steps import Recursion, squared_distance
 
@@ -37,5 +37,6 @@ def class_steps(
         for j in range(len(x)):
             previous[j] = x[j]
             x[j] -= eta * v[j]
+        add_smooth(penalty, previous, -eta, x, 0)
         prox_block(penalty, x, eta, 0)
     return steps

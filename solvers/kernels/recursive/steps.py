@@ -2,8 +2,9 @@
 
     v⁺ = v + ∇f_b(x) - ∇f_b(previous x),    x⁺ = prox(x - ηv⁺)
 
-Both kernels stop before a step if the last one moved x by a squared length of at most `least`. They
-return the steps that they took.
+A smooth penalty's gradient at x is added to v⁺ in the step, which is the same as to have it in
+every f_b. Both kernels stop before a step if the last one moved x by a squared length of at most
+`least`. They return the steps that they took.
 """
 
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ from ....native.lanes import LANE_NUMBERS, WIDTH, Lanes, at_least, at_most, spre
 from ....native.loads import FIELDS, gather_records, load, scatter_records, store
 from ....native.matrix import Matrix, extent, row_add, row_dot, row_entries
 from ....native.parts import slope
-from ....native.proximal import Regulariser, prox_block, soft
+from ....native.proximal import Regulariser, add_smooth, prox_block, soft
 from ..stochastic_gradient.step import prefetch_ahead
 from ..variance_reduced.closed_form import IdleStep, idle_run
 
@@ -52,6 +53,7 @@ def dense_steps(
         for j in range(len(x)):
             previous[j] = x[j]
             x[j] -= eta * v[j]
+        add_smooth(penalty, previous, -eta, x, 0)
         prox_block(penalty, x, eta, 0)
     return steps
 

@@ -7,7 +7,7 @@ import numpy as np
 from ....native.jit import inline, kernel
 from ....native.matrix import Matrix, row_add, row_dot
 from ....native.parts import coordinate_prox, is_separable, slope
-from ....native.proximal import Regulariser, prox_block
+from ....native.proximal import Regulariser, add_smooth, prox_block
 from .step import Epoch, GradientRule, Moments, prefetch_ahead
 
 _TINY = 1e-100
@@ -32,6 +32,7 @@ def dense_steps(
 @inline
 def move(rule: GradientRule, penalty: Regulariser, epoch: Epoch, k: int, state: Moments) -> None:
     """Take step k along the gradient in `state.g`, and set that to 0 again."""
+    add_smooth(penalty, state.x, 1.0, state.g, 0)
     if rule.adaptive:
         _adaptive_sweep(rule, penalty, state, epoch.eta[k], epoch.c[k], epoch.e[k])
         return

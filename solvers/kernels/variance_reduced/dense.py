@@ -5,7 +5,7 @@ import numpy as np
 from ....native.jit import inline, kernel
 from ....native.matrix import Matrix, add, dot, extent, window
 from ....native.parts import coordinate_prox, is_separable, slope
-from ....native.proximal import Regulariser, prox_block, shrinkage
+from ....native.proximal import Regulariser, add_smooth, prox_block, shrinkage
 from ...sampling import Samples
 from .step import LABEL, MARGIN, SLOPE, Batch, Iterates, StepRule, corrections, prefetch_samples
 
@@ -53,6 +53,9 @@ def dense_steps(
                 batch.slope[t] = slope(rule.loss, margin, samples[i, LABEL])
         to_xi = gain_of_xi(rule, beta, k == steps - 1)
         to_mean = omega[k] if len(omega) else 0.0
+        # The methods with momentum take no smooth penalty, so z is the point of its gradient.
+        add_smooth(penalty, z[first:last], -rule.eta * to_mean, mean[first:last], first)
+        add_smooth(penalty, z[first:last], -rule.eta, z[first:last], first)
         for t in range(size):
             if batch.start[t] == batch.stop[t]:
                 continue

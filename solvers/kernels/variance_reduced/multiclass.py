@@ -7,7 +7,7 @@ from ....native.loads import prefetch
 from ....native.matrix import Matrix, extent, prefetch_row, window
 from ....native.multiclass import add_margins, add_outer
 from ....native.parts import class_slopes
-from ....native.proximal import Regulariser
+from ....native.proximal import Regulariser, add_smooth
 from ...sampling import Samples
 from .dense import decay, fold, gain_of_xi, sweep
 from .step import MARGIN, SLOPE, Batch, Iterates, StepRule
@@ -55,6 +55,9 @@ def class_steps(
                 difference[c] = slopes[c] - samples[i, SLOPE, c]
         to_z, to_xi = -rule.eta / size, gain_of_xi(rule, beta, k == steps - 1)
         to_mean = omega[k] if len(omega) else 0.0
+        # The methods with momentum take no smooth penalty, so z is the point of its gradient.
+        add_smooth(penalty, z[first:last], -rule.eta * to_mean, mean[first:last], first)
+        add_smooth(penalty, z[first:last], -rule.eta, z[first:last], first)
         for t in range(size):
             start, stop, difference = batch.start[t], batch.stop[t], batch.slope[t, 1]
             add_outer(A, start, stop, to_z, difference, z)

@@ -12,6 +12,8 @@ from .plain import Plain
 class Dual(Plain):
     """The SVM's dual as APPROX's section 7.4 has it, in β."""
 
+    L_P = 0.0
+
     def __init__(self, problem):
         self.lam, self.d = problem.l2, problem.n
         self.A = problem.A.toarray().T * problem.y
@@ -36,9 +38,9 @@ def eso(f, tau, rule):
     squares = f.curvature[:, None] * f.by_group(f.A**2) / f.n
     omega = np.count_nonzero(squares, axis=1)
     if rule == "nc":
-        return squares.sum(axis=1) @ (squares != 0)
+        return squares.sum(axis=1) @ (squares != 0) + f.L_P
     omega = np.maximum(omega if rule == "fr" else np.full(f.n, omega.max()), 1)
-    return (1 + (omega - 1) * (tau - 1) / max(1, len(f.groups) - 1)) @ squares
+    return (1 + (omega - 1) * (tau - 1) / max(1, len(f.groups) - 1)) @ squares + f.L_P
 
 
 def scaled(p, v):

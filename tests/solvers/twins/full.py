@@ -17,7 +17,7 @@ def full_step(p, f):
     omega = np.count_nonzero(squares, axis=1)
     if p.step_rule == "separable":
         omega = omega.max()
-    v = f.by_column((omega * f.curvature) @ squares / f.n)
+    v = f.by_column((omega * f.curvature) @ squares / f.n) + f.L_P
     return p.step_scale / np.where(v > 0, v, v.max() or 1)
 
 

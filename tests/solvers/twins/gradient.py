@@ -64,7 +64,7 @@ def sgd(p, problem, x, rng):
     for steps, work in epochs(p, f, rng):
         for k, passes, rows, share in steps:
             if p.schedule == "strongly_convex":
-                eta = first * f.L * min(1 / f.L, 1 / (f.mu + f.mu * k / 2))
+                eta = first * f.L * min(1 / f.L, 1 / (f.l2 + f.l2 * k / 2))
             else:
                 eta = decayed(p, scheduled(first, k, passes), passes)
             g = f.gradient(x, rows)

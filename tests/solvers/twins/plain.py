@@ -17,7 +17,9 @@ class Plain:
         self.l1, self.l2, self.penalty = problem.l1, problem.l2 + extra_l2, problem.penalty
         self.n, self.d, self.K, self.features = problem.n, problem.d, problem.K, problem.features
         self.penalised = np.arange(self.d) < self.features
-        self.mu = self.l2 * self.penalised.all()
+        self.mu = self.l2 * self.penalised.all() * problem.convex
+        self.is_smooth = self.penalty.name == "bounded_l2"
+        self.L_P = 2 * self.l1 * self.is_smooth
         starts = [*self.penalty.edges(self.features)[1:-1], *range(self.features, self.d)]
         self.groups = np.split(np.arange(self.d), starts)
         self.curvature = np.full(self.n, self.loss.smoothness)
@@ -27,7 +29,7 @@ class Plain:
             self.curvature = 1 / np.where(norms > 0, mu * norms, 1)
             problem = problem.smoothed(epsilon)
         self.L_i = self.curvature * (self.A**2).sum(axis=1)
-        self.L = self.L_i.max() or 1.0
+        self.L = (self.L_i.max() or 1.0) + self.L_P
         # Eigenvalues are computed to a tolerance, and have a test of their own.
         self.smoothness, self.block_smoothness = problem.smoothness, problem.block_smoothness
         self.layout, self.project = problem.blocks, problem.project
@@ -45,7 +47,10 @@ class Plain:
         return (self.A[:, :, None] * self.slopes(x).reshape(self.n, 1, -1)).reshape(self.n, -1)
 
     def gradient(self, x, rows=slice(None)):
-        return self.gradients(x)[rows].mean(axis=0)
+        return self.gradients(x)[rows].mean(axis=0) + self.penalty_gradient(x)
+
+    def penalty_gradient(self, x):
+        return self.L_P * self.penalised * x / (1 + x**2) ** 2 if self.is_smooth else 0
 
     def reduced_gradient(self, x, snapshot, rows):
         old = self.gradients(snapshot)
@@ -56,6 +61,8 @@ class Plain:
         step = np.broadcast_to(step, v.shape)[: self.features]
         shrunk = 1 + step * (self.l2 if l2 is None else l2)
         w, threshold = v[: self.features] / shrunk, step * self.l1 / shrunk
+        if self.is_smooth:
+            return np.append(w, v[self.features :])
         x = soft(w, threshold) if self.penalty.plain else self.penalty.proximal_map(w, threshold)
         return np.append(x, v[self.features :])
 

@@ -34,7 +34,7 @@ def _saga(p, f, x, rng, blocks, eta, weights, draw_rows):
         for rows, block in draws(rng, f, p.steps, p.batch, range(len(blocks)), draw_rows):
             new, G = f.gradients(x), blocks[block]
             v = table.mean(axis=0) + ((new - table)[rows] * weights[rows, None]).mean(axis=0)
-            x[G] = f.prox(x - eta * v, eta)[G]
+            x[G] = f.prox(x - eta * (v + f.penalty_gradient(x)), eta)[G]
             table[rows] = new[rows]
         yield x, work + p.steps * p.batch / (f.n * len(blocks))
         work = 0

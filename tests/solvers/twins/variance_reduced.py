@@ -32,7 +32,7 @@ def sag(p, problem, x, rng):
     while True:
         for rows in itertools.chain(*sampling.subsets(rng, f.n, p.steps, p.batch)):
             table[rows] = f.gradients(x)[rows]
-            x = f.prox(x - eta * table.mean(axis=0), eta)
+            x = f.prox(x - eta * (table.mean(axis=0) + f.penalty_gradient(x)), eta)
         yield x, p.steps * p.batch / f.n
 
 
