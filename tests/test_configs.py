@@ -28,6 +28,8 @@ def each(files):
 
 @each(SHIPPED)
 def test_a_config_loads_in_every_profile(file):
+    if file.stem == "peers":
+        pytest.importorskip("celer")
     for profile in {"full", "paper", "quick", *plan_of(file, None).config.profiles}:
         assert all(group.cases for group in plan_of(file, profile).groups)
 

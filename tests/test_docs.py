@@ -13,6 +13,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -87,7 +88,8 @@ class Reader:
                         arguments[: arguments.index(">")] if ">" in words else arguments
                     )
                 case "make":
-                    subprocess.run(["make", "-n", *arguments], cwd=ROOT, check=True)
+                    if sys.platform != "win32":
+                        subprocess.run(["make", "-n", *arguments], cwd=ROOT, check=True)
                 case "dask":
                     module = pytest.importorskip(f"distributed.cli.dask_{arguments[0]}")
                     module.main.make_context(arguments[0], arguments[1:])
@@ -109,6 +111,8 @@ class Reader:
         elif words[0] in READERS and self.results_are_missing and not self.has_results(words[1]):
             words = [*words, "--help"]  # the flags are still parsed
         status, _, err = self.study.cli(*words)
+        if status and "adsg-bench[peers]" in err:
+            pytest.skip("an example needs a library of the extra `peers` that is not installed")
         needs_a_download = words[0] == "data" and ("network is off" in err or "--from" in words)
         assert status == 0 or (needs_a_download and set(words) & set(names())), (words, err)
 

@@ -40,7 +40,10 @@ class Library(Solver):
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if find_spec(self.module) is None:
-            return f"{self.module} is not installed; it comes with the extra adsg-bench[peers]"
+            return (
+                f"{self.module} is not installed; it comes with the extra adsg-bench[peers], "
+                "where it has a wheel for the Python and the processor"
+            )
         return super().refusal(loss, l1, l2)
 
     def resolve(self, problem: Problem) -> Self:

@@ -131,12 +131,10 @@ def test_offline_asks_nobody(site, monkeypatch):
     assert not site.requests
 
 
-def test_a_closed_port_is_no_network_at_once(site, monkeypatch):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        monkeypatch.setenv("ADSG_BENCH_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
-        with pytest.raises(Unavailable, match="cannot be reached"):
-            fetch("tiny")
+def test_a_closed_port_is_no_network_at_once(site, monkeypatch, closed_port):
+    monkeypatch.setenv("ADSG_BENCH_MIRROR", f"http://127.0.0.1:{closed_port}")
+    with pytest.raises(Unavailable, match="cannot be reached"):
+        fetch("tiny")
     assert not site.pauses
 
 
@@ -151,9 +149,12 @@ def test_a_server_that_accepts_and_says_nothing_is_an_error(site, monkeypatch, f
 
 @pytest.fixture
 def closed_port():
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        yield closed.getsockname()[1]
+    """The port of a connection of ours. macOS would not answer on one that is only bound."""
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        socket.create_connection(server.getsockname(), source_address=("127.0.0.1", 0)) as client,
+    ):
+        yield client.getsockname()[1]
 
 
 def test_a_redirect_to_a_host_that_is_down_is_an_error(site, closed_port):

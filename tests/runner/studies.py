@@ -152,5 +152,6 @@ HANGS_IN_C = """
     import ctypes
     yield Step(x + 0.01, 1)
     yield Step(x + 0.02, 1)
+    while os.name == "nt": ctypes.PyDLL("kernel32").Sleep(1000_000)
     while True: ctypes.PyDLL(None).sleep(1000)
 """

@@ -109,6 +109,7 @@ def test_cached_machine_code_follows_its_helper_and_its_folder(study, monkeypatc
     assert shift(study) == 0.02
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="replaces a library that is loaded")
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 def test_a_rebuilt_c_library_reruns_its_solver(study):
     top = "import ctypes\nv = ctypes.CDLL(os.path.join(os.path.dirname(__file__), 'v.so')).v"

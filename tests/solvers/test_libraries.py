@@ -44,11 +44,13 @@ def test_liblinear_refuses_the_loss_that_scikit_learn_has_dropped(monkeypatch):
 
 @pytest.mark.parametrize(("loss", "layout"), [("logistic", "csr"), ("squared", "csc")])
 def test_celer_gets_the_layout_that_it_asks_for(loss, layout):
+    pytest.importorskip("celer")
     X, _ = SOLVERS["celer"]().prepare(make_problem(30, 9, 0.3, loss, l1=0.01))
     assert X.format == layout
 
 
 def test_cyanure_refuses_what_it_would_get_wrong_or_crash_on():
+    pytest.importorskip("cyanure")
     cyanure = SOLVERS["cyanure"]()
     assert "acc-svrg" in cyanure.refusal("logistic", 0.1, 0.1)
     with pytest.raises(ProblemError, match="two samples"):

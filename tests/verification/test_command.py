@@ -9,7 +9,7 @@ from adsg_bench.solvers import Svrg
 from ..runner.studies import Study
 
 DESCENT = """
-    import os, signal
+    import signal
 
     from adsg_bench.solvers import Solver, Step
 
@@ -24,7 +24,7 @@ DESCENT = """
                 x = problem.prox(x - self.step * problem.gradient(x), self.step)
                 yield Step(x, passes=self.charge)
                 if self.mishap == "crash" and problem.d > problem.n:
-                    os.kill(os.getpid(), signal.SIGSEGV)
+                    signal.raise_signal(signal.SIGSEGV)
                 while self.mishap == "hang":
                     pass
 """
@@ -58,7 +58,7 @@ def test_a_crash_is_a_finding_that_keeps_the_earlier_ones(study):
         verify("my method.py", mishap="crash")
     assert isinstance(raised.value, VerificationError)
     runs, seed, *_ = raised.value.verification.findings
-    assert "my method.py, line 16:\n  os.kill" in runs.text
+    assert "my method.py, line 16:\n  signal.raise_signal" in runs.text
     assert seed.outcome == "ok"
     assert [finding.check for finding in raised.value.verification.undecided] == [
         "passes",
