@@ -77,12 +77,15 @@ class Dataset:
     training_checksum: str = ""
     features: tuple[str, ...] = ()
 
-    def label_values(self, positive: Sequence[float | str] | None) -> tuple[float, ...] | None:
+    def label_values(
+        self, positive: Sequence[float | str] | None, multiclass: bool = False
+    ) -> tuple[float, ...] | None:
         """Return the values in `y` of the labels of the positive class.
 
         Args:
             positive: Those labels, as numbers or as texts. None gives None, unless the labels are
                 more than two texts.
+            multiclass: Whether every loss has a margin for each class, and so takes many texts.
         """
         values = None
         if positive is not None:
@@ -90,11 +93,12 @@ class Dataset:
         self._check_new_test_classes(values)
         if values is not None:
             return values
-        if len(self.classes) > 2:
+        if len(self.classes) > 2 and not multiclass:
             raise DataError(
                 f"{self.name} has {len(self.classes):,} different texts as labels "
                 f"({listed(self.classes)}); list those of the positive class, as in "
-                f"`positive: [{shown(self.classes[-1])}]`, or write the labels as numbers"
+                f"`positive: [{shown(self.classes[-1])}]`, keep all classes with "
+                "`loss: multinomial`, or write the labels as numbers"
             )
         return None
 

@@ -1,22 +1,37 @@
-"""Generates digits-sparse, which is real, sparse data that needs no download.
+"""Generates digits and digits-sparse, which are real data that need no download.
 
-It is made from the 8 × 8 handwritten digits that scikit-learn bundles (Alpaydin and Kaynak, 1998).
+Both come from the 8 × 8 handwritten digits that scikit-learn bundles (Alpaydin and Kaynak, 1998).
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from .rows import SparseRows
 
-NAME = "digits-sparse"
-ABOUT = "pairs of neighbouring pixels in scikit-learn's digits"
-SHAPE = 1_797, 17_848, 133_403
-"""The numbers of rows, columns and nonzeros."""
 _SHADES = 17
 
 
-def generate() -> Iterator[SparseRows]:
+class BundledSet(NamedTuple):
+    """A data set that is made from files that a dependency installs."""
+
+    about: str
+    shape: tuple[int, int, int]
+    """The numbers of rows, columns and nonzeros."""
+    generate: Callable[[], Iterator[SparseRows]]
+
+
+def _pixels() -> Iterator[SparseRows]:
+    """Yield the rows, with pixels from 0 to 1 and the ten digits as labels."""
+    from scipy import sparse
+    from sklearn.datasets import load_digits
+
+    pixels, labels = load_digits(return_X_y=True)
+    yield SparseRows.from_sparse(1.0 * labels, sparse.csr_array(pixels / (_SHADES - 1)))
+
+
+def _pairs() -> Iterator[SparseRows]:
     """Yield the rows, with a column for each pair of shades that two neighbouring pixels show.
 
     A pair of two blank pixels has no column.
@@ -34,3 +49,11 @@ def generate() -> Iterator[SparseRows]:
     labels = np.where(digits.target < 5, 1.0, -1.0)
     pointers = np.r_[0, lengths.cumsum()]
     yield SparseRows(labels, pointers, column, 1 / np.sqrt(lengths[row]), len(features))
+
+
+SETS = {
+    "digits": BundledSet("scikit-learn's digits, labels 0 to 9", (1_797, 64, 58_736), _pixels),
+    "digits-sparse": BundledSet(
+        "pairs of neighbouring pixels in scikit-learn's digits", (1_797, 17_848, 133_403), _pairs
+    ),
+}

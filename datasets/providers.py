@@ -68,8 +68,8 @@ def provider_of(
         return _users_file(source, source.path, training)
     if name in instances.PROBLEMS:
         return _random_instance(source, instance)
-    if name == digits.NAME:
-        return _digits(source.first_rows)
+    if name in digits.SETS:
+        return _digits(name, source.first_rows)
     if name in standins.ORIGINALS:
         return _stand_in(source, standins.ORIGINALS[name])
     return _published(CATALOGUE[name], source.first_rows, offline)
@@ -87,13 +87,14 @@ def _random_instance(source: Source, instance: int) -> Provider:
     return Provider(_shortened(whole, source.first_rows), None, get)
 
 
-def _digits(count: int | None) -> Provider:
-    whole = Description(digits.NAME, "real", *digits.SHAPE, digits.ABOUT, cached=False)
-    key: object = digits.NAME
+def _digits(name: str, count: int | None) -> Provider:
+    about, shape, generate = digits.SETS[name]
+    whole = Description(name, "real", *shape, about, cached=False)
+    key: object = name
     if count:
-        key = [digits.NAME, count]
-    slot = Slot(digits.NAME, key, stamp(digits.__file__))
-    return Provider.cached(_shortened(whole, count), slot, lambda: first(digits.generate(), count))
+        key = [name, count]
+    slot = Slot(name, key, stamp(digits.__file__))
+    return Provider.cached(_shortened(whole, count), slot, lambda: first(generate(), count))
 
 
 def _stand_in(source: Source, entry: CatalogueEntry) -> Provider:

@@ -282,7 +282,7 @@ class Source(Documented):
 
 def names() -> list[str]:
     """Return the names of all data sets that need no path."""
-    return [*CATALOGUE, digits.NAME, *instances.PROBLEMS, *standins.ORIGINALS]
+    return [*CATALOGUE, *digits.SETS, *instances.PROBLEMS, *standins.ORIGINALS]
 
 
 def known_name(text: str) -> str | None:
@@ -317,9 +317,9 @@ def suffix_of(path: Path) -> str:
 def _file_named_like(text: str, folder: Path) -> Path | None:
     """Return the file in a folder that a name meant before the catalogue had it, and still does."""
     name = known_name(text)
-    if name is None or name not in _FILE_STEMS:
+    if name is None or name not in (*_FILE_STEMS, "digits"):
         return None
-    for spelling in (text, name, _FILE_STEMS[name]):
+    for spelling in (text, name, _FILE_STEMS.get(name, name)):
         if (folder / spelling).is_file():
             return folder / spelling
     return None

@@ -32,6 +32,8 @@ from .planning.curves import check_solver
 
 _QUICKLY_CHECKED = 100_000
 """Data with fewer nonzeros than this is simply checked again at every run."""
+_USUAL_CLASSES = 10
+"""A forecast takes data that has not been read to have so many classes."""
 
 
 def load_data(experiment: Experiment) -> None:
@@ -47,7 +49,7 @@ def load_data(experiment: Experiment) -> None:
             if text not in experiment.fallback_notices:
                 experiment.fallback_notices.append(text)
                 notice(text)
-        check_memory(group, DataShape.of(dataset))
+        check_memory(group, DataShape.of(dataset, group))
         bind_group(experiment, group, dataset)
         experiment.groups[index] = group
     experiment.groups = [group for group in experiment.groups if group.cases]
@@ -56,7 +58,7 @@ def load_data(experiment: Experiment) -> None:
 def bind_group(experiment: Experiment, group: CaseGroup, dataset: Dataset) -> None:
     """Bind the cases of an `experiment`'s `group` to a `dataset`, which is its first instance."""
     data = group.data
-    shape = DataShape.of(dataset)
+    shape = DataShape.of(dataset, group)
     test = None
     if dataset.test:
         test = {"name": dataset.test.name, "kind": dataset.test.kind, "rows": len(dataset.test.y)}
@@ -67,7 +69,8 @@ def bind_group(experiment: Experiment, group: CaseGroup, dataset: Dataset) -> No
     # Facts about the matrix need no classes, however many labels there are.
     if data.positive or experiment.config.solvers:
         with _reported_at(data.node, dataset.name):
-            positive = dataset.label_values(data.positive)
+            multiclass = all(case.terms.multiclass for case in group.cases)
+            positive = dataset.label_values(data.positive, multiclass)
 
     name = None
     if data.source.per_trial or shape.nonzeros >= _QUICKLY_CHECKED:
@@ -132,6 +135,8 @@ def assume_data(group: CaseGroup, description: Description) -> None:
     """Bind a `group` to data of which only a `description` is known, to count its jobs."""
     rows = description.rows or description.nonzeros // 20
     shape = DataShape(rows, description.columns or 0, description.nonzeros)
+    if group.multiclass:
+        shape = shape._replace(margins=_USUAL_CLASSES)
     source = group.data.source
     for case in group.cases:
         case.data = LoadedData(description.name, DataKind(), shape, source.per_trial)

@@ -48,6 +48,8 @@ class EpochCost(NamedTuple):
 def job_seconds(job: Job, shape: DataShape) -> float:
     """Return about how long a `job` takes on data of this `shape`. A fact takes no time."""
     path_length = len(job.objective.l1)
+    if not job.objective.terms.multiclass:
+        shape = shape._replace(margins=1)
     if isinstance(job, TrialJob):
         standard = [measure.spec.sample for measure in job.measures if measure.is_standard]
         logging = sum(measure.evaluations for measure in standard)
@@ -108,7 +110,10 @@ def trial_seconds(
 def evaluation_seconds(shape: DataShape) -> float:
     """Return the seconds to evaluate F on data of this `shape`."""
     per_nonzero = _by_layout(shape, dense=0.8, cached=1, uncached=3)
-    return _NANO * (per_nonzero * shape.nonzeros + 40 * shape.rows + 10 * shape.columns + 20_000)
+    if shape.margins > 1:
+        per_nonzero = _per_nonzero_of_classes(shape)
+    vectors = 40 * shape.rows + 10 * shape.columns
+    return _NANO * (per_nonzero * shape.nonzeros + (1 + shape.margins) / 2 * vectors + 20_000)
 
 
 def epoch_of(solver: Solver, shape: DataShape) -> EpochCost:
@@ -117,6 +122,10 @@ def epoch_of(solver: Solver, shape: DataShape) -> EpochCost:
     if isinstance(solver, VarianceReduced):
         return _variance_reduced(solver, shape)
     if isinstance(solver, StochasticGradient):
+        if shape.margins > 1:
+            steps = shape.rows / solver.batch if isinstance(solver.batch, int) else 1
+            sweeps = steps * _NANO * shape.columns * shape.margins
+            return EpochCost(2 * evaluation + sweeps, 1)
         return EpochCost(shape.rows * _lazy_row(shape), 1)
     batch = getattr(solver, "batch", "full")
     if isinstance(solver, Scaled) and isinstance(batch, int) and batch > 0:
@@ -146,6 +155,9 @@ def _variance_reduced(solver: VarianceReduced, shape: DataShape) -> EpochCost:
         batch = math.ceil(blocks / 2)
     per_nonzero = _by_layout(shape, dense=1.2, cached=2.5, uncached=6)
     sweep = (2 if solver.momentum else 0.5) * shape.columns / blocks
+    if shape.margins > 1:
+        per_nonzero = 2 * _per_nonzero_of_classes(shape)
+        sweep = 0.5 * shape.columns * shape.margins / blocks
     # Among very many rows, each one that is drawn must first be fetched from memory.
     fetch = 0
     if n > _CACHED:
@@ -153,6 +165,8 @@ def _variance_reduced(solver: VarianceReduced, shape: DataShape) -> EpochCost:
     dense = _NANO * (batch * (fetch + (shape.nonzeros / n + 10) * per_nonzero) + sweep)
     lazy = batch * _lazy_row(shape)
     step = {"dense": dense, "lazy": lazy}.get(solver.kernel, min(dense, lazy))
+    if shape.margins > 1:
+        step = dense
     full_gradients = 1 if getattr(solver, "variance_reduction", True) else 0
     seconds = full_gradients * _GRADIENT * evaluation_seconds(shape) + steps * step
     return EpochCost(seconds, full_gradients + steps * batch / (n * blocks))
@@ -163,6 +177,12 @@ def _by_layout(shape: DataShape, dense: float, cached: float, uncached: float) -
     if shape.dense:
         return dense
     return cached if shape.columns <= _CACHED else uncached
+
+
+def _per_nonzero_of_classes(shape: DataShape) -> float:
+    """The nanoseconds of a product with K margins, which are taken eight at a time."""
+    per_eight = 1.2 if shape.columns * shape.margins <= _CACHED else 4
+    return per_eight * math.ceil(shape.margins / 8)
 
 
 def _lazy_row(shape: DataShape) -> float:

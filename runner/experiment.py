@@ -8,6 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from ..datasets import Dataset
 from ..plots.spec import View
 from ..problems import Formulation
@@ -61,12 +63,17 @@ class DataShape(NamedTuple):
     rows: int
     columns: int
     nonzeros: int
+    margins: int = 1
+    """The most margins that a row has in any of its problems."""
 
     @classmethod
-    def of(cls, dataset: Dataset) -> "DataShape":
-        """Return that of the training rows of a `dataset`."""
+    def of(cls, dataset: Dataset, group: "CaseGroup | None" = None) -> "DataShape":
+        """Return that of the training rows of a `dataset`, in the problems of a `group`."""
         rows, columns = dataset.A.shape
-        return cls(rows, columns, dataset.A.nnz)
+        margins = 1
+        if group and group.multiclass:
+            margins = 2 if group.data.positive else len(np.unique(dataset.y))
+        return cls(rows, columns, dataset.A.nnz, margins)
 
     @property
     def dense(self) -> bool:
@@ -212,6 +219,11 @@ class CaseGroup:
     cases: list[Case]
     fallback: "CaseGroup | None" = None
     """What is run instead if the data cannot be downloaded."""
+
+    @property
+    def multiclass(self) -> bool:
+        """Whether any of its cases has a margin for each class."""
+        return any(case.terms.multiclass for case in self.cases)
 
     @property
     def with_fallbacks(self) -> list["CaseGroup"]:

@@ -68,7 +68,9 @@ def forecasts(experiment: Experiment, store: Store) -> list[Forecast]:
     for wanted in experiment.groups:
         group, description = expected(wanted, experiment.options)
         check_test_data(experiment, group.data)
-        if has_results and (description.cached or group.data.source.per_trial):
+        # Only the labels say how many margins a row has.
+        needs_the_data = has_results or group.multiclass
+        if needs_the_data and (description.cached or group.data.source.per_trial):
             bind_group(experiment, group, load(group.data.source, offline=True))
         else:
             assume_data(group, description)

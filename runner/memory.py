@@ -14,6 +14,7 @@ from .pools import WorkerCounts
 _BASE = 4e8
 _PER_ROW = 100
 _PER_COLUMN = 120
+_PER_COLUMN_AND_CLASS = 300
 _PER_NONZERO = 12
 
 
@@ -67,10 +68,12 @@ def check_memory(group: CaseGroup, shape: DataShape) -> None:
     """Refuse a `group` whose data, of this `shape`, is too large for even one process."""
     needed = needed_memory(group, shape, WorkerCounts(1, 1))
     if needed > machine_memory():
-        rows, columns, nonzeros = shape
+        rows, columns, nonzeros, margins = shape
+        classes = f", {margins:,} classes" if margins > 1 else ""
         raise group.data.node.error(
-            f"{group.data.source.label} ({rows:,} × {columns:,}, {nonzeros:,} nonzeros) needs "
-            f"about {in_units(needed)} of memory, and this machine has {in_units(machine_memory())}"
+            f"{group.data.source.label} ({rows:,} × {columns:,}, {nonzeros:,} nonzeros{classes}) "
+            f"needs about {in_units(needed)} of memory, and this machine has "
+            f"{in_units(machine_memory())}"
         )
 
 
@@ -96,7 +99,8 @@ def _footprints(group: CaseGroup, shape: DataShape) -> tuple[Footprint, Footprin
     """Those of the search for F*, which copies out the columns that it works on, and of trials."""
     by_rows = _PER_NONZERO * (shape.nonzeros + shape.rows)
     by_columns = _PER_NONZERO * shape.nonzeros
-    own = _BASE + _PER_ROW * shape.rows + _PER_COLUMN * shape.columns
+    per_column = _PER_COLUMN if shape.margins == 1 else _PER_COLUMN_AND_CLASS
+    own = _BASE + shape.margins * (_PER_ROW * shape.rows + per_column * shape.columns)
     copying = Footprint(by_rows, own + by_columns)
     # The kernels' view of dense data is a copy with the zeros filled in.
     if shape.dense or any(map(_may_copy_the_data, group.cases)):

@@ -66,7 +66,7 @@ class Solution:
     """What `solve` found."""
 
     x: NDArray[np.float64]
-    """The last point. With an intercept, that is its last entry."""
+    """The last point. With an intercept, that is its last entry, or its last K."""
     objective: float
     """F(x)."""
     gap: float
@@ -78,15 +78,18 @@ class Solution:
     what the method reports and counts."""
     solver: Solver
     """The method with the values that it really used."""
-    intercept: float | None = None
-    """The intercept, if the problem has one."""
+    intercept: float | NDArray[np.float64] | None = None
+    """The intercept, if the problem has one. With a margin for each class there are K."""
+    classes: tuple[float | str, ...] = ()
+    """With a margin for each class, the label of each."""
 
     @property
     def coefficients(self) -> NDArray[np.float64]:
-        """x without the intercept: a number for each column of A."""
+        """x without the intercept: for each column of A a number, or one for each class."""
+        x = self.x.reshape(-1, len(self.classes)) if self.classes else self.x
         if self.intercept is None:
-            return self.x
-        return self.x[:-1]
+            return x
+        return x[:-1]
 
 
 def solve(
@@ -161,7 +164,7 @@ def solve(
     _check_without_optimum(case, measures)
     label = case.curves[0].label
     numbers, unusable = joined_numbers([(label, spec.sample._numbers)], measures)
-    dataset, positive_values = _data(A, y, keywords, measures)
+    dataset, positive_values = _data(A, y, keywords, measures, case.terms.multiclass)
     workspace = Workspace(dataset)
     problem = _bind(case, workspace, dataset, positive_values, measures)
     job = replace(_job(case, problem, workspace, measures, seed), unusable=unusable)
@@ -185,8 +188,13 @@ def solve(
     # Every dual point bounds F*, so the best on the way certifies the last x.
     final_gap = objective - float(curve["dual_objective"].max())
     used = _solver_as_used(job, record, problem)
-    offset = float(x[-1]) if case.terms.intercept else None
-    return Solution(x, objective, final_gap, str(record.status), curve, used, offset)
+    offset = None
+    if problem.intercept:
+        offset = x[problem.features :] if problem.K > 1 else float(x[-1])
+    classes = tuple(problem.classes.tolist())
+    if dataset.classes and positive is None:
+        classes = tuple(dataset.classes[int(code)] for code in classes)
+    return Solution(x, objective, final_gap, str(record.status), curve, used, offset, classes)
 
 
 @dataclass(frozen=True)
@@ -289,7 +297,7 @@ def _part(kind: PartKind, entry: CodeEntry) -> Spec:
 
 
 def _data(
-    A: Any, y: Any, keywords: dict[str, Any], measures: Sequence[MeasureSpec]
+    A: Any, y: Any, keywords: dict[str, Any], measures: Sequence[MeasureSpec], multiclass: bool
 ) -> tuple[Dataset, Positive]:
     """The data set, and the values of its positive labels."""
     test = keywords.get("test")
@@ -313,7 +321,7 @@ def _data(
         dataset, notices = from_memory(A, y, test_pair, selection)
         for text in notices:
             warnings.warn(text, stacklevel=3)
-        return dataset, dataset.label_values(positive)
+        return dataset, dataset.label_values(positive, multiclass)
     except DataError as error:
         raise ProblemError(str(error)) from None
 

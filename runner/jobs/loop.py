@@ -258,7 +258,7 @@ def checked_steps(
 
     A step that breaks the contract raises an error. The `clock` runs in the solver alone.
     """
-    rows = problem.n
+    margins = problem.margin_shape
     columns = problem.d
     with explaining_assignments(), clock.running():
         steps = solver.iterate(problem, x, rng)
@@ -271,7 +271,7 @@ def checked_steps(
                 step = next(steps, _END)
             if step is _END:
                 return
-            step = _checked(step, rows, columns, solver._numbers)
+            step = _checked(step, margins, columns, solver._numbers)
             if not step.inner:
                 clock.resume()
             idle_epochs = idle_epochs + 1 if step.passes == 0 else 0
@@ -297,13 +297,13 @@ def explaining_assignments() -> Iterator[None]:
         raise ValueError(cause).with_traceback(error.__traceback__) from None
 
 
-def _checked(step: Step, rows: int, columns: int, numbers: OwnNumbers) -> Step:
+def _checked(step: Step, margins: tuple[int, ...], columns: int, numbers: OwnNumbers) -> Step:
     if not isinstance(step, Step):
         raise TypeError(f"iterate must yield Step(x, passes), not {type(step).__name__}")
-    x = _doubles(step.x, "x", columns)
+    x = _doubles(step.x, "x", (columns,))
     dual = None
     if step.dual is not None:
-        dual = _doubles(step.dual, "dual", rows)
+        dual = _doubles(step.dual, "dual", margins)
     passes = float(step.passes)
     if passes < 0:
         raise ValueError(f"a step's passes must be 0 or more, not {step.passes}")
@@ -318,10 +318,10 @@ def _checked(step: Step, rows: int, columns: int, numbers: OwnNumbers) -> Step:
     return Step(x, passes, dual, seconds, step.kernel, info=info, inner=bool(step.inner))
 
 
-def _doubles(values: Any, name: str, length: int) -> np.ndarray:
+def _doubles(values: Any, name: str, shape: tuple[int, ...]) -> np.ndarray:
     array = np.asarray(values)
-    if array.shape != (length,):
-        raise ValueError(f"a step's {name} must have shape ({length},), not {array.shape}")
+    if array.shape != shape:
+        raise ValueError(f"a step's {name} must have shape {shape}, not {array.shape}")
     if array.dtype.kind == "c":
         raise TypeError(f"a step's {name} must be real, not {array.dtype}")
     return array.astype(np.float64, copy=False)

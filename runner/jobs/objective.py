@@ -74,6 +74,11 @@ class Terms:
         """The code of the loss and of the penalty."""
         return [self.loss.origin, self.penalty.origin]
 
+    @property
+    def multiclass(self) -> bool:
+        """Whether the loss has a margin for each class."""
+        return Formulation(self.loss.sample).multiclass
+
     @cached_property
     def convex(self) -> bool:
         """Whether neither the loss nor the penalty says `convex = False`."""
@@ -252,22 +257,26 @@ def _on_test_rows(problem: Problem, dataset: Dataset, positive: Positive) -> Pro
     elif problem.loss.binary:
         labels = np.unique(dataset.y)
         if len(labels) == 2:
-            _refuse_new_labels(np.setdiff1d(y, labels), dataset)
+            advice = "`positive` in the dataset's entry says which labels count as +1"
+            _refuse_new_labels(np.setdiff1d(y, labels), dataset, advice)
             y = np.where(y == labels[1], 1.0, -1.0)
         else:
             y = np.where(y > 0, 1.0, -1.0)
+    if problem.K > 1:
+        advice = "a model has a margin only for each class of its training rows"
+        _refuse_new_labels(np.setdiff1d(y, problem.classes), dataset, advice)
+        y = np.searchsorted(problem.classes, y)
     return problem.with_data(dataset.test.A, y)
 
 
-def _refuse_new_labels(new: np.ndarray, dataset: Dataset) -> None:
+def _refuse_new_labels(new: np.ndarray, dataset: Dataset, advice: str) -> None:
     if not len(new):
         return
     assert dataset.test
     classes = dataset.test.classes
     name = classes[int(new[0])] if classes else f"{new[0]:g}"
     raise ProblemError(
-        f"the test data has the label {name}, which the training data lacks; "
-        "`positive` in the dataset's entry says which labels count as +1"
+        f"the test data has the label {name}, which the training data lacks; {advice}"
     )
 
 
@@ -326,7 +335,10 @@ class Start:
     def refusal(self, problem: Problem) -> str | None:
         """Return why it is no point of a `problem`, or None. It may leave out the intercept."""
         if len(self.values) not in (1, problem.features, problem.d):
-            return f"start has {len(self.values):,} values, for {problem.features:,} columns"
+            wanted = f"{problem.features // problem.K:,} columns"
+            if problem.K > 1:
+                wanted += f" of {problem.K} classes each"
+            return f"start has {len(self.values):,} values, for {wanted}"
         if not self.is_zero and not math.isfinite(problem.objective(self.point(problem, 0, 0))):
             return "start is so far out that the objective there is not finite"
         return None

@@ -147,7 +147,7 @@ class Tuner:
 
     def _find_the_winner(self, group: Candidates) -> Rounds[None]:
         if self.curve.auto:
-            rows, columns, _ = self.case.data.shape
+            rows, columns, *_ = self.case.data.shape
             ranges = {}
             for key, values in self.curve.auto.items():
                 ranges[key] = values.on_data(key, rows, columns)
