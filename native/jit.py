@@ -3,9 +3,11 @@
 import linecache
 import re
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError, TypingError
 from numba.core.registry import CPUDispatcher
@@ -142,6 +144,23 @@ def _in_brief(function: Any, error: NumbaError) -> str:
         text = linecache.getline(file, int(found[1])).strip()
         place = f" at line {found[1]}" + (f" (`{text}`)" if text else "")
     return f"numba cannot compile {function.__qualname__}{place}: {cause}"
+
+
+def when_a_kernel_compiles(call: Callable[[], None]) -> AbstractContextManager:
+    """Return a context that makes this `call` whenever one of our kernels is not in the cache."""
+    return event.install_listener("numba:compile", _KernelListener(call))
+
+
+class _KernelListener(event.Listener):
+    def __init__(self, call: Callable[[], None]) -> None:
+        self._call = call
+
+    def on_start(self, started: event.Event) -> None:
+        if type(started.data["dispatcher"]) is _Kernel:
+            self._call()
+
+    def on_end(self, ended: event.Event) -> None:
+        pass
 
 
 def kernel(function: Function) -> Function:

@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from itertools import chain
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -172,15 +173,19 @@ def _run_one(experiment: Experiment, folder: ResultFolder, pool: Pool) -> Finish
     folder.mark_unfinished()
     schedule = Schedule(experiment, folder.store)
     # What is stored comes first, so that it is in the results even if the run is cut short.
-    unfinished = [group for group in experiment.groups if schedule.recall(group)]
+    jobs_left = [(group, schedule.recall(group)) for group in experiment.groups]
+    unfinished = [(group, phases) for group, phases in jobs_left if phases]
     saver = _PartialSaver(schedule, folder.path)
     try:
-        for group in unfinished:
+        for group, phases in unfinished:
             shape = group.cases[0].data.shape
             lowered = lowered_jobs(group, shape, experiment.options)
             if lowered:
                 notice(lowered)
             pool.limit_to(fitting_workers(group, shape, experiment.options))
+            on_all_cores = experiment.options.model_copy(update={"jobs": cores()})
+            room = fitting_workers(group, shape, on_all_cores).optima
+            pool.expect(chain.from_iterable(phases), room)
             schedule.run(group, pool, after_trial=saver.save_if_due)
     except BaseException:
         with suppress(OSError):

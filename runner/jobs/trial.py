@@ -166,6 +166,12 @@ class TrialJob(Job):
         return key_of(self._file_name, self.optima and self.optima.values, self.winner_of)
 
     @cached_property
+    def warm_up_key(self) -> str:
+        """What it has in common with the trials on its data that run the same kernels."""
+        path = self._code_path(self.solver.sample, self.objective.l1[0], self.objective.l2)
+        return key_of(path, self.objective.terms.digest)
+
+    @cached_property
     def _identity_key(self) -> str:
         return key_of(TRIALS_VERSION, self.identity)
 
@@ -262,8 +268,7 @@ class TrialJob(Job):
         asked = self.solver.build()
         note(TrialLog(about=_about(asked, self.solver.formula_texts)))
         settings = self._settings(workspace)
-        nonzeros = workspace.dataset(self.objective.data).A.nnz
-        epoch_timeout = 2 * (self.budget.seconds or math.inf) + self.grace + nonzeros / 1e6
+        epoch_timeout = self._epoch_timeout(workspace)
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(self.number,)))
         start = self.start.point(settings[0].problem, self.seed, self.number)
         x = start
@@ -313,6 +318,14 @@ class TrialJob(Job):
         last_steps = LastSteps(ended_by_itself, loop.step.dual is not None, loop.steady_since)
         return replace(record, last_steps=last_steps)
 
+    def warm_up(self, workspace: Workspace, observer: Observer) -> None:
+        """Take only its warm-up step, on a problem of the `workspace` and for an `observer`."""
+        problem = workspace.problems(self.objective)[0]
+        observer.expect(self._epoch_timeout(workspace) + 2 * self.grace)
+        solver = self.resolve(self.solver.on(problem.copy()).build(), self.copy_for_solver(problem))
+        start = self.start.point(problem, self.seed, self.number)
+        self._warm_up(solver, problem, start, workspace.warmed)
+
     def resolve(self, solver: Solver, problem: Problem) -> Solver:
         """Return the `solver` with the values that it uses on a `problem`."""
         return solver.resolve(problem)
@@ -346,6 +359,10 @@ class TrialJob(Job):
         about["compiled"] = is_compiled(self.solver.sample)
         return TrialLog([point], about).record(Status.FAILED)
 
+    def _epoch_timeout(self, workspace: Workspace) -> float:
+        nonzeros = workspace.dataset(self.objective.data).A.nnz
+        return 2 * (self.budget.seconds or math.inf) + self.grace + nonzeros / 1e6
+
     def _stopping_rule(self, index: int, at_origin: float, initial: float) -> StoppingRule:
         optimum = self.optima.values.columns(index) if self.optima else None
         return StoppingRule(self.budget, at_origin, initial, optimum, self.bottom, self.cutoff)
@@ -373,10 +390,7 @@ class TrialJob(Job):
         """Take an epoch off the clock, so that what a process does only once is in no curve."""
         if self.solver.origin.built_in and log_every_of(solver):
             solver = solver.model_copy(update={"log_every": None})
-        # A step size does not change which code runs.
-        values = parameters(solver)
-        switches = {key: value for key, value in values.items() if not isinstance(value, float)}
-        key = key_of(self.solver.origin.digest, switches, problem.l1 > 0, problem.l2 > 0)
+        key = self._code_path(solver, problem.l1, problem.l2)
         if key in warmed:
             return
         rng = np.random.default_rng(0)
@@ -386,6 +400,12 @@ class TrialJob(Job):
                 if not step.inner:
                     break
         warmed.add(key)
+
+    def _code_path(self, solver: Solver, l1: float, l2: float) -> str:
+        """A key of what decides which code a solver runs. A step size does not."""
+        values = parameters(solver)
+        switches = {key: value for key, value in values.items() if not isinstance(value, float)}
+        return key_of(self.solver.origin.digest, switches, l1 > 0, l2 > 0)
 
 
 def _about(solver: Solver, formulas: dict[str, str] | None = None) -> dict[str, Any]:

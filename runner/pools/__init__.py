@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .base import Failure, FinishedJob, Pool, WorkerCounts
-from .local import InlinePool, LocalPool
+from .compiling import CompilingPool
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -17,6 +17,4 @@ def open_pool(jobs: int | None, scheduler: "str | Client | None") -> Pool:
         from .cluster import ClusterPool  # Dask is optional.
 
         return ClusterPool(scheduler)
-    if jobs:
-        return LocalPool(jobs)
-    return InlinePool()
+    return CompilingPool(jobs)

@@ -137,6 +137,9 @@ class Pool:
     def limit_to(self, workers: WorkerCounts) -> None:
         """Use no more local processes than these `workers` from now on."""
 
+    def expect(self, jobs: Iterable[Job], room: int) -> None:
+        """Hear that such `jobs` will come, and that this machine has `room` for so many at once."""
+
     def close(self) -> None:
         """Stop whatever still runs."""
 

@@ -10,9 +10,8 @@ from functools import partial
 from typing import Any
 
 import cloudpickle
-from numba.core import event
 
-from ..console import notice
+from ...native.jit import when_a_kernel_compiles
 from ..jobs.job import Job, Observer
 from ..jobs.objective import Workspace
 from .base import Failure, FinishedJob, Pool, ShowProgress, WorkerCounts, WorkerLost, execute
@@ -20,10 +19,13 @@ from .worker import Worker
 
 
 class LocalPool(Pool):
-    """Runs jobs in `size` processes, for each of which a thread of this process waits."""
+    """Runs jobs in `size` processes, for each of which a thread of this process waits.
 
-    def __init__(self, size: int) -> None:
-        self._workers = [Worker() for _ in range(size)]
+    That thread calls `on_compiling` when its process begins to compile one of our kernels.
+    """
+
+    def __init__(self, size: int, on_compiling: Callable[[], None]) -> None:
+        self._workers = [Worker(on_compiling) for _ in range(size)]
         self._threads = ThreadPoolExecutor(size)
         self._limits = WorkerCounts(size, size)
         self._in_use = size
@@ -58,12 +60,13 @@ class InlinePool(Pool):
     """Runs jobs in the calling process, where a debugger or a profiler can see them.
 
     A job that may have to be ended by force goes to a second process, while this one waits.
+    `on_compiling` is called when either begins to compile one of our kernels.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, on_compiling: Callable[[], None]) -> None:
         self._workspace = Workspace()
-        self._compile_notice = _CompileNotice()
-        self._worker = Worker()
+        self._on_compiling = on_compiling
+        self._worker = Worker(on_compiling)
 
     def run(self, jobs: Iterable[Job], progress: ShowProgress) -> Iterator[FinishedJob]:
         for job in jobs:
@@ -81,7 +84,7 @@ class InlinePool(Pool):
                 return self._worker.call(job, progress=progress)
             except WorkerLost as loss:
                 return Failure(str(loss), str(loss))
-        with _interruptible(), event.install_listener("numba:compile", self._compile_notice):
+        with _interruptible(), when_a_kernel_compiles(self._on_compiling):
             return execute(job, self._workspace, _ProgressObserver(progress))
 
 
@@ -91,22 +94,6 @@ class _ProgressObserver(Observer):
 
     def progress(self, share: float) -> None:
         self._show(share)
-
-
-class _CompileNotice(event.Listener):
-    """Explains the wait of a first run."""
-
-    said = False
-
-    def on_start(self, started: event.Event) -> None:
-        # Generated code, such as a jitclass's, has no module.
-        module = getattr(started.data["dispatcher"], "__module__", None) or ""
-        if not self.said and module.startswith("adsg_bench."):
-            self.said = True
-            notice("Compiling kernels, off the clock. Later runs find them cached")
-
-    def on_end(self, ended: event.Event) -> None:
-        pass
 
 
 @contextmanager

@@ -14,6 +14,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -23,6 +24,7 @@ from loky.backend import get_context
 from numba.core import event
 
 from ...datasets import Dataset
+from ...native.jit import when_a_kernel_compiles
 from ..jobs.job import OFF_THE_CLOCK, Job, Observer
 from ..jobs.objective import Workspace
 from ..threads import thread_variables
@@ -33,9 +35,13 @@ _SET_PARENT_DEATH_SIGNAL = 1
 
 
 class Worker:
-    """Hands jobs to a process, which starts with the first of them, and again if it has died."""
+    """Hands jobs to a process, which starts with the first of them, and again if it has died.
 
-    def __init__(self) -> None:
+    `on_compiling` is called when the process begins to compile one of our kernels.
+    """
+
+    def __init__(self, on_compiling: Callable[[], None] = lambda: None) -> None:
+        self._on_compiling = on_compiling
         self._process: Any = None
         self._dismissed = False
         self._sent: str | None = None
@@ -121,6 +127,8 @@ class Worker:
                 left = content
             elif kind == "keep":
                 pieces.append(content)
+            elif kind == "compiling":
+                self._on_compiling()
             else:
                 progress(content)
         self.close()
@@ -205,7 +213,10 @@ def _serve(pipe: Connection, parent: int) -> None:
             job = pickle.loads(message)
             reporter = _Reporter(pipe, job.watched)
             sys.meta_path.insert(0, reporter)
-            with event.install_listener("numba:compiler_lock", reporter):
+            with (
+                event.install_listener("numba:compiler_lock", reporter),
+                when_a_kernel_compiles(partial(reporter.send, "compiling", None)),
+            ):
                 result = execute(job, workspace, reporter)
             sys.meta_path.remove(reporter)
             for stream in (sys.stdout, sys.stderr):
