@@ -14,6 +14,7 @@ from matplotlib.transforms import Bbox
 
 from ..canvas import LINE_PITCH, fitted
 from ..wording import printed
+from .grid import Grid
 from .layout import GridPlace, Layout
 from .panel import Panel
 
@@ -150,17 +151,22 @@ class LabelledLayout(ConstrainedLayoutEngine):
     """Matplotlib's constrained layout, which keeps each label in the middle of its panels.
 
     Args:
+        grid: The panels.
         labels: The labels to keep there.
         rect: The left, bottom, width and height of the panels' room, as shares of the figure.
     """
 
-    def __init__(self, labels: Labels, rect: tuple[float, float, float, float]) -> None:
+    def __init__(self, grid: Grid, labels: Labels, rect: tuple[float, float, float, float]) -> None:
         super().__init__(rect=rect)
+        self._grid = grid
         self._labels = labels
 
     def execute(self, fig: Figure) -> None:
         self._labels.gather()
-        super().execute(fig)
+        if self._grid.is_as_drawn:
+            self._grid.arrange(self.get())
+        else:
+            super().execute(fig)
         self._labels.centre()
 
 

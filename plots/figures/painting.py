@@ -12,6 +12,7 @@ from matplotlib.ticker import ScalarFormatter
 
 from ...schema import ResultsError
 from ..canvas import LINE_PITCH, SMALL, WARNING, Canvas, fitted, is_set, styled
+from .grid import NO_ROOM, Grid
 from .headings import Heading, Headings
 from .labels import LabelledLayout, Labels
 from .layout import GridPlace, Layout
@@ -80,8 +81,7 @@ def _paint(layout: Layout) -> Canvas:
     labels = Labels(layout, placed, headings.beside, text_width, text_height, overhangs)
     inside_legend(canvas.axes[0], layout, styles)
     canvas.set_size_inches(width, height)
-    canvas.align_ylabels()
-    _arrange(canvas, layout, margins, labels)
+    _arrange(canvas, layout, margins, Grid(canvas, placed), labels)
     return canvas
 
 
@@ -207,15 +207,15 @@ def _write_title(axes: Axes, text: str, width: float, lift: float) -> float:
     return LINE_PITCH * font.get_size() * len(title.splitlines()) / 72
 
 
-def _arrange(canvas: Canvas, layout: Layout, margins: Margins, labels: Labels) -> None:
+def _arrange(canvas: Canvas, layout: Layout, margins: Margins, grid: Grid, labels: Labels) -> None:
     """Fit the panels into what the margins leave, or refuse a size that has no room for them."""
     width, height = canvas.get_size_inches()
     free_width = 1 - (margins.right + labels.right) / width
     free_height = 1 - (margins.top + margins.bottom) / height
-    engine = LabelledLayout(labels, (0, margins.bottom / height, free_width, free_height))
+    engine = LabelledLayout(grid, labels, (0, margins.bottom / height, free_width, free_height))
     canvas.set_layout_engine(engine)
     with warnings.catch_warnings():
-        warnings.filterwarnings("error", "constrained_layout not applied")
+        warnings.filterwarnings("error", NO_ROOM)
         try:
             if free_width > 0 and free_height > 0 and margins.fit:
                 engine.execute(canvas)
