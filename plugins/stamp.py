@@ -54,7 +54,7 @@ def stamp(*paths: Path | str) -> str:
     A folder stands for its files. The stamp is taken once in a process, which runs the code that it
     has loaded whatever happens to the files.
     """
-    digests = [_outline(file).digest for file in stamped_files(*paths)]
+    digests = [file_digest(file) for file in stamped_files(*paths)]
     return digest(*sorted(digests))
 
 
@@ -70,6 +70,11 @@ def stamped_files(*paths: Path | str) -> set[Path]:
             files.add(file)
             waiting += _followed_imports(file)
     return files
+
+
+def file_digest(file: Path) -> str:
+    """Hash one `file` of ours, without those that it imports."""
+    return _outline(file).digest
 
 
 def content_digest(name: str, content: bytes) -> str:
@@ -154,26 +159,43 @@ def _is_followed(importer: Path, file: Path) -> bool:
     return True
 
 
-@cache
 def _is_in(path: Path, place: str) -> bool:
     """Whether a path is that of a file or folder of ours, or lies in that folder."""
-    whole = (*ROOT.parts, *filter(None, place.split("/")))
+    whole = _parts_of(place)
     return path.parts[: len(whole)] == whole
+
+
+@cache
+def _parts_of(place: str) -> tuple[str, ...]:
+    return (ROOT / place).parts
 
 
 def _imported_files(file: Path) -> Iterator[Path]:
     """The files that one imports relatively, or from adsg-bench by its name."""
+    folders = list(file.parents)
     for level, module, name in _outline(file).imports:
         if level:
-            stem = file.parents[level - 1].joinpath(*module)
+            source = _source_of_import(folders[level - 1], *module, name)
         elif module[0] == PACKAGE:
-            stem = ROOT.joinpath(*module[1:])
+            source = _source_of_import(ROOT, *module[1:], name)
         else:
             continue
-        # The imported name may be a module itself.
-        source = _cached_source_of(stem / name) or _cached_source_of(stem)
         if source:
             yield source
+
+
+def _source_of_import(folder: Path, *names: str) -> Path | None:
+    """The file that an import takes the last of these names from, which may be a module itself."""
+    *module, name = names
+    package = _source_of_module(folder, *module)
+    if package and package.name != "__init__.py":
+        return package
+    return _source_of_module(folder, *module, name) or package
+
+
+@cache
+def _source_of_module(folder: Path, *names: str) -> Path | None:
+    return source_of(folder.joinpath(*names))
 
 
 def source_of(stem: Path) -> Path | None:
@@ -183,9 +205,6 @@ def source_of(stem: Path) -> Path | None:
         if not stem.name[:1].isupper() and file.is_file():
             return file
     return None
-
-
-_cached_source_of = cache(source_of)
 
 
 class _Outline(NamedTuple):

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+import scipy
+from scipy import sparse
 
 from .duality.systems import is_small
 
@@ -39,11 +40,11 @@ def dependence(A: sparse.csr_array, among: np.ndarray) -> Dependence | None:
     dense = A[:, columns].toarray()
     largest = np.abs(dense).max(axis=0)  # Their own squares could overflow.
     lengths = largest * np.linalg.norm(dense / largest, axis=0)
-    _, R, order = linalg.qr(dense / lengths, mode="raw", pivoting=True, check_finite=False)
+    _, R, order = scipy.linalg.qr(dense / lengths, mode="raw", pivoting=True, check_finite=False)
     rank = np.count_nonzero(np.abs(R.diagonal()) > _ROUNDING)
     if rank == len(columns):
         return None
-    basis = linalg.qr(R[:rank].T, mode="economic")[0]
+    basis = scipy.linalg.qr(R[:rank].T, mode="economic")[0]
     return Dependence(columns[order], columns[order[rank:]], lengths[order], basis)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from ..datasets import DataError, Dataset, Description, Unavailable, cache_dir, load
 from ..datasets.cache import verifying
 from ..plugins import active
-from ..plugins.stamp import source_digest, stamp
+from ..plugins.stamp import file_digest, stamp
 from ..problems import Problem, ProblemError
 from ..schema import DataKind
 from ..schema.store import Store, key_of
@@ -382,7 +382,7 @@ def _key_of_the_checks(
         tuning = case.tuned_by and case.tuned_by.spec.digest, case.holdout
         cases.append([problem, case.budget.model_dump(), solvers, case.instances, tuning])
     config = Path(__file__).with_name("config")
-    checks = source_digest(Path(__file__).read_bytes())
+    checks = file_digest(Path(__file__))
     code = checks, stamp(config / "weights.py")
     measures = [measure.spec.digest for measure in experiment.measures]
     return key_of(code, dataset.checksum, positive, measures, cases)

@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 import pytest
+import scipy.linalg  # noqa: F401 - its BLAS must be loaded before it can be limited
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 from threadpoolctl import threadpool_limits

@@ -5,7 +5,7 @@ of adjacent rows, and the work can stop between two panels.
 """
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ...native.jit import kernel
 from ...native.matrix import Matrix, extent
@@ -50,10 +50,10 @@ class Panels:
             for first, triangle, rest in self.panels:
                 above = rest[:, start - first - len(triangle) :]
                 panel -= above[:, :height].T @ above
-            triangle, failed = linalg.lapack.spotrf(panel[:, :height])
+            triangle, failed = scipy.linalg.lapack.spotrf(panel[:, :height])
             if failed:
                 return False
-            rest = linalg.blas.strsm(1, triangle, panel[:, height:].T, side=1).T
+            rest = scipy.linalg.blas.strsm(1, triangle, panel[:, height:].T, side=1).T
             self.panels.append((start, triangle, rest))
         return True
 
@@ -63,11 +63,11 @@ class Panels:
         x = (self.scales * b / size).astype(np.float32)
         for start, triangle, rest in self.panels:
             stop = start + len(triangle)
-            x[start:stop] = linalg.blas.strsv(triangle, x[start:stop], trans=True)
+            x[start:stop] = scipy.linalg.blas.strsv(triangle, x[start:stop], trans=True)
             x[stop:] -= x[start:stop] @ rest
         for start, triangle, rest in reversed(self.panels):
             stop = start + len(triangle)
-            x[start:stop] = linalg.blas.strsv(triangle, x[start:stop] - rest @ x[stop:])
+            x[start:stop] = scipy.linalg.blas.strsv(triangle, x[start:stop] - rest @ x[stop:])
         return size * self.scales * x
 
 

@@ -1,7 +1,7 @@
 """A small Newton system, solved as a least-squares problem without forming AᵀWA."""
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ...native.matrix import Matrix, transpose_times
 from ..subsets import as_scipy
@@ -19,13 +19,16 @@ class QR:
         # Householder's method is accurate for rows of any size if the large ones come first.
         order = np.argsort(-np.einsum("ij,ij->i", stacked, stacked), kind="stable")
         self.places = np.argsort(order)[: len(self.rows)]
-        self.Q, self.R = linalg.qr(stacked[order], mode="economic", check_finite=False)
+        self.Q, self.R = scipy.linalg.qr(stacked[order], mode="economic", check_finite=False)
 
     def solve(self, g: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The x and u for which D·x + Aᵀu = -g and u = W·A·x + h."""
         rows, lifted, u = self.rows, np.zeros(len(self.Q)), h.copy()
         lifted[self.places], u[rows] = h[rows] / self.roots, 0
         b = -self.scales * (g + transpose_times(self.A, u))
-        t = linalg.solve_triangular(self.R, b, trans="T", check_finite=False) - lifted @ self.Q
+        t = (
+            scipy.linalg.solve_triangular(self.R, b, trans="T", check_finite=False)
+            - lifted @ self.Q
+        )
         u[rows] = self.roots * (self.Q @ t)[self.places] + h[rows]
-        return self.scales * linalg.solve_triangular(self.R, t, check_finite=False), u
+        return self.scales * scipy.linalg.solve_triangular(self.R, t, check_finite=False), u

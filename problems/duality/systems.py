@@ -10,7 +10,8 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import linalg, sparse
+import scipy
+from scipy import sparse
 
 from ...native.matrix import Matrix, times, transpose_times
 from ..conjugate_gradients import conjugate_gradients
@@ -117,7 +118,7 @@ class System:
     def _woodbury(self) -> np.ndarray:
         rows = as_scipy(self.A)[self.apart].toarray() * np.sqrt(self.W[self.apart])[:, None]
         solved = np.array([self._by_factor(row) for row in rows])
-        values, vectors = linalg.eigh(rows @ solved.T)
+        values, vectors = scipy.linalg.eigh(rows @ solved.T)
         # The factor keeps the difference positive definite in spite of rounding.
         return (vectors / np.sqrt((1 + np.abs(values)) * (1 + 1e-11))).T @ solved
 
@@ -176,7 +177,7 @@ class System:
             matrix[np.diag_indices_from(matrix)] += diagonal + shift * (
                 diagonal + self.squares[chosen]
             )
-            lower, failed = linalg.lapack.dpotrf(
+            lower, failed = scipy.linalg.lapack.dpotrf(
                 matrix.T, lower=True, overwrite_a=True, clean=False
             )
             if not failed or shift > 1:
@@ -195,4 +196,5 @@ class System:
 
 
 def _substitute(lower: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return linalg.blas.dtrsv(lower, linalg.blas.dtrsv(lower, b, lower=True), lower=True, trans=True)
+    halfway = scipy.linalg.blas.dtrsv(lower, b, lower=True)
+    return scipy.linalg.blas.dtrsv(lower, halfway, lower=True, trans=True)

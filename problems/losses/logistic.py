@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import expit, xlog1py, xlogy
+import scipy
 
 from adsg_bench.native.exp_log import exp
 from adsg_bench.native.lanes import Lanes
@@ -25,14 +25,14 @@ class Logistic(Loss):
         return (0 - y) / (1 + exp(y * m))
 
     def curvature(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return expit(m) * expit(-m)
+        return scipy.special.expit(m) * scipy.special.expit(-m)
 
     def curvature_near(self, m: np.ndarray, y: np.ndarray, reach: np.ndarray) -> np.ndarray:
         odds = np.exp(np.minimum(reach - np.abs(m), 0))
         return odds / (1 + odds) ** 2
 
     def conjugate(self, u: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return xlogy(-y * u, -y * u) + xlog1py(1 + y * u, y * u)
+        return scipy.special.xlogy(-y * u, -y * u) + scipy.special.xlog1py(1 + y * u, y * u)
 
     def derivative_range(self, y: np.ndarray) -> DerivativeRange:
         return opposite_to(y)

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import xlog1py, xlogy
+import scipy
 
 from adsg_bench.problems.losses.multiclass import MulticlassLoss
 
@@ -46,5 +46,6 @@ class Multinomial(MulticlassLoss):
         is_inside = (others.min(axis=1) >= 0) & (own >= -1 - rounding)
         is_inside &= np.abs(others.sum(axis=1) + own) <= rounding + 1e-300
         own = np.maximum(own, -1)
-        entropy = xlogy(others, others).sum(axis=1) + xlog1py(1 + own, own)
+        entropy = scipy.special.xlogy(others, others).sum(axis=1)
+        entropy += scipy.special.xlog1py(1 + own, own)
         return np.where(is_inside, entropy, np.inf)

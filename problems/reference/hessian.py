@@ -3,7 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+import scipy
+from scipy import sparse
 
 from ...native.matrix import Matrix, compress, times, transpose_times
 from ..conjugate_gradients import conjugate_gradients
@@ -57,7 +58,7 @@ class Hessian:
         if not (self.is_small(size) and 2 * size**2 < len(self.A.data)):
             return self
         block = self.block(np.arange(size)) + np.diag(1e-11 * self.diagonal - self.l2 + 1e-200)
-        lower, failed = linalg.lapack.dpotrf(block, lower=True)
+        lower, failed = scipy.linalg.lapack.dpotrf(block, lower=True)
         return (
             self if failed else Hessian(compress(sparse.csr_array(lower)), np.ones(size), self.l2)
         )

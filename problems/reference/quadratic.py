@@ -5,7 +5,7 @@ descent would crawl toward on ill-conditioned data.
 """
 
 import numpy as np
-from scipy import linalg
+import scipy
 
 from ...native.jit import kernel
 from ...native.matrix import Matrix, dot, extent, times
@@ -81,10 +81,10 @@ def exact_descent(
     block: np.ndarray, x: np.ndarray, slope: np.ndarray, low: np.ndarray, high: np.ndarray
 ) -> np.ndarray:
     """Move toward the model's minimum. A coordinate that reaches `low` or `high` stays there."""
-    lower, failed = linalg.lapack.dpotrf(block.T, lower=True, overwrite_a=True)
+    lower, failed = scipy.linalg.lapack.dpotrf(block.T, lower=True, overwrite_a=True)
     if failed or not len(x):
         return x
-    move = linalg.cho_solve((lower, True), -slope, check_finite=False)
+    move = scipy.linalg.cho_solve((lower, True), -slope, check_finite=False)
     # The inverse on the coordinates left is the whole inverse less pinsᵀ·pins.
     pins, moving = np.zeros((_MOST_PINNED, len(x))), np.ones(len(x), bool)
     for count in range(_MOST_PINNED):
@@ -95,7 +95,9 @@ def exact_descent(
         x = np.clip(x + share * move, low, high)
         if share == 1:
             break
-        column = linalg.cho_solve((lower, True), np.eye(1, len(x), first)[0], check_finite=False)
+        column = scipy.linalg.cho_solve(
+            (lower, True), np.eye(1, len(x), first)[0], check_finite=False
+        )
         column -= pins[:count, first] @ pins[:count]
         x[first], moving[first] = ends[first], False
         if not column[first] > 0:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
+from importlib import import_module
 from time import monotonic, perf_counter, process_time
 from typing import Any
 
@@ -242,6 +243,9 @@ def _cpu_seconds() -> float:
 
 def limited_to(threads: int) -> AbstractContextManager:
     """Return a context in which BLAS and OpenMP use so many `threads` at most."""
+    # SciPy imports these on first use, which would be too late for their BLAS, and on a clock.
+    import_module("scipy.linalg")
+    import_module("scipy.special")
     return _threaded_libraries(len(sys.modules)).limit(limits=threads)
 
 
