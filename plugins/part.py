@@ -330,11 +330,15 @@ class PartKind:
         if "built_in" in vars(self) or not name.isidentifier() or name.startswith("_"):
             return None
         module = f"{self.packages[0]}.{name}"
-        if find_spec(module):
+        if name not in self._found_by_file and find_spec(module):
             for part in self._defined_in(import_module(module)).values():
                 if vars(part).get("name") == name:
-                    return part
-        return None
+                    self._found_by_file[name] = part
+        return self._found_by_file.get(name)
+
+    @cached_property
+    def _found_by_file(self) -> dict[str, Any]:
+        return {}
 
     def _scan(self, package: str) -> dict[str, Any]:
         """The parts that the modules of a package define.

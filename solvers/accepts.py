@@ -71,6 +71,8 @@ def _words(value: Any) -> tuple[str, ...] | None:
 
 def _replaces_our_code(solver_class: type) -> bool:
     """Whether a user's class or mixin stands in for a method or a property of a built-in base."""
+    if Origin.is_built_in(solver_class):
+        return False
     for base in filter(Origin.is_built_in, solver_class.__mro__):
         for name, member in vars(base).items():
             is_code = inspect.isroutine(member) or isinstance(member, property)

@@ -26,9 +26,7 @@ class QR:
         rows, lifted, u = self.rows, np.zeros(len(self.Q)), h.copy()
         lifted[self.places], u[rows] = h[rows] / self.roots, 0
         b = -self.scales * (g + transpose_times(self.A, u))
-        t = (
-            scipy.linalg.solve_triangular(self.R, b, trans="T", check_finite=False)
-            - lifted @ self.Q
-        )
+        t = scipy.linalg.solve_triangular(self.R, b, trans="T", check_finite=False)
+        t -= lifted @ self.Q
         u[rows] = self.roots * (self.Q @ t)[self.places] + h[rows]
         return self.scales * scipy.linalg.solve_triangular(self.R, t, check_finite=False), u

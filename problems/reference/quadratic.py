@@ -95,9 +95,8 @@ def exact_descent(
         x = np.clip(x + share * move, low, high)
         if share == 1:
             break
-        column = scipy.linalg.cho_solve(
-            (lower, True), np.eye(1, len(x), first)[0], check_finite=False
-        )
+        unit = np.eye(1, len(x), first)[0]
+        column = scipy.linalg.cho_solve((lower, True), unit, check_finite=False)
         column -= pins[:count, first] @ pins[:count]
         x[first], moving[first] = ends[first], False
         if not column[first] > 0:
