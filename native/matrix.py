@@ -112,6 +112,28 @@ def dot(A: Matrix, start: int, stop: int, x: np.ndarray) -> float:
 
 
 @inline
+def dot_both(A: Matrix, start: int, stop: int, x: np.ndarray, y: np.ndarray) -> tuple[float, float]:
+    """`dot` with x and with y, in one loop, in which their waits for memory overlap."""
+    indices, data = A.indices[start:stop], A.data[start:stop]
+    size = len(data)
+    if size == A.width:
+        x_sums, y_sums, rest = spread(0.0), spread(0.0), size - size % WIDTH
+        for k in range(0, rest, WIDTH):
+            entries = load(data, k, k + WIDTH, 0.0)
+            x_sums += entries * load(x, k, k + WIDTH, 0.0)
+            y_sums += entries * load(y, k, k + WIDTH, 0.0)
+        entries = load(data, rest, size, 0.0)
+        x_sums += entries * load(x, rest, size, 0.0)
+        y_sums += entries * load(y, rest, size, 0.0)
+        return total(x_sums), total(y_sums)
+    with_x = with_y = 0.0
+    for k in range(size):
+        with_x += data[k] * x[indices[k]]
+        with_y += data[k] * y[indices[k]]
+    return with_x, with_y
+
+
+@inline
 def add(A: Matrix, start: int, stop: int, scale: float, x: np.ndarray) -> None:
     """Add `scale` times the entries from start to stop of one row to x."""
     indices, data = A.indices[start:stop], A.data[start:stop]

@@ -4,7 +4,7 @@ from ....problems import Problem
 from ....problems.blocks import Blocks
 from .frequent import reads_per_step, share_of_dense_cost
 
-_CACHED = 2**18
+CACHED = 2**18
 """The columns up to which the dense kernel's vectors stay in the processor's cache."""
 
 
@@ -12,7 +12,7 @@ def faster_kernel(
     problem: Problem, blocks: Blocks, batch: int, momentum: bool, mean: bool, refresh: bool
 ) -> str:
     """Weigh what each kernel alone does in a step. The costs are nanoseconds on one machine."""
-    cached, width = problem.d <= _CACHED, blocks.width
+    cached, width = problem.d <= CACHED, blocks.width
     if len(blocks) > 1 and not refresh:
         share = share_of_dense_cost(problem, blocks, batch)
         return "lazy" if share < (0.4 if cached else 1.0) else "dense"

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ....native.jit import inline, kernel
-from ....native.matrix import Matrix, add, dot, extent, window
+from ....native.matrix import Matrix, add, dot, dot_both, extent, window
 from ....native.parts import coordinate_prox, is_separable, slope
 from ....native.proximal import Regulariser, add_smooth, prox_block, shrinkage
 from ...sampling import Samples
 from .step import LABEL, MARGIN, SLOPE, Batch, Iterates, StepRule, corrections, prefetch_samples
+from .support import add_within, end_of_run, products, sweep_zeros
 
 _TINY = 1e-100
 
@@ -24,11 +25,15 @@ def dense_steps(
     edges: np.ndarray,
     room: np.ndarray,
     meets_block: np.ndarray,
+    of_z: np.ndarray,
+    support: np.ndarray | None,
 ) -> None:
     """Take the steps. ξ is held as β·xi, so that its decay is one multiplication.
 
     `edges` are those of the blocks. For a penalty on groups, `room` has the length of the widest.
     `meets_block` is empty, or says of each drawn row whether it has a nonzero in its step's block.
+    `of_z` is empty, or has the multiple of each step's new z that the mean also gets (deferred.py).
+    `support` has the flags of support.py, or is None, and then their code is not compiled.
     """
     z, xi, g, mean, samples = state
     steps, size = draws.rows.shape
@@ -46,28 +51,45 @@ def dense_steps(
             start, stop = extent(A, i)
             batch.start[t], batch.stop[t] = window(A, start, stop, first, last)
             if batch.start[t] < batch.stop[t] or rule.refresh:
-                margin = dot(A, start, stop, z)
+                if support is not None:
+                    margin, with_xi = products(A, start, stop, state, rule.momentum, support)
+                elif rule.momentum:
+                    margin, with_xi = dot_both(A, start, stop, z, xi)
+                else:
+                    margin, with_xi = dot(A, start, stop, z), 0.0
                 if rule.momentum:
                     margin = rule.gamma * margin + (1 - rule.gamma) * samples[i, MARGIN]
-                    margin += beta * dot(A, start, stop, xi)
+                    margin += beta * with_xi
                 batch.slope[t] = slope(rule.loss, margin, samples[i, LABEL])
         to_xi = gain_of_xi(rule, beta, k == steps - 1)
         to_mean = omega[k] if len(omega) else 0.0
+        z_to_mean = of_z[k] if len(of_z) else 0.0
         # The methods with momentum take no smooth penalty, so z is the point of its gradient.
         add_smooth(penalty, z[first:last], -rule.eta * to_mean, mean[first:last], first)
         add_smooth(penalty, z[first:last], -rule.eta, z[first:last], first)
         for t in range(size):
-            if batch.start[t] == batch.stop[t]:
+            start, stop = batch.start[t], batch.stop[t]
+            if start == stop:
                 continue
             to_z, _ = corrections(rule, samples, rows[k * size + t], batch.slope[t], size)
-            add(A, batch.start[t], batch.stop[t], to_z, z)
-            if to_xi:
-                add(A, batch.start[t], batch.stop[t], to_xi * to_z, xi)
-            if to_mean:
-                add(A, batch.start[t], batch.stop[t], to_mean * to_z, mean)
-        block = slice(first, last)
-        vectors = z[block], g[block], xi[block], mean[block]
-        sweep(penalty, rule.eta, first, vectors, to_xi, to_mean, room)
+            add(A, start, stop, to_z, z)
+            if support is None:
+                if to_xi:
+                    add(A, start, stop, to_xi * to_z, xi)
+                if to_mean:
+                    add(A, start, stop, to_mean * to_z, mean)
+            elif to_xi or to_mean:
+                add_within(A, start, stop, to_xi * to_z, to_mean * to_z, state, support)
+        # The block is swept whole, or in runs that lie in turn inside and outside the support.
+        while True:
+            end = last if support is None else end_of_run(support, first, last)
+            vectors = z[first:end], g[first:end], xi[first:end], mean[first:end]
+            sweep(penalty, rule.eta, first, vectors, to_xi, to_mean, room, z_to_mean)
+            if support is None or end == last:
+                break
+            first = sweep_zeros(
+                penalty, rule.eta, end, last, state, to_xi, to_mean + z_to_mean, support
+            )
         for t in range(size if rule.refresh else 0):
             i = rows[k * size + t]
             _, to_g = corrections(rule, samples, i, batch.slope[t], size)
@@ -87,8 +109,12 @@ def sweep(
     to_xi: float,
     to_mean: float,
     room: np.ndarray,
+    z_to_mean: float = 0.0,
 ) -> None:
-    """z ← prox(z - ηg) on the block that starts at `first`. ξ and the mean follow its change."""
+    """z ← prox(z - ηg) on the block that starts at `first`. ξ and the mean follow its change.
+
+    The mean also gets `z_to_mean` times the new z.
+    """
     z, g, xi, mean = vectors
     size, (q, threshold) = min(len(z), penalty.features - first), shrinkage(penalty, eta)
     separable = is_separable(penalty.part)
@@ -96,6 +122,7 @@ def sweep(
         for j in range(size):
             room[j] = z[j] - eta * g[j]
         prox_block(penalty, room[:size], eta, first)
+    adds_to_mean = (to_mean != 0) | (z_to_mean != 0)
     # LLVM makes a vector loop for each outcome of the two tests.
     for j in range(size):
         old = z[j]
@@ -103,13 +130,13 @@ def sweep(
         z[j] = new = new if separable else room[j]
         if to_xi:
             xi[j] += to_xi * (new - old)
-        if to_mean:
-            mean[j] += to_mean * (new - old)
+        if adds_to_mean:
+            mean[j] += to_mean * (new - old) + z_to_mean * new
     if size < len(z):  # the intercept
         change = -eta * g[size]
         z[size] += change
         xi[size] += to_xi * change
-        mean[size] += to_mean * change
+        mean[size] += to_mean * change + z_to_mean * z[size]
 
 
 @inline

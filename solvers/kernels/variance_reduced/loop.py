@@ -16,7 +16,9 @@ from ...base import Step
 from ...epoch_log import EpochLog, without_points
 from ...sampling import Samples
 from .blockwise import blockwise_steps
+from .choice import CACHED
 from .closed_form import idle_step
+from .deferred import defer_mean
 from .dense import dense_steps
 from .frequent import Frequent, find_frequent
 from .lazy import lazy_steps
@@ -25,6 +27,7 @@ from .multiclass import class_steps
 from .occupancy import occupancy, rows_in_block
 from .rare import empty_queue
 from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Iterates, StepRule
+from .support import find_support
 from .visits import is_stable, tabulate
 
 _NOTHING = np.empty(0)
@@ -204,12 +207,10 @@ class InnerLoop:
             self._advance_classes(draws, omega)
             return
         batch = Batch(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
-        shared = problem.rows, rule, state, draws, omega, batch
         if self.kernel == "dense":
-            room = np.empty(0 if problem.penalty.separable else rule.width)
-            meets_block = rows_in_block(self._occupancy, draws)
-            dense_steps(*shared, problem.compiled_penalty, self._blocks.edges, room, meets_block)
+            self._advance_dense(draws, omega, batch)
             return
+        shared = problem.rows, rule, state, draws, omega, batch
         idle = idle_step(rule.eta, problem.l1, problem.l2, steps)
         visits = tabulate(rule, draws.blocks, len(self._blocks), omega, idle.q)
         lazy = LazyState(self._coordinates, state.mean if len(omega) else _NOTHING, visits, idle)
@@ -217,6 +218,18 @@ class InnerLoop:
             lazy_steps(*shared, lazy, problem.features if problem.intercept else None)
         else:
             self._advance_blockwise(draws, omega, batch, lazy)
+
+    def _advance_dense(self, draws: Samples, omega: np.ndarray, batch: Batch) -> None:
+        problem, rule, state, blocks = self._problem, self._rule, self._state, self._blocks
+        room = np.empty(0 if problem.penalty.separable else rule.width)
+        meets_block = rows_in_block(self._occupancy, draws)
+        of_z, support = _NOTHING, None
+        if problem.d > CACHED:  # Both save traffic with memory, and nothing else.
+            support = find_support(problem, blocks, rule, state, len(draws.rows), len(omega) > 0)
+            if len(omega):
+                omega, of_z = defer_mean(omega, draws.blocks, len(blocks))
+        shared = problem.rows, rule, state, draws, omega, batch, problem.compiled_penalty
+        dense_steps(*shared, blocks.edges, room, meets_block, of_z, support)
 
     def _advance_classes(self, draws: Samples, omega: np.ndarray) -> None:
         problem, size = self._problem, draws.rows.shape[1]
