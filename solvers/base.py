@@ -115,10 +115,10 @@ class Solver(Part):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
-        own = vars(cls)
+        own = set(vars(cls))  # `_read_needs` adds to them.
         cls._numbers = declared_by(cls)
         if "iterate" in own and Origin.is_built_in(cls):
-            cls.iterate = _marking_its_info(own["iterate"])  # type: ignore[method-assign]
+            cls.iterate = _marking_its_info(cls.iterate)  # type: ignore[method-assign]
         cls._accepts = accepted_by(cls)
         cls._read_needs()
         if not cls._lists_losses:
