@@ -1,6 +1,7 @@
 """Takes a method through all the checks, in this process."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,20 +27,46 @@ def findings_of(
     They end early at a fault of the check `runs`.
     """
     with active(method.spec.origin), np.errstate(all="ignore"):
-        try:
-            yield from _runs_and_seed(method)
-            yield from check_passes(method)
-            yield from check_optimum(method)
-        except MethodFailed as failure:
-            yield failure.finding
-            return
-        except ConfigError:
-            raise
-        except (Exception, SystemExit) as error:
-            yield soundness.raised(error).finding
-            return
+        for finding in _on_every_kind_of_loss(method):
+            yield finding
+            if _ends_the_checks(finding):
+                return
         if other:
             yield _against(method, other, name_of_other)
+
+
+def _ends_the_checks(finding: Finding) -> bool:
+    return finding.check == "runs" and finding.outcome is Outcome.FAULT
+
+
+def _on_every_kind_of_loss(method: MethodUnderTest) -> Iterator[Finding]:
+    """A user's method has other code for a margin for each class, so that is checked apart."""
+    said = []
+    for finding in _on_one_kind_of_loss(method):
+        said.append(finding)
+        yield finding
+    on_classes = method.on_classes()
+    if on_classes is None or method.spec.origin.built_in:
+        return
+    subject = f"With the {on_classes.only_loss} loss"
+    for finding in _on_one_kind_of_loss(on_classes):
+        if finding.text.startswith(subject):
+            yield finding
+        elif finding not in said:
+            yield replace(finding, text=f"{subject}: {finding.text}")
+
+
+def _on_one_kind_of_loss(method: MethodUnderTest) -> Iterator[Finding]:
+    try:
+        yield from _runs_and_seed(method)
+        yield from check_passes(method)
+        yield from check_optimum(method)
+    except MethodFailed as failure:
+        yield failure.finding
+    except ConfigError:
+        raise
+    except (Exception, SystemExit) as error:
+        yield soundness.raised(error).finding
 
 
 def _runs_and_seed(method: MethodUnderTest) -> Iterator[Finding]:

@@ -202,7 +202,8 @@ class _Attempt:
         calls = [call for call in recorder.calls if not call.is_product] or recorder.calls
         latest = [call for call in calls if call.stop > 0.9 * recorder.count]
         margins = np.concatenate([[], *(recorder.margins[c.start : c.stop] for c in latest)])
-        at_end, at_optimum = (abs(self.problem.margins(each)[0]) for each in (x, self.optimum.x))
+        at_end = abs(self.problem.margins(x).flat[0])
+        at_optimum = abs(self.problem.margins(self.optimum.x).flat[0])
         return bool((np.abs(np.abs(margins) - at_end) > max(at_end, at_optimum) / 2).any())
 
 
@@ -213,6 +214,8 @@ def check_optimum(method: MethodUnderTest) -> list[Finding]:
         text = "Its `perturbation` moves the optimum on purpose, so this check has left it out."
         return [*check_optimum(unperturbed), Finding("optimum", Outcome.NOTE, text)]
     losses = (method.losses * 2)[:2]
+    if method.on_classes() and len(method.losses) == 2:  # That loss has checks of its own.
+        losses = [losses[0]] * 2
     first = _check_loss(method, losses[0], 1.0, thorough=True)
     if first.outcome is Outcome.FAULT:
         return [first]

@@ -14,7 +14,7 @@ from unittest.mock import patch
 import numpy as np
 
 from ...plugins import active
-from ...problems import Problem
+from ...problems import Formulation, Problem
 from ...solvers import Solver, Step
 from .findings import Finding, Outcome
 from .interpreter import Interpreter
@@ -178,7 +178,8 @@ def _line_with_another_generator(solver: Solver) -> str:
 def check_against(method: MethodUnderTest, other: MethodUnderTest, name: str) -> Finding:
     """Check that a `method` and an `other`, which is called `name`, take the same steps."""
     losses = [loss for loss in method.losses if loss in other.losses]
-    problems = [method.ordinary_problem(loss) for loss in losses[:2]]
+    of_classes = [loss for loss in losses[2:] if Formulation(loss).multiclass]
+    problems = [method.ordinary_problem(loss) for loss in losses[:2] + of_classes]
     problems = [problem for problem in problems if not other.spec.refusal_of(problem.formulation)]
     if not problems:
         return Finding("against", Outcome.UNDECIDED, f"{name} takes none of the same problems.")

@@ -12,10 +12,10 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 from numba.core.registry import CPUDispatcher
 
-from ...native import matrix, parts, proximal
+from ...native import matrix, multiclass, parts, proximal
 from ...native.matrix import Matrix
 from ...native.proximal import Regulariser, proximal_map
-from ...problems.gradient import fill_slopes
+from ...problems.gradient import fill_class_slopes, fill_slopes
 from .places import is_users_file
 
 _NO_SMOOTHING = np.empty(0)
@@ -36,7 +36,10 @@ class Interpreter:
             matrix.row_add: _row_add,
             matrix.row_entries: _row_entries,
             matrix.row_prefetch: lambda A, i: None,
+            multiclass.row_margins: self._row_margins,
+            multiclass.row_add_outer: _row_add_outer,
             parts.derivative: _derivative,
+            parts.class_derivatives: _class_derivatives,
             proximal.prox: _prox,
             proximal.prox_coordinate: _prox_coordinate,
         }
@@ -76,6 +79,9 @@ class Interpreter:
         product = values @ x[columns]
         is_a_row = A.width < len(A.indptr) - 1  # Products are counted on tall data alone.
         return self.on_product(product) if is_a_row else product
+
+    def _row_margins(self, A: Matrix, i: int, x: np.ndarray, margins: np.ndarray) -> None:
+        margins[:] = self._row_dot(A, i, _by_classes(A, x, len(margins)))
 
 
 class _RowStarts(np.ndarray):
@@ -132,6 +138,25 @@ def _row_entries(A: Matrix, i: int) -> tuple[np.ndarray, np.ndarray]:
 def _row_add(A: Matrix, i: int, scale: float, x: np.ndarray) -> None:
     columns, values = _row_entries(A, i)
     x[columns] += scale * values
+
+
+def _by_classes(A: Matrix, x: np.ndarray, K: int) -> np.ndarray:
+    if len(x) != A.width * K:
+        raise IndexError(f"{A.width} columns of {K} classes are out of step with {len(x)} entries")
+    return x.reshape(-1, K)
+
+
+def _row_add_outer(A: Matrix, i: int, scale: float, slopes: np.ndarray, x: np.ndarray) -> None:
+    columns, values = _row_entries(A, i)
+    _by_classes(A, x, len(slopes))[columns] += scale * np.outer(values, slopes)
+
+
+def _class_derivatives(loss: Any, margins: np.ndarray, label: int) -> None:
+    if not 0 <= label < len(margins):
+        raise IndexError(f"class {label} is out of bounds for {len(margins)} margins")
+    labels = np.array([label], np.int64)
+    labels.flags.writeable = False
+    fill_class_slopes(loss, margins.reshape(1, -1), labels)
 
 
 def _derivative(loss: Any, margin: float, label: float) -> float:

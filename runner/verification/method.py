@@ -37,6 +37,8 @@ class MethodUnderTest:
     """It is called before every step, as a sign of life."""
     interpretable: bool = False
     """Whether it has kernels of the user's that have been seen to run as plain Python."""
+    only_loss: str | None = None
+    """The loss of all its problems, in place of the first that it takes."""
 
     @cached_property
     def n(self) -> int:
@@ -53,6 +55,8 @@ class MethodUnderTest:
     @cached_property
     def losses(self) -> list[str]:
         """The built-in losses that it takes, with the most usual first."""
+        if self.only_loss:
+            return [self.only_loss]
         taken = []
         for loss in dict.fromkeys(["logistic", "squared", *LOSSES]):
             if self._penalties(loss, 0.01, 0.01) is not None:
@@ -62,7 +66,14 @@ class MethodUnderTest:
             raise ConfigError(
                 f"the solver takes no built-in loss, so it cannot be checked: {reason}"
             )
-        return taken
+        return sorted(taken, key=lambda loss: Formulation(loss).multiclass)
+
+    def on_classes(self) -> "MethodUnderTest | None":
+        """Return it on a loss with a margin for each class, if it takes one beside other losses."""
+        first, *_, last = self.losses * 2
+        if Formulation(first).multiclass or not Formulation(last).multiclass:
+            return None
+        return replace(self, only_loss=last)
 
     def _penalties(self, loss: str, l1: float, l2: float) -> tuple[float, float] | None:
         for has_l1, has_l2 in _PENALTIES:

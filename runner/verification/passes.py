@@ -195,7 +195,8 @@ def _share_in_use(run: RecordedRun, work: MeasuredWork) -> float:
             counts.append(_entries_reached(run, work, step))
         if np.count_nonzero(counts) == 3:
             break
-    return share_of_columns(min(filter(None, counts), default=COLUMNS), COLUMNS)
+    d = run.problem.d
+    return share_of_columns(min(filter(None, counts), default=d), d)
 
 
 def _entries_reached(run: RecordedRun, work: MeasuredWork, step: int) -> int:
@@ -218,7 +219,7 @@ def _entries_reached(run: RecordedRun, work: MeasuredWork, step: int) -> int:
     # A choice of entries by their size, as top-k makes, needs all of them.
     for shift in 30.0, -30.0:
         if (changed(positions[last], shift, least=1e-9) & ~reached).any():
-            return COLUMNS
+            return run.problem.d
     return int(reached.sum())
 
 

@@ -1,7 +1,8 @@
 """Records every margin at which a method evaluates the loss's derivative, also in machine code.
 
 The method is given a loss that writes each margin into an array. For a method with a formula of its
-own, the products of `problem.A` with a vector are recorded in the same array.
+own, the products of `problem.A` with a vector are recorded in the same array. Of a row's K
+margins, the first stands for all.
 """
 
 import math
@@ -13,9 +14,10 @@ from unittest.mock import patch
 import numpy as np
 from scipy import sparse
 
+from ...native.jit import inline
 from ...native.loads import atomic_add
-from ...native.parts import pack, slope
-from ...problems import Loss, Problem
+from ...native.parts import class_slopes, pack, slope
+from ...problems import Loss, MulticlassLoss, Problem
 from ...problems.mean_loss import MeanLoss
 from .interpreter import Interpreter
 from .places import Site, calling_site
@@ -43,13 +45,26 @@ def _recorded_derivative(loss: Any, margin: float, label: float) -> float:
     derivative = slope(loss.inner, margin, label)
     if label == 0:  # This lane lies past the end of the data.
         return derivative
+    return derivative + _record(loss, margin, label)
+
+
+def _recorded_class_derivative(loss: Any, margins: np.ndarray, label: int) -> None:
+    shift = _record(loss, margins[0], label + 1.0)
+    class_slopes(loss.inner, margins, label)
+    for k in range(len(margins)):
+        margins[k] += shift
+
+
+@inline
+def _record(loss: Any, margin: float, label: float) -> float:
+    """Write down one evaluation, and return how far its result is to be shifted."""
     position = atomic_add(loss.record, _COUNT, 1.0)
     if position < CAPACITY:
         loss.record[_HEADER + int(position)] = margin
         loss.labels[int(position)] = label
     if position >= loss.record[_FIRST_SHIFTED]:
-        return derivative + loss.record[_SHIFT] * (1 + math.sin(position) / 2)
-    return derivative
+        return loss.record[_SHIFT] * (1 + math.sin(position) / 2)
+    return 0.0
 
 
 class Recorder(Interpreter):
@@ -73,6 +88,8 @@ class Recorder(Interpreter):
         self.calls: list[Call] = []
         self.labels = np.zeros(CAPACITY)
         """The label of each margin that the loss was given, and 0 for those of products."""
+        self.K = 1
+        """The margins of a row, in the problem that it records."""
         self._shift_site = shift_site
         self._record = np.empty(_HEADER + CAPACITY)
         self._record[:_HEADER] = 0, shift_from, shift
@@ -90,12 +107,18 @@ class Recorder(Interpreter):
     @contextmanager
     def installed(self) -> Iterator[None]:
         compiled, margins = Loss.compiled, MeanLoss.margins
+        compiled_on_classes = MulticlassLoss.compiled
         packed: dict[Loss, Any] = {}
 
         def recorded_loss(loss: Loss) -> Any:
             if loss not in packed:
-                fields = {"inner": compiled(loss), "record": self._record, "labels": self.labels}
-                packed[loss] = pack(fields, on_numbers=_recorded_derivative)
+                arrays = {"record": self._record, "labels": self.labels}
+                if isinstance(loss, MulticlassLoss):
+                    fields = {"inner": compiled_on_classes(loss), **arrays}
+                    packed[loss] = pack(fields, on_classes=_recorded_class_derivative)
+                else:
+                    fields = {"inner": compiled(loss), **arrays}
+                    packed[loss] = pack(fields, on_numbers=_recorded_derivative)
             return packed[loss]
 
         def recorded_margins(problem: MeanLoss, x: np.ndarray) -> np.ndarray:
@@ -105,6 +128,7 @@ class Recorder(Interpreter):
         with (
             super().installed(),
             patch.object(Loss, "compiled", recorded_loss),
+            patch.object(MulticlassLoss, "compiled", recorded_loss),
             patch.object(MeanLoss, "margins", recorded_margins),
         ):
             yield
@@ -112,6 +136,7 @@ class Recorder(Interpreter):
     def prepare(self, problem: Problem) -> Problem:
         """Make the method's copy of a `problem` report to this recorder."""
         vars(problem).pop("compiled_loss", None)
+        self.K = problem.K
         problem.A = _watched_matrix(problem.A, self)
         return problem
 
@@ -126,14 +151,16 @@ class Recorder(Interpreter):
 
     def on_product(self, margins: Any) -> Any:
         start, site = self.count, calling_site()
-        values = np.ravel(margins)
+        values = np.ravel(margins)[:: self.K]
         stop = start + len(values)
         if stop <= CAPACITY:
             self._record[_HEADER + start : _HEADER + stop] = values
         self._record[_COUNT] = stop
         self.calls.append(Call(start, stop, site, is_product=True))
         # Equal shifts would cancel in a difference of two gradients.
-        variation = 1 + math.sin(start) / 2
+        variation: Any = 1 + math.sin(start) / 2
+        if self.K > 1:  # So would equal shifts of a row's margins.
+            variation = variation * np.arange(1, self.K + 1) ** 2 / self.K**2
         if self._shift_site is None and stop > self._record[_FIRST_SHIFTED]:
             return margins + self._record[_SHIFT] * variation
         if site == self._shift_site:
@@ -144,13 +171,14 @@ class Recorder(Interpreter):
 def _watched_matrix(A: sparse.csr_array, recorder: Recorder) -> sparse.csr_array:
     """The matrix, such that it and the rows taken from it report their products with a vector."""
     d = A.shape[1]
+    shapes_of_x = [(d, recorder.K)] if recorder.K > 1 else [(d,), (d, 1)]
     first_column = A[:, [0]].toarray().ravel()
     negated_entries = set(-first_column) - set(first_column)
 
     def reported(rows: Any, other: Any, product: Any) -> Any:
-        if rows.shape[-1:] != (d,) or np.shape(other) not in ((d,), (d, 1)):
+        if rows.shape[-1:] != (d,) or np.shape(other) not in shapes_of_x:
             return product
-        if not isinstance(rows, Signed):
+        if not isinstance(rows, Signed) or recorder.K > 1:
             return recorder.on_product(product)
         # The record has the margins of the rows of A. A row's first entry tells its sign.
         is_negated = [entry in negated_entries for entry in plain(rows)[..., 0].flat]

@@ -115,7 +115,7 @@ def conclusion(is_checked: bool) -> Finding:
 
 
 def _shape(problem: Problem) -> str:
-    return f"data with {problem.n} rows and {problem.d} columns"
+    return f"data with {problem.n} rows and {problem.rows.width} columns"
 
 
 def _has_diverged(method: MethodUnderTest, problem: Problem, steps: list[Step]) -> bool:
