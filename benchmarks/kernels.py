@@ -9,7 +9,7 @@ from typing import NamedTuple
 from adsg_bench.problems import Problem
 from adsg_bench.solvers import SOLVERS
 
-from .timing import in_turns, per_pass, scipy_gradient
+from .timing import Clock, in_turns, per_pass, scipy_gradient
 
 _BLOCKS = {"blocks": 10, "batch": 8}
 _TARGETS = [
@@ -46,19 +46,25 @@ def passes(data: Problem, rounds: int) -> Iterator[Row]:
         yield Row(f"a pass of {what}, in G", seconds / G, f"≤ {most}")
 
 
-def saga(data: Problem, rounds: int) -> Iterator[Row]:
-    """Two epochs of each. Our time includes the pass that first fills the table of slopes."""
-    problem = data.with_weights(l1=_L1)
+def sklearn_saga(problem: Problem) -> Clock:
+    """The seconds of two epochs of scikit-learn's SAGA."""
     model = SOLVERS["sklearn_saga"]().estimator(problem, 0.0, 0).set_params(max_iter=2)
     X, y = problem.A.copy(), problem.y.copy()
 
-    def theirs() -> float:
+    def clock() -> float:
         start = time.perf_counter()
         with warnings.catch_warnings(action="ignore"):
             model.fit(X, y)
         return time.perf_counter() - start
 
-    ours, seconds = in_turns([per_pass(SOLVERS["saga"](), problem, 3), theirs], rounds)
+    return clock
+
+
+def saga(data: Problem, rounds: int) -> Iterator[Row]:
+    """Two epochs of each. Our time includes the pass that first fills the table of slopes."""
+    problem = data.with_weights(l1=_L1)
+    clocks = [per_pass(SOLVERS["saga"](), problem, 3), sklearn_saga(problem)]
+    ours, seconds = in_turns(clocks, rounds)
     yield Row("scikit-learn's SAGA over ours", seconds / (3 * ours), "≥ 10")
 
 

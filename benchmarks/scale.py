@@ -13,6 +13,7 @@ import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,27 +46,26 @@ def text_file(folder: Path, rows: int) -> Path:
     return path.with_suffix(".part").replace(path)
 
 
-def measure(data: Path) -> dict[str, float]:
-    with TemporaryDirectory(dir=data.parent) as name:
+def measured_run(
+    config: str, *flags: str | Path, within: Path | None = None
+) -> tuple[float, Any, pd.DataFrame]:
+    """The seconds, the resource usage and the curves of a run, with an empty cache of data."""
+    with TemporaryDirectory(dir=within) as name:
         folder = Path(name)
-        (folder / "scale.yaml").write_text(CONFIG)
+        (folder / "study.yaml").write_text(config)
         program = Path(sys.executable).with_name("adsg-bench")
-        command = [
-            program,
-            "run",
-            folder / "scale.yaml",
-            "--dataset",
-            data,
-            "--out",
-            folder / "out",
-        ]
+        command = [program, "run", folder / "study.yaml", *flags, "--out", folder / "out"]
         start = time.perf_counter()
         with subprocess.Popen(command, env=os.environ | {"ADSG_BENCH_CACHE": name}) as process:
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         if status:
-            sys.exit(f"the run on {data} failed")
-        curve = pd.read_parquet(folder / "out/curves.parquet")
+            sys.exit("the run failed")
+        return seconds, usage, pd.read_parquet(folder / "out/curves.parquet")
+
+
+def measure(data: Path) -> dict[str, float]:
+    seconds, usage, curve = measured_run(CONFIG, "--dataset", data, within=data.parent)
     return {
         "text, GB": data.stat().st_size / 1e9,
         "whole run, s": seconds,

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from sklearn.linear_model import LogisticRegression
 
 from adsg_bench.datasets import Source
 from adsg_bench.problems import ProblemError
@@ -10,6 +9,7 @@ from adsg_bench.runner import solve
 from adsg_bench.runner.costs import epoch_of
 from adsg_bench.runner.experiment import DataShape
 from adsg_bench.solvers import SOLVERS
+from adsg_bench.solvers.libraries.base import logistic_regression
 
 RNG = np.random.default_rng(0)
 A = RNG.normal(size=(90, 4)).round(2)
@@ -29,7 +29,7 @@ def test_solve_gives_the_model_of_scikit_learn():
     test = A[NAMES != "ash"], NAMES[NAMES != "ash"]
     log = ["accuracy", "test_accuracy", "test_loss", "gradient_mapping"]
     found = solve(A, NAMES, "lbfgs", **PROBLEM, passes=60, test=test, log=log)
-    model = LogisticRegression(C=1 / 0.9, solver="newton-cg", tol=1e-12).fit(A, NAMES)
+    model = logistic_regression(0.01 * len(A), solver="newton-cg", tol=1e-12).fit(A, NAMES)
     assert found.classes == ("ash", "elm", "oak")
     np.testing.assert_allclose(found.coefficients, model.coef_.T, atol=1e-6)
     np.testing.assert_allclose(found.intercept, model.intercept_, atol=1e-6)
