@@ -2,6 +2,7 @@
 
 import lzma
 import os
+import select
 import shutil
 import socket
 import ssl
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import time
 from base64 import b64encode
+from contextlib import suppress
 from email.utils import formatdate
 from pathlib import Path
 from threading import Event
@@ -22,6 +24,8 @@ from adsg_bench.datasets import DataError, Unavailable, fetch
 from adsg_bench.datasets.catalogue import LIBSVM_HOST
 from adsg_bench.datasets.download import connection, files
 from adsg_bench.datasets.formats.libsvm import reader
+
+from .server import Site
 
 
 @pytest.fixture(autouse=True)
@@ -365,6 +369,30 @@ def test_a_python_without_root_certificates_has_certifis(certificate, tmp_path, 
     assert len(connection.tls_context("localhost").get_ca_certs()) > 50
     monkeypatch.setattr(certifi, "where", lambda: str(certificate))
     assert_arrives()
+
+
+def test_a_tunnel_through_a_proxy_is_verified_too(site, certificate, monkeypatch):
+    asked = []
+
+    def tunnel(client, _):
+        asked.append(client.recv(1 << 16).split()[:2])
+        client.sendall(b"HTTP/1.0 200 OK\r\n\r\n")
+        with socket.create_connection(site.server_address) as server, suppress(ConnectionError):
+            other = {client: server, server: client}
+            while True:
+                source = select.select(list(other), [], [])[0][0]
+                data = source.recv(1 << 16)
+                if not data:
+                    return
+                other[source].sendall(data)
+
+    with Site() as proxy:
+        proxy.finish_request = tunnel
+        monkeypatch.setenv("https_proxy", proxy.url)
+        assert_error("cannot be verified")
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        assert_arrives()
+    assert asked == [[b"CONNECT", b"127.0.0.1:%d" % site.server_port]] * 2
 
 
 def fetching_process():
