@@ -19,20 +19,22 @@ HERE = Path(__file__).resolve().parents[1]
 _WORKER = Path(__file__).with_name("against_worker.py")
 
 
-def _start(checkout: Path, cache: Path, *arguments: str) -> subprocess.Popen[str]:
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+def start_worker(checkout: Path, cache: Path | None, *arguments: str) -> subprocess.Popen[str]:
+    """Start against_worker.py on a `checkout`. Without a `cache` it uses the user's caches."""
+    settings = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+    if cache:
+        settings |= {"NUMBA_CACHE_DIR": str(cache), "ADSG_BENCH_CACHE": f"{cache}-data"}
     return subprocess.Popen(
         [sys.executable, "-B", "-P", _WORKER, checkout, *arguments],
-        env=os.environ
-        | threads
-        | {"NUMBA_CACHE_DIR": str(cache), "ADSG_BENCH_CACHE": f"{cache}-data"},
+        env=os.environ | settings,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
     )
 
 
-def _ask(worker: subprocess.Popen[str], question: object) -> Any:
+def ask(worker: subprocess.Popen[str], question: object) -> Any:
+    """Send a `question` to a worker, and wait for its answer."""
     assert worker.stdin
     assert worker.stdout
     print(json.dumps(question), file=worker.stdin, flush=True)
@@ -51,8 +53,8 @@ def compile_time(checkouts: list[Path], folder: Path) -> bool:
     """Runs the config of `make run` with an empty cache of kernels, and again with a full one."""
 
     def run(k: int, name: str) -> Any:
-        with _start(checkouts[k], folder / f"cache-{k}", "run", str(folder / name)) as worker:
-            return _ask(worker, None)
+        with start_worker(checkouts[k], folder / f"cache-{k}", "run", str(folder / name)) as worker:
+            return ask(worker, None)
 
     seconds = [run(k, f"cold-{k}") - run(k, f"warm-{k}") for k in range(len(checkouts))]
     return _report("compiling in a first `make run`, in seconds", *seconds, 4 / 3)
@@ -61,13 +63,13 @@ def compile_time(checkouts: list[Path], folder: Path) -> bool:
 def pass_costs(checkouts: list[Path], folder: Path, files: list[str], rounds: int) -> bool:
     """Compares the best of some rounds. Only one of the two processes works at a time."""
     other, this = (
-        _start(checkout, folder / f"cache-{k}", "passes", *files)
+        start_worker(checkout, folder / f"cache-{k}", "passes", *files)
         for k, checkout in enumerate(checkouts)
     )
     with other, this:
         verdicts = []
-        for case in _ask(other, None):
-            times = [[_ask(worker, case) for worker in (other, this)] for _ in range(rounds)]
+        for case in ask(other, None):
+            times = [[ask(worker, case) for worker in (other, this)] for _ in range(rounds)]
             best = (1000 * min(column) for column in zip(*times, strict=True))
             verdicts.append(_report(f"{case}, ms a pass", *best, 1.1))
     return all(verdicts)

@@ -1,4 +1,4 @@
-"""The process in which against.py times one checkout. It answers each line of its input.
+"""The process in which against.py and dense.py time a checkout. It answers each line of its input.
 
 It imports adsg-bench from the given checkout, and uses only what every version has.
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numba.core.event import install_timer
 from scipy import sparse
 
 _BLOCKS = {"blocks": 10, "batch": 8}
@@ -77,6 +78,29 @@ def _passes(*files: str) -> Callable[[Any], Any]:
     return seconds_of_a_pass
 
 
+def _epochs(file: str) -> Callable[[Any], Any]:
+    from adsg_bench.datasets import Source, load
+    from adsg_bench.problems import Problem
+    from adsg_bench.solvers import SOLVERS
+
+    data, runs = load(Source(path=Path(file))), {}
+
+    def next_epoch(case: Any) -> tuple[float, float]:
+        """The seconds and the passes of a run's next epoch, without any time to compile."""
+        (method, params, loss, l1, l2), key = case, json.dumps(case)
+        if key not in runs:
+            problem = Problem(data.A, data.y, loss).with_penalty(l1, l2)
+            solver = SOLVERS[method](**params).resolve(problem)
+            runs[key] = solver.iterate(problem, problem.zeros(), np.random.default_rng(0))
+        compiling: list[float] = []
+        start = time.perf_counter()
+        with install_timer("numba:compiler_lock", compiling.append):
+            step = next(runs[key])
+        return time.perf_counter() - start - sum(compiling), step.passes
+
+    return next_epoch
+
+
 def _run(out: str) -> Callable[[Any], Any]:
     from adsg_bench.runner import run
 
@@ -97,7 +121,7 @@ def main() -> None:
     sys.meta_path[:] = [each for each in sys.meta_path if "editable" not in repr(each).lower()]
     answers = sys.stdout
     with contextlib.redirect_stdout(sys.stderr):
-        answer = {"passes": _passes, "run": _run}[task](*arguments)
+        answer = {"passes": _passes, "epochs": _epochs, "run": _run}[task](*arguments)
         for line in sys.stdin:
             print(json.dumps(answer(json.loads(line))), file=answers, flush=True)
 
