@@ -23,6 +23,7 @@ from .against import HERE, ask, start_worker
 
 _READING = "ADSG's step times 4"
 _BASELINES = "MRBCD", "SVRG"
+_METHODS = ["ADSG", "Katyusha", *_BASELINES]
 _RATIOS = [
     ("ADSG", "MRBCD", 1.5),
     ("Katyusha", "SVRG", 1.6),
@@ -34,11 +35,18 @@ Worker = subprocess.Popen[str]
 
 
 def pass_seconds(
-    case: Case, shape: DataShape, this: Worker, other: Worker | None, passes: float
+    case: Case,
+    labels: list[str],
+    shape: DataShape,
+    this: Worker,
+    other: Worker | None,
+    passes: float,
 ) -> dict[str, list[float]]:
     """Each method's seconds for a pass, in each round."""
     turns = {}
     for curve in case.curves:
+        if curve.label not in labels:
+            continue
         params = solver_on(curve.candidates[0], shape).model_dump(exclude_unset=True)
         question = curve.algorithm, params, case.terms.loss.sample.name, case.l1, case.l2
         turns[curve.label] = this, question
@@ -58,7 +66,7 @@ def report(title: str, seconds: dict[str, list[float]]) -> None:
         median, mean = 1000 * statistics.median(rounds), 1000 * statistics.mean(rounds)
         print(f"  {label + ', ms a pass':30}{median:8.0f}{mean:11.0f}")
     for top, bottom, target in _RATIOS:
-        if bottom not in seconds:
+        if top not in seconds or bottom not in seconds:
             continue
         pairs = zip(seconds[top], seconds[bottom], strict=True)
         median = statistics.median(above / below for above, below in pairs)
@@ -74,6 +82,7 @@ def main() -> None:
     parser.add_argument("file", type=Path, help="the data, with the labels ±1")
     parser.add_argument("--against", type=Path, help="a checkout whose MRBCD and SVRG also run")
     parser.add_argument("--only", nargs="+", choices=cases, default=list(cases))
+    parser.add_argument("--methods", nargs="+", choices=_METHODS, default=_METHODS)
     parser.add_argument("--passes", type=float, help="by default those of the figure")
     given = parser.parse_args()
     if not given.file.is_file():
@@ -90,7 +99,7 @@ def main() -> None:
         for name in given.only:
             passes = given.passes or cases[name].budget.passes
             assert passes
-            report(name, pass_seconds(cases[name], shape, this, other, passes))
+            report(name, pass_seconds(cases[name], given.methods, shape, this, other, passes))
 
 
 if __name__ == "__main__":

@@ -13,9 +13,9 @@ from .cases import make_problem
 from .test_twins import assert_same_iterates
 
 METHODS = [
-    ("svrg", {"snapshot": "last"}),
+    ("mrbcd", {"blocks": 3, "snapshot": "last"}),
     ("svrg", {}),
-    ("saga", {}),
+    ("asbcd", {"blocks": 2}),
     ("katyusha", {}),
     ("mrbcd", {"blocks": 3}),
     ("adsg", {"blocks": 3}),
@@ -77,6 +77,16 @@ def test_the_deferred_mean_where_nothing_is_zero(name):
     assert_same_iterates(
         SOLVERS[name](kernel="dense", steps=41), problem, problem.zeros(), epochs=2
     )
+
+
+@pytest.mark.parametrize(("name", "params"), [("katyusha", {}), ("adsg", {"blocks": 2})])
+def test_an_epoch_without_flags_looks_again_once_xi_has_decayed(name, params, monkeypatch):
+    looks = []
+    monkeypatch.setattr(loop, "find_support", lambda *arguments: looks.append(arguments[4]))
+    problem = make_problem(20, 30, l1=0.01)
+    solver = SOLVERS[name](kernel="dense", steps=200, **params)
+    assert_same_iterates(solver, problem, problem.zeros(), epochs=2)
+    assert sum(looks) > 2 * 200
 
 
 def test_every_second_sweep_of_a_block_leaves_the_mean_alone():

@@ -27,7 +27,7 @@ from .multiclass import class_steps
 from .occupancy import occupancy, rows_in_block
 from .rare import empty_queue
 from .step import LABEL, MARGIN, SLOPE, WEIGHT, Batch, Iterates, StepRule
-from .support import find_support
+from .support import find_support, steps_to_decay
 from .visits import is_stable, tabulate
 
 _NOTHING = np.empty(0)
@@ -208,7 +208,8 @@ class InnerLoop:
             return
         batch = Batch(np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size))
         if self.kernel == "dense":
-            self._advance_dense(draws, omega, batch)
+            advance = self._advance_wide if problem.d > CACHED else self._advance_dense
+            advance(draws, omega, batch)
             return
         shared = problem.rows, rule, state, draws, omega, batch
         idle = idle_step(rule.eta, problem.l1, problem.l2, steps)
@@ -219,17 +220,35 @@ class InnerLoop:
         else:
             self._advance_blockwise(draws, omega, batch, lazy)
 
-    def _advance_dense(self, draws: Samples, omega: np.ndarray, batch: Batch) -> None:
+    def _advance_wide(self, draws: Samples, omega: np.ndarray, batch: Batch) -> None:
+        """Take dense steps that fetch less of the vectors, which are too long for the cache."""
         problem, rule, state, blocks = self._problem, self._rule, self._state, self._blocks
+        steps, has_mean = len(draws.rows), len(omega) > 0
+        support = find_support(problem, blocks, rule, state, steps, has_mean)
+        of_z = _NOTHING
+        if has_mean:
+            omega, of_z = defer_mean(omega, draws.blocks, len(blocks))
+        early = steps_to_decay(rule)
+        if support is None and 0 < early < steps:
+            # A new snapshot spreads ξ over all columns that were ever nonzero, but not for long.
+            self._advance_dense(draws.take(slice(early)), omega[:early], batch, of_z[:early])
+            draws, omega, of_z = draws.take(slice(early, None)), omega[early:], of_z[early:]
+            support = find_support(problem, blocks, rule, state, steps - early, has_mean)
+        self._advance_dense(draws, omega, batch, of_z, support)
+
+    def _advance_dense(
+        self,
+        draws: Samples,
+        omega: np.ndarray,
+        batch: Batch,
+        of_z: np.ndarray = _NOTHING,
+        support: np.ndarray | None = None,
+    ) -> None:
+        problem, rule = self._problem, self._rule
         room = np.empty(0 if problem.penalty.separable else rule.width)
         meets_block = rows_in_block(self._occupancy, draws)
-        of_z, support = _NOTHING, None
-        if problem.d > CACHED:  # Both save traffic with memory, and nothing else.
-            support = find_support(problem, blocks, rule, state, len(draws.rows), len(omega) > 0)
-            if len(omega):
-                omega, of_z = defer_mean(omega, draws.blocks, len(blocks))
-        shared = problem.rows, rule, state, draws, omega, batch, problem.compiled_penalty
-        dense_steps(*shared, blocks.edges, room, meets_block, of_z, support)
+        shared = problem.rows, rule, self._state, draws, omega, batch, problem.compiled_penalty
+        dense_steps(*shared, self._blocks.edges, room, meets_block, of_z, support)
 
     def _advance_classes(self, draws: Samples, omega: np.ndarray) -> None:
         problem, size = self._problem, draws.rows.shape[1]

@@ -6,6 +6,8 @@ block. But outside the flagged spans, which are the *support*, a margin fetches 
 the mean are left alone.
 """
 
+import math
+
 import numpy as np
 
 from ....native.jit import inline, kernel
@@ -20,6 +22,7 @@ from .step import Iterates, StepRule
 SPAN = 4 * WIDTH
 """The columns that share a flag."""
 
+_EPSILON = np.finfo(float).eps
 _FEWEST_SWEEPS = 16
 """Finding the flags takes about two sweeps of all columns, which so many sweeps make up for."""
 _MOST_FOR_Z, _MOST_FOR_MORE = 0.05, 0.3
@@ -36,14 +39,24 @@ def find_support(
     is_sparse = problem.A.nnz * WIDTH < problem.n * problem.d
     if not makes_zeros or not is_sparse or steps < _FEWEST_SWEEPS * len(blocks):
         return None
+    has_more = rule.momentum or has_mean
+    if not has_more and len(blocks) == 1:
+        return None  # The step writes to every z that its margins would not have fetched.
     support = np.ones(problem.d // SPAN + 1, np.uint8)
-    _flag(state, problem.l1, np.finfo(float).eps * rule.eta * problem.l1, support)
+    _flag(state, problem.l1, _EPSILON * rule.eta * problem.l1, support)
     # `sweep_zeros` takes whole spans, so those with a block's edge or the intercept are flagged.
     support[blocks.edges // SPAN] = support[problem.features // SPAN] = 1
-    most = _MOST_FOR_MORE if rule.momentum or has_mean else _MOST_FOR_Z
+    most = _MOST_FOR_MORE if has_more else _MOST_FOR_Z
     if np.count_nonzero(support) > most * len(support):
         return None
     return support
+
+
+def steps_to_decay(rule: StepRule) -> int:
+    """The steps in which ξ decays to rounding where z stays zero, or 0 if it does not decay."""
+    if not rule.momentum or not 0 < rule.alpha1 < 1:
+        return 0
+    return math.ceil(math.log(_EPSILON) / math.log(rule.alpha1))
 
 
 @kernel
