@@ -54,12 +54,24 @@ def add_outer(
     """Add `scale` times a·slopesᵀ to W, where a is the entries from start to stop of one row."""
     indices, data = A.indices[start:stop], A.data[start:stop]
     K = len(slopes)
-    for first in range(0, K, WIDTH):
-        run, count = x[first:], K - first
-        scaled = scale * load(slopes, first, K, 0.0)
+    rest = K - K % WIDTH
+    for first in range(0, rest, WIDTH):
+        run, scaled = x[first:], scale * load(slopes, first, first + WIDTH, 0.0)
         for k in range(len(data)):
             j = K * indices[k]
-            store(run, j, j + count, load(run, j, j + count, 0.0) + data[k] * scaled)
+            store(run, j, j + WIDTH, load(run, j, j + WIDTH, 0.0) + data[k] * scaled)
+    # The rest go in pairs, since a masked store would stall the load of the next column.
+    for first in range(rest, K - 1, 2):
+        left, right = x[first:], x[first + 1 :]
+        to_left, to_right = scale * slopes[first], scale * slopes[first + 1]
+        for k in range(len(data)):
+            at, entry = np.uint64(K * indices[k]), data[k]
+            left[at] += entry * to_left
+            right[at] += entry * to_right
+    if K % 2:
+        run, to_last = x[K - 1 :], scale * slopes[K - 1]
+        for k in range(len(data)):
+            run[np.uint64(K * indices[k])] += data[k] * to_last
 
 
 @helper
