@@ -4,12 +4,16 @@ import heapq
 import itertools
 import math
 import multiprocessing
+import signal
+import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
+from importlib.metadata import distributions, version
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 from adsg_bench.problems import Problem, ProblemError
+from adsg_bench.schema.store import Store, key_of
 from adsg_bench.solvers import LIBRARIES
 from adsg_bench.solvers.libraries.base import Library, timed_fit
 
@@ -24,26 +28,57 @@ _DENSE_TOO = 0.1
 _MOST_DENSE_ENTRIES = 10**8
 _STRIDE = 4
 """The search first takes every fourth model, and then bisects."""
-_CLOSE = 1.3
+_CLOSE = 1.5
 """Fits within this factor of the fastest are all timed again, since one timing is noisy."""
+_PACKAGES = ("scikit-learn", "skglm", "celer", "cyanure")
 
 
 class Fit(NamedTuple):
+    """One model of a library with its data. A call gives the seconds of the faster of two fits."""
+
     name: str
+    number: int
+    """The model's place among the library's models, whose tolerances fall."""
     model: Any
     X: Any
     y: Any
 
     def __call__(self) -> float:
-        return timed_fit(self.model, self.X, self.y)
+        return min(timed_fit(self.model, self.X, self.y) for _ in range(2))
 
 
-def fastest_fits(problem: Problem, aim: float, patience: float) -> list[Fit]:
-    """The few fastest fits that bring F down to `aim`. No fit is given more than `patience`."""
-    searches = [_search(library, problem) for library in _entrants(problem)]
+def fastest_fits(
+    problem: Problem, aim: float, patience: float, store: Store, key: str
+) -> list[Fit]:
+    """The few fastest fits that bring F down to `aim`, or none if all need over `patience` seconds.
+
+    What the search finds is kept in the `store`, with the problem's `key` and the libraries'
+    versions. It is repeated only if it found nothing, and had less patience than is asked now.
+    """
+    entrants = list(_entrants(problem))
+    versions = [version(package) for package in _PACKAGES if _is_installed(package)]
+    name = key_of(key, aim, versions, [repr(library) for library in entrants]) + ".json"
+    kept = store.read_json(name, dict)
+    if kept is None or (not kept["fits"] and kept["patience"] < patience):
+        # The margin lets the result serve a later run in which `adsg_plus` is a little slower.
+        kept = {"patience": _CLOSE * patience}
+        kept["fits"] = _finishers(entrants, problem, aim, kept["patience"])
+        store.write_json(name, kept)
+    return [_fits(entrants[k], problem)[number] for k, number in kept["fits"]]
+
+
+def _is_installed(package: str) -> bool:
+    return any(distributions(name=package))
+
+
+def _finishers(
+    entrants: list[Library], problem: Problem, aim: float, patience: float
+) -> list[tuple[int, int]]:
+    """The places of the fastest entrants, each with that of its loosest model that gets there."""
+    searches = [_search(_fits(library, problem)) for library in entrants]
     # The library whose last fit was quickest goes next, so that a slow one drops out early.
     queue = [(0.0, k, next(search)) for k, search in enumerate(searches)]
-    finishers: dict[int, tuple[float, Fit]] = {}
+    finishers: dict[int, tuple[float, int]] = {}
     while queue:
         least, k, fit = heapq.heappop(queue)
         if least > patience:
@@ -51,14 +86,14 @@ def fastest_fits(problem: Problem, aim: float, patience: float) -> list[Fit]:
         # A fit beyond the loosest that would do must get the time to end.
         seconds, reached = _attempt(fit, problem, aim, 1.25 * patience)
         if reached:
-            finishers[k] = seconds, fit
+            finishers[k] = seconds, fit.number
             patience = min(patience, _CLOSE * seconds)
         with suppress(StopIteration):
             following = searches[k].send(reached or seconds == math.inf)
             heapq.heappush(
                 queue, (least if reached or seconds == math.inf else seconds, k, following)
             )
-    return [fit for seconds, fit in finishers.values() if seconds <= patience]
+    return [(k, number) for k, (seconds, number) in finishers.items() if seconds <= patience]
 
 
 def _entrants(problem: Problem) -> Iterator[Library]:
@@ -77,36 +112,57 @@ def _entrants(problem: Problem) -> Iterator[Library]:
                         yield library
 
 
-def _search(library: Library, problem: Problem) -> Generator[Fit, bool, None]:
-    """Yields fits, and is told of each whether it went far enough, or took too long."""
+def _fits(library: Library, problem: Problem) -> list[Fit]:
+    """The library's fits, from the loosest tolerance to the tightest."""
     settings = library.model_dump(exclude_defaults=True).items()
     name = " ".join([library.name, *(key if value is True else value for key, value in settings)])
-    data, models = library.prepare(problem), list(itertools.islice(library.models(problem, 0), 45))
+    data, models = library.prepare(problem), itertools.islice(library.models(problem, 0), 45)
+    return [Fit(name, number, model, *data) for number, model in enumerate(models)]
+
+
+def _search(fits: list[Fit]) -> Generator[Fit, bool, None]:
+    """Yields fits, and is told of each whether it went far enough, or took too long."""
     short, far = -1, 0
-    while not (yield Fit(name, models[far], *data)):
+    while not (yield fits[far]):
         short, far = far, far + _STRIDE
-        if far >= len(models):
+        if far >= len(fits):
             return
     while far - short > 1:
         middle = (short + far) // 2
-        short, far = (short, middle) if (yield Fit(name, models[middle], *data)) else (middle, far)
+        short, far = (short, middle) if (yield fits[middle]) else (middle, far)
 
 
 def _attempt(fit: Fit, problem: Problem, aim: float, limit: float) -> tuple[float, bool]:
-    """The seconds of a fit, and whether it reached the aim. Only a process can be cut short."""
+    """The seconds of a fit, and whether it reached the aim. Only a process can be cut short.
+
+    They are the processor's seconds, so the search does not need an idle machine.
+    """
+
+    def seconds_of_a_fit() -> float:
+        signal.setitimer(signal.ITIMER_PROF, limit + 0.1)
+        start = time.process_time()
+        timed_fit(fit.model, fit.X, fit.y)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+        return time.process_time() - start
 
     def work(pipe: Connection) -> None:
-        pipe.send(fit())
-        pipe.send(problem.objective(fit.model.coef_.ravel()) <= aim)
+        seconds = seconds_of_a_fit()
+        reached = problem.objective(fit.model.coef_.ravel()) <= aim
+        # A new process copies each page that it first writes to, which slows a short fit.
+        if seconds < 0.05:
+            seconds = min(seconds, seconds_of_a_fit())
+        pipe.send((seconds, reached))
 
     ours, theirs = multiprocessing.Pipe(duplex=False)
     process = multiprocessing.get_context("fork").Process(target=work, args=(theirs,))
     process.start()
     theirs.close()
     try:
-        return (ours.recv(), ours.recv()) if ours.poll(limit + 0.1) else (math.inf, False)
+        return ours.recv()
     except EOFError:
-        print(f"  {fit.name} failed")
+        process.join()
+        if process.exitcode != -signal.SIGPROF:
+            print(f"  {fit.name} failed")
         return math.inf, False
     finally:
         process.kill()
