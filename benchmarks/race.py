@@ -107,7 +107,7 @@ def _aim(problem: Problem, store: Store, key: str) -> float | None:
     at_zero = problem.objective(problem.zeros())
     kept = store.read_json(f"{key}.json", list)
     if kept is None:
-        optimum = certify(problem)
+        optimum = certify(problem, goal=lambda value: ACCURACY * (at_zero - value) / 1000)
         kept = [optimum.value, optimum.gap]
     value, gap = kept
     allowed = ACCURACY * (at_zero - value)

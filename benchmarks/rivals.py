@@ -93,7 +93,8 @@ def _finishers(
             heapq.heappush(
                 queue, (least if reached or seconds == math.inf else seconds, k, following)
             )
-    return [(k, number) for k, (seconds, number) in finishers.items() if seconds <= patience]
+    best = min(finishers.values(), default=(0.0, 0))[0]
+    return [(k, number) for k, (seconds, number) in finishers.items() if seconds <= _CLOSE * best]
 
 
 def _entrants(problem: Problem) -> Iterator[Library]:
@@ -140,10 +141,10 @@ def _attempt(fit: Fit, problem: Problem, aim: float, limit: float) -> tuple[floa
 
     def seconds_of_a_fit() -> float:
         signal.setitimer(signal.ITIMER_PROF, limit + 0.1)
-        start = time.process_time()
+        start = time.thread_time()
         timed_fit(fit.model, fit.X, fit.y)
         signal.setitimer(signal.ITIMER_PROF, 0)
-        return time.process_time() - start
+        return time.thread_time() - start
 
     def work(pipe: Connection) -> None:
         seconds = seconds_of_a_fit()

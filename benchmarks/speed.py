@@ -69,7 +69,9 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("data", nargs="*", default=list(SHAPES))
-    parser.add_argument("--only", nargs="+", choices=[*PARTS, "other-races", "tuning"], default=PARTS)
+    parser.add_argument(
+        "--only", nargs="+", choices=[*PARTS, "other-races", "tuning"], default=PARTS
+    )
     parser.add_argument(
         "--rounds", type=int, default=3, help="timings of which the median is taken"
     )

@@ -5,21 +5,26 @@ from collections.abc import Generator, Iterator
 from typing import Literal
 
 import numpy as np
+from scipy import sparse
 
-from adsg_bench.native.matrix import Matrix, squared_norms, times, transpose_times
+from adsg_bench.native.matrix import Matrix, squared_norms, times
 from adsg_bench.problems import Formulation, Problem
 from adsg_bench.solvers.base import Solver, Step
 from adsg_bench.solvers.kernels.dual import ascent
-from adsg_bench.solvers.kernels.newton import conjugate, quadratic_model
+from adsg_bench.solvers.kernels.newton import conjugate, descent, quadratic_model, submatrix
 from adsg_bench.solvers.kernels.newton.formed import FormedHessian, formed_cost
-from adsg_bench.solvers.kernels.newton.line_search import Line
-from adsg_bench.solvers.kernels.newton.working_set import WorkingSet, sweep_cost
+from adsg_bench.solvers.kernels.newton.line_search import Line, stretch
+from adsg_bench.solvers.kernels.newton.working_set import InnerSolution, WorkingSet, sweep_cost
 from adsg_bench.solvers.parameters import one_iteration
 
 _CAUTION = 0.3
 """A sample gets the largest curvature within this share of its margin's last move."""
-_SWEEPS_A_MODEL = 10
+_SWEEPS_A_MODEL = 12
 """Without the Hessian, a model takes at least about this many sweeps."""
+_PYTHON = 100_000
+"""Python's part of a model, in the time of visiting one nonzero."""
+_TALL = 3
+"""From this many rows to a column, drawing rows gains more than sweeping over columns."""
 _HESSIANS = 4
 """A loss that is not quadratic needs about this many Hessians."""
 
@@ -29,10 +34,11 @@ class AdsgPlus(Solver):
 
     With g the gradient and H a cautious Hessian of the loss on the working set:
 
-        h ≈ the minimiser of ⟨g, h⟩ + hᵀHh/2 + the penalties at x + h,    x⁺ = x + t·h
+        h ≈ the minimiser of ⟨g, h⟩ + hᵀHh/2 + the penalties at x + h,    x⁺ = c·(x + t·h)
 
-    ADSG, conjugate gradients or a formed H give h, and a line search on F gives t. With l2 alone,
-    coordinate ascent on the dual goes first, for as long as it converges quickly.
+    ADSG, coordinate descent, conjugate gradients or a formed H give h. Line searches on F give t,
+    and then c ≥ 1. With l2 alone and an H that is costly to form, coordinate ascent on the dual
+    goes first, for as long as it converges quickly.
 
     The method is this project's own, and is in no paper. docs/methods.md describes it.
     """
@@ -44,12 +50,12 @@ class AdsgPlus(Solver):
     counts = ("iterations",)
     reports = ("step_size",)
 
-    inner: Literal["auto", "adsg", "gram", "cg"] = "auto"
+    inner: Literal["auto", "adsg", "gram", "cg", "cd"] = "auto"
     """What minimises a model. The results' `kernel` column says what `auto` ended with."""
 
     @property
     def random(self) -> bool:
-        return self.inner in ("auto", "adsg")
+        return self.inner in ("auto", "adsg", "cd")
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if self.inner == "cg" and l1 > 0:
@@ -60,6 +66,15 @@ class AdsgPlus(Solver):
         return ("no_bounds",) if self.inner == "cg" else ()
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
+        if not _is_mostly_empty(problem) or x.any():
+            yield from self._solve(problem, x, rng)
+            return
+        used, smaller = _without_empty_columns(problem)
+        for step in self._solve(smaller, smaller.zeros(), rng):
+            x[used] = step.x
+            yield step._replace(x=x)
+
+    def _solve(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
         if x.any():
             margins, spent = problem.margins(x), 0.0
         elif self.inner == "auto" and _suits_the_dual(problem):
@@ -77,58 +92,104 @@ class AdsgPlus(Solver):
         rng: np.random.Generator,
     ) -> Iterator[Step]:
         working, formed = WorkingSet(problem, x), FormedHessian()
-        shift, damping = np.zeros(problem.n), 0.0
+        slopes, shift, damping = problem.slopes(margins), np.zeros(problem.n), 0.0
         while True:
-            gradient = problem.mean_row(problem.slopes(margins))
+            gradient = problem.mean_row(slopes)
             working.renew(x, gradient)
             A, columns = working.A, working.columns
             if not len(columns):
                 yield Step(x, 1, info=one_iteration(0.0))
                 continue
             inner = self._choose(problem, working, spent)
+            # A nearly exact minimiser gains more from the true Hessian than from caution.
+            is_exact = inner in ("gram", "cd")
+            caution = 0.0 if is_exact else _CAUTION
             g, passes, work, first = gradient[columns], 1.0, 0.0, 0.0
             while True:
-                # An exact minimiser gains more from the true Hessian than from caution.
-                radii = np.abs(shift) * (0.0 if inner == "gram" else _CAUTION)
-                model = working, _curvatures(problem, margins, radii, damping), x[columns], g
-                if inner == "adsg":
-                    target, sweeps, residual = quadratic_model.minimise(*model, rng)
-                else:
-                    minimise = formed.minimise if inner == "gram" else conjugate.minimise
-                    target, sweeps, residual = minimise(*model)
-                here = model[2]
-                shift = times(A, target - here)
-                t = Line(problem, working, here, target - here, margins, shift).search(g)
+                here, w = (
+                    x[columns],
+                    _curvatures(problem, margins, caution * np.abs(shift), damping),
+                )
+                target, sweeps, residual, known = _minimise(inner, working, formed, w, here, g, rng)
+                shift = times(A, target - here) if known is None else known
+                line = Line(problem, working, here, g, target - here, margins, shift)
+                t = line.search()
                 damping = damping / 4 if t >= 1 else min(max(10 * damping, 1e-3), 1)
-                x[columns] = target if t == 1 else here + t * (target - here)
-                margins += t * shift
+                if t != 1:
+                    target = here + t * (target - here)
+                c, slopes, margins = 1.0, line.slopes(t), margins + t * shift
+                if not problem.penalty.bounded and not problem.loss.quadratic:
+                    least_gain = -line.promised / 100
+                    c, slopes = stretch(problem, working, target, margins, slopes, w, least_gain)
+                x[columns] = c * target
+                margins *= c
                 passes += sweeps * A.width / problem.d
                 yield Step(x, passes, kernel=inner, info=one_iteration(t))
 
                 # Stay with a set until it is solved, or has cost as much as looking for a better.
-                work, first = work + sweeps * sweep_cost(A), first or residual
-                solved = residual <= first / 10 or (inner == "gram" and problem.loss.quadratic)
+                work, first = work + sweeps * sweep_cost(A) + _PYTHON, first or residual
+                solved = residual <= first / 10 or (is_exact and problem.loss.quadratic)
                 if solved or work > 2 * sweep_cost(problem.rows):
                     break
-                g = transpose_times(A, problem.slopes(margins)) / problem.n
-                passes = A.width / problem.d
+                g, passes = working.gradient(slopes), A.width / problem.d
             spent += work
 
     def _choose(self, problem: Problem, working: WorkingSet, spent: float) -> str:
         """H is formed if that is cheap, or once the run has cost as much as forming it would."""
         if self.inner != "auto":
             return self.inner
-        affordable = spent / (1 if problem.loss.quadratic else _HESSIANS)
-        if _is_cheap_to_form(working.A) or formed_cost(working.A) <= affordable:
+        A, affordable = working.A, spent / (1 if problem.loss.quadratic else _HESSIANS)
+        if _is_cheap_to_form(A) or formed_cost(A) <= affordable:
             return "gram"
-        return "cg" if working.smooth else "adsg"
+        if working.smooth:
+            return "cg"
+        # On a small set, ADSG would spend most of its time on setting up.
+        if problem.n >= _TALL * A.width and sweep_cost(A) > _PYTHON:
+            return "adsg"
+        return "cd"
+
+
+def _minimise(
+    inner: str,
+    working: WorkingSet,
+    formed: FormedHessian,
+    w: np.ndarray,
+    x: np.ndarray,
+    g: np.ndarray,
+    rng: np.random.Generator,
+) -> InnerSolution:
+    """Give the model at x, with the curvatures w and the gradient g, to an inner solver."""
+    if inner == "gram":
+        return formed.minimise(working, w, x, g)
+    if inner == "cg":
+        return conjugate.minimise(working, w, x, g)
+    if inner == "cd":
+        return descent.minimise(working, w, x, g, rng)
+    return quadratic_model.minimise(working, w, x, g, rng)
+
+
+def _is_mostly_empty(problem: Problem) -> bool:
+    """Whether most columns must be empty, so that a vector costs more than the data."""
+    entries = problem.A.nnz - problem.n * problem.intercept
+    return problem.penalty.plain and entries > 0 and problem.A.nnz < problem.d / 2
+
+
+def _without_empty_columns(problem: Problem) -> tuple[np.ndarray, Problem]:
+    """The numbers of the columns that have an entry, and the problem on those alone."""
+    used = submatrix.used_columns(problem.rows)
+    rows = submatrix.select(problem.rows, used, submatrix.room_for(problem.rows))
+    arrays = rows.data, rows.indices.view(np.int32), rows.indptr.view(np.int32)
+    A = sparse.csr_array(arrays, (problem.n, len(used)))
+    if problem.intercept:
+        A = A[:, :-1]
+    return used, problem.with_data(A, problem.y)
 
 
 def _suits_the_dual(problem: Problem) -> bool:
-    """With the squared loss and a cheap H, one Newton step solves the problem."""
+    """With a cheap H, a few Newton steps cost less than the dual's epochs."""
     if problem.l1 or problem.penalty.bounded or not problem.strong_convexity:
         return False
-    return not (problem.loss.quadratic and _is_cheap_to_form(problem.rows))
+    return not _is_cheap_to_form(problem.rows)
 
 
 def _is_cheap_to_form(A: Matrix) -> bool:
@@ -141,10 +202,10 @@ def _ascend_the_dual(
     """Epochs of SDCA from x = 0, until they slow down. Returns the margins and the work."""
     A, y = problem.rows, problem.y
     run = ascent.start(problem, squared_norms(A) / (problem.l2 * problem.n), x)
-    moves, rate = [math.inf, math.inf], 0.4 if _is_cheap_to_form(A) else 0.7
+    moves = [math.inf, math.inf]
     # Two epochs are judged together, since one is noisy.
-    while len(moves) < 4 or moves[-1] < rate**2 * moves[-3]:
-        moves.append(ascent.ascend(run, rng.permutation(problem.n).astype(np.int32), 1e-2))
+    while len(moves) < 4 or moves[-1] < moves[-3] / 2:
+        moves.append(ascent.ascend(run, rng.permutation(problem.n).astype(np.int32), 0.2))
         dual = run.samples[:, ascent.U].copy()
         yield Step(x, 1, dual, kernel="dual", info=one_iteration(1.0))
     margins, zeros = problem.margins(x), np.zeros(problem.n)

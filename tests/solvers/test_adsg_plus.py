@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import sparse
 
 from adsg_bench.problems import Problem
 from adsg_bench.problems.reference import certify
 from adsg_bench.solvers import SOLVERS
-from adsg_bench.solvers.kernels.newton import conjugate, formed, gram
+from adsg_bench.solvers.kernels.newton import conjugate, descent, formed, gram, submatrix
 from adsg_bench.solvers.kernels.newton.epochs import ModelVectors, Progress, QuadraticModel, epochs
+from adsg_bench.solvers.kernels.newton.line_search import stretch
 from adsg_bench.solvers.kernels.newton.working_set import WorkingSet
 
 from .cases import after, make_problem, points, problems, run
@@ -65,7 +67,8 @@ def test_the_kernel_takes_adsgs_steps_on_the_model(problem, b, L_bar):
 
 @given(problems(["squared"]), st.sampled_from([1e-3, 1e9]))
 def test_the_gram_matrix_is_the_same_by_rows_and_by_blas(problem, speed_of_blas):
-    w, A = np.random.default_rng(0).uniform(0, 1, problem.n), problem.A.toarray()
+    w, A = np.random.default_rng(0).uniform(-1, 1, problem.n), problem.A.toarray()
+    w[::3] = 0
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(gram, "BLAS", speed_of_blas)
         patch.setattr(gram, "_ROWS", 7)
@@ -81,6 +84,80 @@ def test_the_sweeps_on_a_formed_hessian_are_cyclic_descent(problem):
     for j in [*range(d)] * 3:
         expected[j] = model.prox(expected[j] - (g[j] + H[j] @ expected) / H[j, j], 1 / H[j, j])
     np.testing.assert_allclose(x, expected, atol=1e-10)
+
+
+def dense(A):
+    return sparse.csr_array((A.data, A.indices, A.indptr), (len(A.indptr) - 1, A.width)).toarray()
+
+
+@pytest.mark.parametrize("density", [0.2, 1.0])
+def test_copies_of_columns_are_those_of_numpy(density):
+    problem, columns = make_problem(13, 40, density, gaps=density < 1), np.array([0, 3, 4, 17, 39])
+    A, copy = (
+        problem.A.toarray(),
+        submatrix.select(problem.rows, columns, submatrix.room_for(problem.rows)),
+    )
+    np.testing.assert_array_equal(dense(copy), A[:, columns])
+    np.testing.assert_array_equal(dense(submatrix.transposed(copy)), A[:, columns].T)
+    np.testing.assert_array_equal(submatrix.used_columns(problem.rows), np.flatnonzero(A.any(0)))
+
+
+@pytest.mark.parametrize(("density", "l1", "l2"), [(0.3, 0.03, 0), (1, 0.1, 0.01), (0.3, 0, 0.1)])
+def test_the_sweeps_on_columns_are_coordinate_descent(density, l1, l2):
+    problem = make_problem(25, 30, density, "squared", l1, l2)
+    working, _, x0, g = least_squares_model(problem)
+    w = np.random.default_rng(1).uniform(0.1, 1, problem.n) / problem.n
+    solution = descent.minimise(working, w, x0, g, np.random.default_rng(0))
+
+    model, x, moves, visits = PlainModel(problem, w, g), x0.copy(), [], 0
+    diagonal = w @ model.A**2
+    while not moves or moves[-1] > descent._FORCING**2 * moves[0]:
+        before = x.copy()
+        for j in np.random.default_rng(0).permutation(problem.d):
+            if x[j] or len(moves) % descent._CYCLE == 0:
+                x[j] = model.prox(x[j] - model.gradient(x)[j] / diagonal[j], 1 / diagonal[j])
+                visits += 1
+        moves.append(diagonal @ (x - before) ** 2)
+    assert len(moves) > 2
+    np.testing.assert_allclose(solution.x, x, atol=1e-10)
+    np.testing.assert_allclose(solution.shift, model.A @ x, atol=1e-10)
+    assert solution.sweeps == pytest.approx(1 + visits / problem.d)
+
+
+def test_a_hessian_renews_only_its_stale_rows_and_counts_only_those():
+    problem = make_problem(60, 20, 0.5, "squared", l2=0.01)
+    working, w, x0, g = least_squares_model(problem)
+    hessian, A = formed.FormedHessian(), problem.A.toarray()
+    whole = hessian.minimise(working, w, x0, g).sweeps
+    factors = np.repeat([0.1, 3, 1.05], [5, 10, 45])
+    solution = hessian.minimise(working, w * factors, x0, g)
+    H = A.T * (w * np.where(factors == 1.05, 1, factors)) @ A + 0.01 * np.eye(20)
+    np.testing.assert_allclose(solution.x, np.linalg.solve(H, -g), atol=1e-8)
+    assert solution.sweeps == pytest.approx(whole / 4)
+
+
+@pytest.mark.parametrize(("share", "least", "most"), [(0.3, 2, 1 / 0.3), (1.5, 1, 1)])
+def test_a_short_point_is_stretched_but_never_past_the_minimum(share, least, most):
+    problem = make_problem(60, 20, 0.5, l1=0.005, l2=0.001)
+    working, x = least_squares_model(problem)[0], share * certify(problem).x
+    margins, w = problem.margins(x), np.full(60, 0.25 / 60)
+    c, slopes = stretch(problem, working, x, margins, problem.slopes(margins), w, 0.0)
+    assert least <= c <= most
+    np.testing.assert_allclose(slopes, problem.slopes(c * margins))
+
+
+@pytest.mark.parametrize("intercept", [False, True])
+def test_empty_columns_change_neither_the_points_nor_the_passes(intercept):
+    small = make_problem(20, 8, 0.4)
+    arrays = small.A.data, 50 * small.A.indices, small.A.indptr
+    runs = [
+        run(SOLVER, Problem(A, small.y, l1=0.01, intercept=intercept))
+        for A in (small.A, sparse.csr_array(arrays, (20, 400)))
+    ]
+    for narrow, wide in itertools.islice(zip(*runs, strict=True), 4):
+        np.testing.assert_array_equal(wide.x[::50], narrow.x)
+        assert np.count_nonzero(wide.x) == np.count_nonzero(narrow.x) > 0
+        assert wide.passes == narrow.passes
 
 
 def least_squares_model(problem):
@@ -101,7 +178,7 @@ def test_one_formed_model_nearly_solves_least_squares(l1, l2):
 def test_conjugate_gradients_end_at_the_minimiser_over_their_krylov_space():
     problem = make_problem(60, 20, 0.5, "squared", l2=0.01)
     working, w, x0, g = least_squares_model(problem)
-    x, sweeps, _ = conjugate.minimise(working, w, x0, g)
+    x, sweeps, *_ = conjugate.minimise(working, w, x0, g)
     H = (problem.A.T * w @ problem.A).toarray()
     scales, H = 1 / (0.01 * np.diag(H) + 0.01), H + 0.01 * np.eye(20)
     powers = [np.linalg.matrix_power(scales[:, None] * H, k) for k in range(sweeps - 1)]
@@ -115,7 +192,9 @@ def test_conjugate_gradients_end_at_the_minimiser_over_their_krylov_space():
     [
         ((400, 10, 0.5), {"l1": 1e-3}, ["gram"]),
         ((400, 10, 0.5), {"loss": "squared", "l2": 1e-3}, ["gram"]),
+        ((400, 10, 0.5), {"l2": 1e-3}, ["gram"]),
         ((9000, 3000, 0.05), {"l1": 1e-4}, ["adsg"]),
+        ((100, 3000, 0.02), {"l1": 1e-4}, ["cd"]),
         ((100, 3000, 0.02), {"l2": 0.1}, ["dual"]),
         ((2000, 900, 0.01), {"loss": "squared", "l2": 1e-7}, ["dual", "cg"]),
     ],
@@ -126,19 +205,30 @@ def test_it_picks_its_inner_solver_by_the_problem_and_says_which(shape, weights,
 
 
 def test_the_working_set_is_a_copy_of_the_support_and_the_worst_violators():
-    problem = make_problem(30, 400, 0.2, l1=1e-4)
+    problem = make_problem(30, 800, 0.2, l1=1e-4)
     x = problem.zeros()
     x[[3, 399]] = 1
     gradient, working = problem.gradient(x), WorkingSet(problem, x)
     working.renew(x, gradient)
-    worst = [j for j in np.argsort(-np.abs(gradient)) if not x[j]][:100]
+    worst = [j for j in np.argsort(-np.abs(gradient)) if not x[j]][:200]
     assert working.columns.tolist() == sorted([3, 399, *worst])
     copy = problem.A[:, working.columns]
     for ours, theirs in zip(working.A, (copy.indptr, copy.indices, copy.data), strict=False):
         np.testing.assert_array_equal(ours, theirs)
 
 
-@pytest.mark.parametrize("inner", ["auto", "adsg"])
+def test_zeros_that_nearly_violate_optimality_crowd_out_none_that_does():
+    weights, gradient = np.full(800, 100.0), np.full(800, 99.0)
+    weights[7], gradient[7] = 1, 1.01
+    data = make_problem(30, 800, 0.2)
+    problem = Problem(data.A, data.y, l1=1, penalty={"name": "l1", "weights": weights.tolist()})
+    working = WorkingSet(problem, problem.zeros())
+    working.renew(problem.zeros(), gradient)
+    assert 7 in working.columns
+    assert len(working.columns) == 200
+
+
+@pytest.mark.parametrize("inner", ["auto", "adsg", "cd"])
 @given(problems(SOLVER.losses), st.sampled_from([0, 3, 8]), st.sampled_from([0, 30]))
 def test_no_newton_step_raises_the_objective(inner, problem, spread, distance):
     """Columns whose scales differ by up to 16 decades, from a start that may be far out."""

@@ -6,7 +6,7 @@ from scipy.linalg.blas import dsyrk
 from ....native.jit import kernel
 from ....native.matrix import Matrix, row_add, row_entries
 
-BLAS = 10
+BLAS = 25
 """BLAS does about this many multiplications in the time that a sparse loop takes for one."""
 _ROWS = 256
 """So many rows are made dense at a time."""
@@ -18,16 +18,18 @@ def gram_cost(A: Matrix) -> float:
 
 
 def gram(A: Matrix, w: np.ndarray) -> np.ndarray:
-    """The whole symmetric matrix, for weights that are not negative."""
+    """The whole symmetric matrix. A row whose weight is 0 costs nothing."""
     H, (by_rows, by_blas) = np.zeros((A.width, A.width)), _costs(A)
     if by_rows <= by_blas:
-        _add_lower_triangles(A, w, H)
+        _add_lower_triangles(A, np.flatnonzero(w != 0), w, H)
     else:
-        roots, dense = np.sqrt(w), np.empty((_ROWS, A.width))
-        for first in range(0, len(w), _ROWS):
-            part = dense[: len(w) - first]
-            _unpack(A, first, roots, part)
-            dsyrk(1.0, part.T, beta=1.0, c=H.T, overwrite_c=True)
+        roots, dense = np.sqrt(np.abs(w)), np.empty((_ROWS, A.width))
+        for sign in 1.0, -1.0:
+            rows = np.flatnonzero(sign * w > 0)
+            for first in range(0, len(rows), _ROWS):
+                part = dense[: len(rows) - first]
+                _unpack(A, rows[first:], roots, part)
+                dsyrk(sign, part.T, beta=1.0, c=H.T, overwrite_c=True)
     _mirror(H)
     return H
 
@@ -39,21 +41,32 @@ def _costs(A: Matrix) -> tuple[float, float]:
 
 
 @kernel
-def _add_lower_triangles(A: Matrix, w: np.ndarray, H: np.ndarray) -> None:
-    for i in range(len(w)):
+def _add_lower_triangles(A: Matrix, rows: np.ndarray, w: np.ndarray, H: np.ndarray) -> None:
+    """Four lines of H share a loop, which also spoils some entries above the diagonal."""
+    for i in rows:
         columns, values = row_entries(A, i)
-        for s in range(len(columns)):
+        rest = len(columns) % 4
+        for s in range(rest):
             line, factor = H[columns[s]], w[i] * values[s]
             for t in range(s + 1):
                 line[columns[t]] += factor * values[t]
+        for s in range(rest, len(columns), 4):
+            a, b, c, d = H[columns[s]], H[columns[s + 1]], H[columns[s + 2]], H[columns[s + 3]]
+            of_a, of_b, of_c, of_d = values[s], values[s + 1], values[s + 2], values[s + 3]
+            for t in range(np.uint64(s + 4)):
+                j, factor = columns[t], w[i] * values[t]
+                a[j] += factor * of_a
+                b[j] += factor * of_b
+                c[j] += factor * of_c
+                d[j] += factor * of_d
 
 
 @kernel
-def _unpack(A: Matrix, first: int, scales: np.ndarray, dense: np.ndarray) -> None:
+def _unpack(A: Matrix, rows: np.ndarray, scales: np.ndarray, dense: np.ndarray) -> None:
     for t in range(len(dense)):
         for j in range(A.width):
             dense[t, j] = 0.0
-        row_add(A, first + t, scales[first + t], dense[t])
+        row_add(A, rows[t], scales[rows[t]], dense[t])
 
 
 @kernel

@@ -17,6 +17,8 @@ from .working_set import InnerSolution, WorkingSet, sweep_cost
 
 _FORCING = 0.35
 """A model is left when its residual has fallen to this: the next one will be truer."""
+_EPOCH = 0.2
+"""An epoch draws this share of the rows. A row costs more when drawn than in a full gradient."""
 _CALL = 200_000
 """The least work of a kernel call, in nonzeros, so that Python's share stays small."""
 
@@ -40,7 +42,7 @@ def minimise(
 
     # A batch costs about twice the sweep over the coordinates that follows it.
     b = max(min(round(2 * A.width * n / sweep_cost(A)), n // 2), 1)
-    m = max(int(0.4 * n / b), 2)
+    m = max(int(_EPOCH * n / b), 2)
     some = slots[rng.integers(len(slots), size=max(10 * b, 500))]
     weights = sampled_w / len(some)
     if len(some) >= n:

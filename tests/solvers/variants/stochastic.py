@@ -6,7 +6,10 @@ from . import EXACT, SHORT, SUBLINEAR, Variant, one_of
 
 CONTRACT = [
     *(Variant(name, {}, EXACT) for name in ["svrg", "saga", "asbcd", "mrbcd"]),
-    *(Variant("adsg_plus", {"inner": inner}, EXACT) for inner in ["auto", "adsg", "gram", "cg"]),
+    *(
+        Variant("adsg_plus", {"inner": inner}, EXACT)
+        for inner in ["auto", "adsg", "gram", "cg", "cd"]
+    ),
     *(Variant(name, {}, SUBLINEAR) for name in ["adsg", "katyusha", "avrbcd"]),
     Variant("svrg", {"kernel": "lazy", "snapshot": "last"}, EXACT),
     Variant("adsg", {"kernel": "lazy", "blocks": 3, "batch": 4}, SUBLINEAR),
