@@ -27,7 +27,11 @@ _WRAPPED = {
     partial: ("func", "args", "keywords"),
 }
 _HELD = (FunctionType, np.ndarray, int, float, str)
-_BOOKKEEPING = ("_abc_impl", "model_config", "model_fields", "model_computed_fields")
+# From Python 3.14 on a class's annotations are a function, which holds its line number too.
+_BOOKKEEPING = (
+    *("_abc_impl", "model_config", "model_fields", "model_computed_fields"),
+    *("__annotate__", "__annotate_func__"),
+)
 _C_FUNCTION = ctypes.CFUNCTYPE(None).__bases__[0]
 _COMPILERS = {"jit", "njit"}
 _BY_COMPUTED_NAME = {"getattr", "vars", "__dict__", "attrgetter", "methodcaller"}

@@ -2,9 +2,12 @@
 
 import ast
 import inspect
+import re
+import sys
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 from pydantic import BaseModel, GetJsonSchemaHandler
@@ -21,7 +24,8 @@ class Documented(BaseModel):
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        cls.model_config["use_attribute_docstrings"] = not cls.__module__.startswith(_OURS)
+        is_users = not cls.__module__.startswith(_OURS)
+        cls.model_config["use_attribute_docstrings"] = is_users and not _lacks_its_source(cls)
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> Any:
@@ -46,6 +50,21 @@ def descriptions(model: type[BaseModel]) -> dict[str, str]:
         if text:
             texts[name] = text
     return texts
+
+
+def _lacks_its_source(model: type) -> bool:
+    """Whether pydantic would read some other code as that of a class, and perhaps fail on it.
+
+    From Python 3.13 on it trusts a line number in the module's file. That is another file if the
+    class comes from `exec` or from an editor's console.
+    """
+    if sys.version_info < (3, 13):
+        return False
+    try:
+        source = inspect.getsource(model)
+    except (OSError, TypeError, SyntaxError, TokenError):
+        return True
+    return not re.match(rf"(?s)\s*(@.*?\n\s*)?class {re.escape(model.__name__)}\b", source)
 
 
 @cache

@@ -184,3 +184,11 @@ def test_a_real_kernel_runs_a_cell_on_a_frame_in_two_processes_and_notices_its_e
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
+
+
+def test_a_class_from_a_console_is_not_looked_up_in_the_main_script(tmp_path, monkeypatch):
+    script = tmp_path / "console.py"
+    script.write_text("if True:\n    pass\n" * 20)
+    monkeypatch.setattr(sys.modules["__main__"], "__file__", str(script), raising=False)
+    for blank_lines in ("", "\n"):
+        assert defined(blank_lines + CELL)().step == 1
