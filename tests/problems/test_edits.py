@@ -92,7 +92,7 @@ def test_a_loss_follows_a_global_and_an_older_problem_stores_no_code(cell, tmp_p
     assert problem.slopes(np.zeros(1)) == 2
     notebook["SCALE"] = 3.0
     problem.gradient(np.zeros(1))
-    stored = [file.name.partition("-")[0] for file in (tmp_path / "kernels").iterdir()]
+    stored = [file.name.partition("-")[0] for file in (tmp_path / "kernels").glob("*.nbc")]
     assert stored == ["fill_slopes"]
 
 
