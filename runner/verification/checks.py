@@ -9,7 +9,7 @@ from ...plugins import active
 from ..errors import ConfigError
 from ..jobs.specs import is_compiled
 from . import soundness
-from .convergence import check_optimum
+from .convergence import check_optimum, check_smooth_penalty
 from .curves import check_against, check_seed, global_random_state
 from .findings import Finding, Outcome
 from .method import MethodUnderTest
@@ -60,7 +60,11 @@ def _on_one_kind_of_loss(method: MethodUnderTest) -> Iterator[Finding]:
     try:
         yield from _runs_and_seed(method)
         yield from check_passes(method)
-        yield from check_optimum(method)
+        on_the_optimum = check_optimum(method)
+        yield from on_the_optimum
+        is_sound = all(finding.outcome is not Outcome.FAULT for finding in on_the_optimum)
+        if is_sound and not method.only_loss:
+            yield from check_smooth_penalty(method)
     except MethodFailed as failure:
         yield failure.finding
     except ConfigError:

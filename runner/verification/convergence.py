@@ -12,7 +12,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...problems import LOSSES, Problem
+from ...problems import LOSSES, Problem, SmoothPenalty
 from ...problems.reference import certify
 from ...solvers import Solver, Step
 from .curves import first_difference
@@ -32,6 +32,10 @@ _NO_PROX = (
     "The usual cause is that there is no prox, or that its result is dropped. `problem.gradient` "
     "has neither penalty, so end each update with `x = problem.prox(x, step)`, or in a kernel with "
     "`prox(penalty, x, step)`. A method that is not meant for a penalty says so in `refusal`."
+)
+_NO_PENALTY_GRADIENT = (
+    "The usual cause is that the penalty's gradient is missing, since the prox leaves it out. Step "
+    "along `problem.smooth_gradient(x)`, or in a kernel add `penalty_derivative(penalty, x[j], j)`."
 )
 
 
@@ -230,6 +234,43 @@ def check_optimum(method: MethodUnderTest) -> list[Finding]:
         )
         return [first, Finding("optimum", Outcome.UNDECIDED, second.text, cause)]
     return [second]
+
+
+class _PseudoHuber(SmoothPenalty):
+    """A smooth penalty that is convex, so that there is an optimum to compare with."""
+
+    name = "pseudo_huber"
+    smoothness = 1.0
+
+    def value(self, x: np.ndarray) -> np.ndarray:
+        return np.hypot(1, x)
+
+    def derivative(self, x: float, j: int) -> float:
+        return x / math.sqrt(1 + x * x)
+
+
+def check_smooth_penalty(method: MethodUnderTest) -> list[Finding]:
+    """Check that a user's `method` which accepts a smooth penalty reaches the optimum under one."""
+    if method.spec.origin.built_in or "smooth_penalty" not in method.spec.sample._accepts:
+        return []
+    method = method.without("perturbation")
+    plain = noiseless_problem(method.n, COLUMNS, method.losses[0], 1.0, method.seed)
+    L = plain.smoothness()
+    problem = Problem(plain.A, plain.y, plain.loss, L / 2, L / 4, penalty=_PseudoHuber())
+    if method.spec.refusal_of(problem.formulation):
+        problem = problem.with_weights(l2=0.0)
+    if method.spec.refusal_of(problem.formulation):
+        return []
+    attempt = _Attempt(method, problem, 1e-4)
+    subject = "With a smooth penalty"
+    if attempt.arrives:
+        return [Finding("optimum", Outcome.OK, f"{subject} it reaches the optimum.")]
+    back = attempt.from_the_optimum()
+    if attempt.rests_elsewhere if back is None else attempt.leads_elsewhere(back):
+        text = f"{subject} it converges to another point than the optimum."
+        return [Finding("optimum", Outcome.FAULT, text, _NO_PENALTY_GRADIENT)]
+    text = f"{subject} it does not get far enough to tell where it converges."
+    return [Finding("optimum", Outcome.UNDECIDED, text)]
 
 
 def _may_know_one_loss(method: MethodUnderTest) -> bool:

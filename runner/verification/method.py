@@ -54,17 +54,17 @@ class MethodUnderTest:
 
     @cached_property
     def losses(self) -> list[str]:
-        """The built-in losses that it takes, with the most usual first."""
+        """The convex built-in losses that it takes, with the most usual first."""
         if self.only_loss:
             return [self.only_loss]
         taken = []
         for loss in dict.fromkeys(["logistic", "squared", *LOSSES]):
-            if self._penalties(loss, 0.01, 0.01) is not None:
+            if Formulation(loss).convex and self._penalties(loss, 0.01, 0.01) is not None:
                 taken.append(loss)
         if not taken:
             reason = self.spec.refusal_of(Formulation("logistic", 0.01, 0.01))
             raise ConfigError(
-                f"the solver takes no built-in loss, so it cannot be checked: {reason}"
+                f"the solver takes no convex built-in loss, so it cannot be checked: {reason}"
             )
         return sorted(taken, key=lambda loss: Formulation(loss).multiclass)
 

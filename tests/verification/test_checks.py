@@ -271,3 +271,21 @@ def test_a_negative_row_is_found_in_a_kernel_that_reads_indptr():
 def test_the_last_line_claims_no_more_than_is_known(check, outcome, start):
     report = str(Verification("A", (Finding(check, outcome, "Seen."),)))
     assert report.splitlines()[-1].startswith(start)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("gradient", "outcome"), [("smooth_gradient", Outcome.OK), ("gradient", Outcome.FAULT)]
+)
+def test_a_method_that_accepts_a_smooth_penalty_must_step_along_it(gradient, outcome):
+    class Descent(Solver):
+        accepts = ("smooth_penalty",)
+
+        def iterate(self, problem, x, rng):
+            eta = 1 / problem.smoothness()
+            while True:
+                x = problem.prox(x - eta * getattr(problem, gradient)(x), eta)
+                yield Step(x, 1)
+
+    *_, last = findings_of(under_test(Descent, {}))
+    assert (last.outcome, last.text[:21]) == (outcome, "With a smooth penalty")
