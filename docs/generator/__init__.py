@@ -1,0 +1,40 @@
+"""Writes the pages of docs/reference/ from the product's models and docstrings.
+
+Each page has an outline in `outlines/`: a Jinja template with the page's headings, and with calls
+that name the objects whose docstrings go under them. Run it as `make reference`.
+"""
+
+import re
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from . import commands, docstrings, models, names
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+_OUTLINES = Path(__file__).with_name("outlines")
+_NOTICE = "<!-- `make reference` writes this page from the code's docstrings. Edit those. -->"
+
+
+def pages() -> dict[Path, str]:
+    """Return the text of each page of the reference, by its file."""
+    environment = Environment(
+        loader=FileSystemLoader(_OUTLINES), undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.globals |= {
+        "find": docstrings.find,
+        "text": docstrings.text,
+        "attributes": docstrings.attributes,
+        "keys": models.keys,
+        "parts": models.parts,
+        "solvers": models.solvers,
+        "commands": commands.commands,
+        "package": names.package,
+        "members": names.members,
+    }
+    texts = {}
+    for outline in environment.list_templates():
+        text = environment.get_template(outline).render()
+        text = re.sub(r"\n{3,}", "\n\n", text).strip()
+        texts[REFERENCE / outline.removesuffix(".jinja")] = f"{_NOTICE}\n\n{text}\n"
+    return texts
