@@ -5,6 +5,7 @@ that name the objects whose docstrings go under them. Run it as `make reference`
 """
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -16,8 +17,8 @@ _OUTLINES = Path(__file__).with_name("outlines")
 _NOTICE = "<!-- `make reference` writes this page from the code's docstrings. Edit those. -->"
 
 
-def pages() -> dict[Path, str]:
-    """Return the text of each page of the reference, by its file."""
+def pages(wanted: Collection[str] = ()) -> dict[Path, str]:
+    """Return the text of each page by its file, or only of the `wanted` ones, such as `data`."""
     environment = Environment(
         loader=FileSystemLoader(_OUTLINES), undefined=StrictUndefined, trim_blocks=True
     )
@@ -34,6 +35,8 @@ def pages() -> dict[Path, str]:
     }
     texts = {}
     for outline in environment.list_templates():
+        if wanted and outline.partition(".")[0] not in wanted:
+            continue
         text = environment.get_template(outline).render()
         text = re.sub(r"\n{3,}", "\n\n", text).strip()
         texts[REFERENCE / outline.removesuffix(".jinja")] = f"{_NOTICE}\n\n{text}\n"
