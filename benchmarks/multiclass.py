@@ -26,7 +26,7 @@ from .scale import measured_run
 from .speed import data_sets, show
 from .timing import Clock, in_turns, per_pass
 
-_L2 = 1e-4
+_L1, _L2 = 1e-5, 1e-4
 _CONFIG = f"""
 problem: {{loss: multinomial, l2: {_L2}}}
 budget: {{passes: 2}}
@@ -51,15 +51,19 @@ def scipy_gradient(problem: Problem) -> Clock:
 
 
 def passes(problem: Problem, rounds: int) -> Iterator[Row]:
-    """Half of SVRG's passes are full gradients. SAGA's time includes filling its table."""
-    clocks = [scipy_gradient(problem), sklearn_saga(problem)]
-    for name, count in ("svrg", 4), ("adsg", 2), ("saga", 3):
-        clocks.append(per_pass(SOLVERS[name](), problem, count))
-    G, theirs, svrg, adsg, saga = in_turns(clocks, rounds)
+    """Half of the passes of SVRG and of ADSG are full gradients."""
+    clocks = [per_pass(SOLVERS[name](), problem, 4) for name in ("svrg", "adsg")]
+    G, svrg, adsg = in_turns([scipy_gradient(problem), *clocks], rounds)
     yield Row("G, in ms", 1000 * G)
     yield Row("a pass of SVRG, in G", svrg / G, "≤ 3")
     yield Row("a pass of ADSG with 10 blocks, in G", adsg / G)
-    yield Row("two epochs of scikit-learn's SAGA over two of ours", theirs / (3 * saga), "≥ 3")
+    for l1 in 0.0, _L1:
+        weighted = problem.with_weights(l1=l1)
+        # Our time includes the pass that first fills the table of slopes.
+        clocks = [sklearn_saga(weighted), per_pass(SOLVERS["saga"](), weighted, 3)]
+        theirs, ours = in_turns(clocks, rounds)
+        yield Row(f"two epochs of scikit-learn's SAGA with l1 = {l1:g}, in G", theirs / G)
+        yield Row("that over two of ours", theirs / (3 * ours), "≥ 3")
 
 
 def optimum(file: Path) -> Iterator[Row]:
