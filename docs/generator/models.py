@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from copy import copy
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
@@ -77,11 +78,14 @@ def _shared_descriptions(models: list[type[BaseModel]]) -> dict[str, str]:
 
 
 def _fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
-    """The fields that a config can give, by the keys under which it gives them."""
+    """The fields that a config can give, with their descriptions, by their keys in a config."""
+    descriptions = find("schema.documented.descriptions")(model)
     fields = {}
     for name, field in model.model_fields.items():
         if not any(isinstance(note, SkipJsonSchema) for note in field.metadata):
-            fields[field.alias or name] = field
+            described = copy(field)
+            described.description = descriptions.get(name)
+            fields[field.alias or name] = described
     return fields
 
 
