@@ -8,13 +8,16 @@ PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 # The install compiles no bytecode, so each new process would otherwise compile numba and pandas anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint regression baseline figures reproduction bench
+.PHONY: run test test-slow lint regression baseline figures reproduction bench
 
 run: .venv/runnable
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
+
+test-slow: .venv/installed
+	$(BIN)/pytest -n 2 --dist worksteal -m slow $(ARGS)
 
 # PROFILE is quick, medium, paper or full, or recorded for the results that are kept in git.
 # ARGS=--dry-run tells the downloads, the memory and the time.

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+import scipy.linalg  # noqa: F401 - its BLAS must be loaded before a benchmark can limit it
 
 from adsg_bench.problems import Problem
 from adsg_bench.runner.jobs import loop

@@ -32,8 +32,15 @@ def pytest_configure():
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The longest tests go first, so that no worker is left to run them alone at the end."""
+    """Mark every test on real data as slow, and put the longest tests first.
+
+    Otherwise one worker would be left to run them alone at the end.
+    """
+    for item in items:
+        if "real_data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
     longest = "test_published_curves.py", "test_real_data.py"
     items.sort(key=lambda item: item.path.name not in longest)
 
