@@ -191,7 +191,7 @@ def solve(
     offset = None
     if problem.intercept:
         offset = x[problem.features :] if problem.K > 1 else float(x[-1])
-    classes = tuple(problem.classes.tolist())
+    classes: tuple[float | str, ...] = tuple(problem.classes.tolist())
     if dataset.classes and positive is None:
         classes = tuple(dataset.classes[int(code)] for code in classes)
     return Solution(x, objective, final_gap, str(record.status), curve, used, offset, classes)

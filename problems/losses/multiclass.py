@@ -24,6 +24,12 @@ class MulticlassLoss(Loss):
     """Whether φ stays the same when one number is added to all K margins. The intercepts of x* are
     then made to sum to 0."""
 
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # What is known of a loss's formula does not hold for a subclass with another.
+        if "value" in vars(cls) and "of_differences" not in vars(cls):
+            cls.of_differences = False
+
     @abstractmethod
     def value(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
         """φ for an n × K array of margins and n classes, in NumPy."""
