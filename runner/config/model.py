@@ -191,10 +191,27 @@ class Reading(Section):
 
 
 class PublishedFile(Section):
-    """Curves from a paper or from another program, to draw behind ours."""
+    """Curves from a paper or from another program, which are drawn pale behind ours.
+
+    They are in a CSV file, of which the results keep a copy:
+
+    ```text
+    data,problem,solver,passes,relative_suboptimality
+    news20,ridge,SVRG,20,0.174
+    news20,ridge,SVRG,40,0.123
+    ```
+
+    `solver` is a label and `data` a role. Without the column `data` or `problem`, a curve belongs
+    to all of them. The last column can also be `suboptimality`, `gap`, `relative_gap` or `kkt`.
+    Only curves against passes are read, since another machine's seconds say nothing about ours.
+
+    Each curve gets a verdict on the largest distance of our median from it, except in a tuned
+    reading. On a real stand-in the distance is given with no verdict. On a synthetic stand-in the
+    published curves lie decades away, so they are neither drawn nor compared.
+    """
 
     path: Path
-    """A CSV file with the columns solver, passes and a measure, and perhaps data and problem."""
+    """The CSV file, relative to the config."""
     source: Name
     """Where the curves come from. Figures and verdicts print it."""
     summed: bool = False
@@ -202,7 +219,8 @@ class PublishedFile(Section):
     within: PositiveFloat = 0.5
     """The distance, in decades, up to which our curve counts as lying on the published one."""
     untestable: str = ""
-    """Why single points cannot be compared. The distances are then given with no verdict."""
+    """Why single points cannot be compared, as when the curves swing within an epoch. The distances
+    are then given with no verdict."""
 
 
 class Reference(Section):
