@@ -1,4 +1,16 @@
-"""Brings test rows to the columns and the coded labels of their training rows."""
+"""How test rows are brought to the columns and the coded labels of their training rows.
+
+- Columns with names are matched by name. Further ones are dropped and absent ones are 0, with a
+  notice.
+- Dense columns without names are matched by their order, and another width is refused.
+- Sparse columns are matched by index, and two LIBSVM files count from the same first index. Further
+  columns are dropped and absent ones are 0.
+- A column of texts gets the training rows' categories. Any other text is 0 in all of them, with a
+  notice.
+- Labels that are texts match in any letter case, and with or without a final full stop, as in
+  `>50K.`. If two classes have other names in the test rows, list both positive labels under
+  `positive`.
+"""
 
 import numpy as np
 

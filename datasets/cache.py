@@ -1,8 +1,19 @@
-"""Keeps parsed data sets on disk, as raw arrays that every process maps into memory.
+"""The cache, which keeps parsed data as raw arrays that every process maps into memory.
 
-A set lives in `parsed-v<format>/<key>/<stamp>/`. The key says where it came from, and the stamp
-which state of that origin it holds. Its header is written last, so a folder without one is a
-leftover to be built again.
+It is the folder `ADSG_BENCH_CACHE`, or else the user's, such as `~/.cache/adsg-bench`, and needs a
+file system with locks. No data is ever pruned, but each folder may be deleted while nothing runs:
+
+- `downloads/` holds the files as they came, and `set-aside/` those that failed their checks.
+- `parsed-v1/` holds the arrays: 12 bytes for each nonzero and each row. Each kind of `normalize`
+  adds 8 bytes a nonzero, and a method that needs a large set by columns adds 12. A split or a
+  transform is stored as a further set.
+- `memory/` holds the data that came from Python, as through `keep`.
+
+A file is parsed again when its size, its times, its first megabyte or its parser changes. If a
+published set's download is gone by then, its arrays are used as they are, with a notice. Your own
+format or transform runs at every load, so that an edit always counts. `run --force` checks the
+arrays against their checksum, and makes damaged ones again. That checksum, which results and
+baselines record, is of the numbers, and so does not depend on how a file is spelled or compressed.
 """
 
 import hashlib
@@ -123,7 +134,9 @@ class CacheHeader(NamedTuple):
 
 
 class Slot:
-    """Stores and opens one data set, at its place in the cache.
+    """Stores and opens one data set, at its place `parsed-v<format>/<key>/<stamp>/` in the cache.
+
+    The header is written last, so a folder without one is a leftover to be built again.
 
     Args:
         name: What messages call the set.

@@ -1,7 +1,9 @@
-"""Lists the published sets that can be named in a config.
+"""The published sets that a config can name, which are downloaded when they are first needed.
 
-A download must have the entry's rows, and its sha256 where one is known. The other figures
-only describe it, and the nonzeros may be an estimate.
+All but dorothea (UCI) come from the LIBSVM collection. Their addresses, sizes and checksums were
+collected from other projects' registries, and none has been tried against the live sites. Those of
+leukemia, a9a, a9a.t, w8a and mushrooms are tested with the real files on a local server. A round
+number of nonzeros may be an estimate.
 """
 
 from dataclasses import dataclass
@@ -95,6 +97,7 @@ _FIRST = [
     CatalogueEntry("dorothea", "dorothea.zip", 800, 100_000, 727_760,
         "drug discovery", site="https://archive.ics.uci.edu/static/public/169"),
 ]
+"""The columns of these sets are counted up to the largest index, as in the papers."""
 ADDED = [
     CatalogueEntry("a9a.t", "a9a.t", 16_281, 123, 225_731, "the test part of a9a", 1_164_628,
         "1f448a153f0320399a7e40836eb207655b0bde0f21fc941cc472193daa9f5de9"),
@@ -145,8 +148,10 @@ ADDED = [
         "e2006 with logarithms of counts, and bigrams", 245_706_096,
         "23e66c810c086f7d3baa8e2ecf27d13a16912caa952908aaa0f7766330277c64", _REGRESSION),
 ]
-"""The sets that version 0.1 lacked. A user's file of such a name still comes first, and the sets
-have their declared width even where the last columns are empty."""
+"""These sets have the width that the site declares, even where the last columns are empty. Each also
+answers to its file's name, such as `E2006.train`. A file of either name beside your config is taken
+in place of the download.
+"""
 # fmt: on
 
 CATALOGUE = {entry.name: entry for entry in [*_FIRST, *ADDED]}

@@ -50,14 +50,16 @@ class Dataset:
 
     Args:
         name: What results call it.
-        A: The matrix, with a row for each sample. It is read-only, and usually mapped from the
-            cache.
+        A: The matrix, as a CSR array with a row for each sample. It is read-only, and usually
+            mapped from the cache.
         y: The labels as stored.
         checksum: A hash of the prepared numbers, test rows included, and not of the file that held
             them.
-        kind: Whether it is real or synthetic, and whether it stands in for other data.
-        copy_of: The published set that this is, by its name or by its file's checksum.
-        test: The test rows, with this set's columns, coding of labels and transforms.
+        kind: `real`, `synthetic`, or either of these followed by `stand-in`.
+        copy_of: The name of the published set that this is, also if it was read from your own copy
+            of the file. Otherwise None.
+        test: The test rows as a `Dataset`, with this set's columns, coding of labels and
+            transforms, or None.
         classes: If the labels were texts, those that 0, 1, … in `y` stand for, in alphabetical
             order.
         column_cache: Where processes share `A` by columns, if it is cached.

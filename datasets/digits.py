@@ -1,6 +1,8 @@
-"""Generates digits and digits-sparse, which are real data that need no download.
+"""Two sets of real data, from the 8 × 8 digits that scikit-learn bundles (Alpaydin and Kaynak).
 
-Both come from the 8 × 8 handwritten digits that scikit-learn bundles (Alpaydin and Kaynak, 1998).
+`digits` has the pixels, from 0 to 1. `digits-sparse` has a column for each pair of shades that two
+neighbouring pixels show, unless both are blank. Its rows have length 1, and the digits 0 to 4 have
+the label +1.
 """
 
 from collections.abc import Callable, Iterator

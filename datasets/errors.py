@@ -25,7 +25,7 @@ class DataError(ValueError):
 
 
 class Unavailable(DataError):
-    """A set is not cached, and the network is off or unreachable. Only this allows a fallback."""
+    """The `DataError` of a set that is not cached while the network is off or unreachable."""
 
 
 class TransferError(DataError):

@@ -1,4 +1,8 @@
-"""Draws the random problems that the papers define. Each trial draws its own instance."""
+"""The random problems that the papers define, of which each trial draws its own instance.
+
+`mrbcd-lasso` has Gaussian features of correlation ½, and 50 of them are in the model. The `approx-`
+sets have the row lengths of APPROX's Table 7, and Gaussian entries.
+"""
 
 from collections.abc import Callable
 from functools import partial

@@ -23,7 +23,9 @@ Count = Annotated[int, Field(ge=1, le=LIMIT)]
 USUAL_TEST_SHARE = 0.2
 """The split that takes the place of a test set which belongs to other data."""
 TABLE_KEYS = ("target", "ignore", "missing", "matrix", "labels")
-"""The keys that pick a file's rows, columns and labels. Each is also a flag."""
+"""The keys `target`, `ignore`, `missing`, `matrix` and `labels` are also flags of `data info` and
+of `run`. In a run they apply to the files of `--dataset`, or without it to the config's files.
+"""
 
 _COMPRESSION = r"(\.(bz2|gz|xz))?$"
 _FILE_STEMS = {entry.name: re.sub(_COMPRESSION, "", entry.file, count=1) for entry in ADDED}
@@ -34,59 +36,68 @@ _NAMES_BY_STEM = {stem.lower(): name for name, stem in _FILE_STEMS.items()}
 class Source(Documented):
     """Names a data set or a file, and says how to prepare it.
 
-    Args:
-        name: The name of a known data set. Give either this or `path`.
-        path: A file of data.
-        format: The format of the file.
-        target: The column of labels of a table.
-        ignore: The columns of a table to leave out.
-        columns: The width of a file or a stand-in.
-        index_base: The index of a LIBSVM file's first column.
-        rows: How many rows to take or to draw.
-        shrink: By how much a stand-in is smaller than its original.
-        test: The test set, or the share of the rows to hold out.
-        normalize: How to scale the values.
-        transform: The changes that follow `normalize`.
-        seed: Which random draw to take.
-        missing: What becomes of a table's rows with a missing value.
-        matrix: The name of the matrix in a file of several arrays.
-        labels: A second file, which holds the labels.
+    A config's `dataset` is a name, the path of a file, or a mapping such as
+    `{path: survey.csv, target: outcome, test: 0.2}`. A bare word is taken for a name if a set has
+    that name, so write `./rcv1` for a file. The keys act in this order: `rows`, `missing`, `test`,
+    `normalize`, `transform`.
     """
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     name: str | None = None
-    """One of `adsg-bench data list`."""
+    """A name that `adsg-bench data list` shows. Give either this or `path`."""
     path: Path | None = None
-    """A file: LIBSVM, CSV, ARFF or Matrix Market (also compressed), Parquet, .xlsx, NumPy, .mat."""
+    """A file: LIBSVM text, a table, or arrays. `adsg-bench data info` shows how it is read."""
     format: DataPartEntry | None = None
-    """For a file: its format, with any options. Default: found from its content and its name."""
+    """For a file: its format, as a name or with options, as in `{name: csv, header: true}`.
+    By default it is found from the file's content and suffix.
+    """
     target: int | str | None = None
-    """For a table: the name or number of the labels' column. Default: label, target, class or y."""
+    """For a table or a matrix: the column of labels. Give its name in any letter case, or its
+    number, where 1 is the first and -1 the last. Default: the column label, target, class or y.
+    """
     ignore: tuple[str, ...] = ()
-    """For a table: the columns to leave out."""
+    """For a table or a matrix: the names or the numbers of the columns to leave out."""
     columns: Count | None = None
     """The width of a file or a stand-in. Default: up to the largest index, or the original's."""
     index_base: Literal[0, 1] | None = None
     """For a LIBSVM file: the index of the first column. Default: 1, unless a 0 occurs."""
     rows: Count | Literal["full"] | None = None
-    """Take only the first so many rows. A stand-in draws so many; `full` is its original's."""
+    """Take only the first so many rows. A synthetic stand-in draws so many instead, and with
+    `full` as many as its original has.
+    """
     shrink: Annotated[float, Field(ge=1, allow_inf_nan=False)] | None = None
-    """For a stand-in: divide the original's rows and columns both by this."""
+    """For a synthetic stand-in: divide the original's rows and columns both by this number, so
+    that a tall problem stays tall. `rows` or `columns` overrides one side.
+    """
     test: "float | str | Source | None" = None
-    """The test set: a name, a file, or a share of the rows to hold out, such as 0.2."""
+    """The test set: a name, a file, or a mapping such as `{name: rcv1-test, rows: 50000}`. A share
+    such as 0.2 holds out random rows instead. A test file inherits `target`, `ignore`, `missing`
+    and `index_base`, and also `format` and `matrix` if it has the same suffix, but not `labels`.
+    """
     normalize: Literal["rows", "columns", "max"] | None = None
-    """Scale rows or columns to unit length, or divide all by the largest entry."""
+    """Scale each row or each column to length 1, or divide all entries by the largest absolute
+    one. Test rows get the training rows' divisors under `columns` and `max`.
+    """
     transform: tuple[DataPartEntry, ...] = ()
-    """Changes that follow `normalize`, in order: standardize, scale, bias, unit_rows, or yours."""
+    """A list of transforms, such as `[standardize, bias]`, which apply in order. Each is fitted on
+    the training rows, and then applied to those and to the test rows alike.
+    """
     seed: NonNegativeInt = 0
-    """Which random draw to take, for synthetic data, a split and a transform."""
+    """Which random draw to take for synthetic data, a split or a transform. The config's own `seed`
+    does not change the data.
+    """
     missing: Literal["refuse", "drop"] | None = None
-    """For a table: `drop` leaves out the rows with a missing value. Default: refuse them."""
+    """For a table or a matrix: whether a row with a missing value is an error, as it is by default,
+    or is left out.
+    """
     matrix: str | None = None
     """For an .npz or a .mat file: the name of the matrix. Default: A or X."""
     labels: Path | None = None
-    """A second file, which holds the labels of the rows in their order."""
+    """For a table or a matrix: a second file, in any format but LIBSVM, with a label for each row.
+    A title, a header and a row index in it are left out, and `target` picks one of several columns
+    or arrays. Rows are matched by their order alone, and never by an index or an ID.
+    """
 
     @classmethod
     def parse(cls, text: str) -> "Source":

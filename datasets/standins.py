@@ -1,7 +1,21 @@
-"""Draws seeded imitations of the published sets: their width, density and skew, at any height.
+"""Seeded imitations of the published training sets, each of which is called `synthetic-NAME`.
 
-Columns are ranked by popularity, and the ranks scattered over the width. The labels are those of
-a sparse linear model with noise.
+A result on such a stand-in says so, and is no result on the original.
+
+```yaml
+dataset:
+  name: avazu
+  fallback: {name: synthetic-avazu, shrink: 500}
+```
+
+- A stand-in has its original's width and density, and by default as many rows as give about 500,000
+  nonzeros. Under `shrink`, a row keeps its number of nonzeros until it would fill over a quarter of
+  the width, or over the original's share if that is more.
+- The labels come from a sparse linear model with noise. They form classes of equal size, or are
+  real numbers if the original is for regression.
+- How often each column occurs follows a power law that was fitted to real data for rcv1, news20,
+  real-sim, url, mnist, a9a, w8a and dorothea. For the other sets the pattern is assumed, as are the
+  one-hot fields of avazu.
 """
 
 from collections.abc import Callable, Iterator

@@ -1,4 +1,13 @@
-"""Picks the matrix and the labels from a file of named arrays, such as an .npz or a .mat file."""
+"""How the matrix and the labels are picked from the named arrays of an `.npz` or a `.mat` file.
+
+The matrix, which may be dense or sparse, is called `A` or `X`, and the labels `y` or `b`. `matrix`
+and `target` give other names, as in `{path: study.mat, matrix: x_train, target: t_train}`.
+
+- If no array has the matrix's name and only one fits the labels, that one is taken. A matrix with a
+  column for each label is transposed. Both guesses get a notice.
+- `target` can also be a column of the matrix. An array called `feature_names` gives the columns
+  names, which `target` and `ignore` can use.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -23,7 +23,11 @@ class _Attribute(NamedTuple):
 
 
 class Arff(Format):
-    """Reads an ARFF file, with dense or sparse rows."""
+    """Reads a table in Weka's ARFF, with dense or sparse rows.
+
+    If `target` is not given and no column has a usual name for labels, the last attribute holds
+    them. Weights of rows and relational attributes are refused.
+    """
 
     name: ClassVar[str] = "arff"
     suffixes: ClassVar[tuple[str, ...]] = (".arff",)

@@ -11,7 +11,11 @@ from adsg_bench.datasets.formats.base import Format, Request
 
 
 class Mat(Format):
-    """Reads a .mat file whose matrix is `A` or `X`, dense or sparse, with labels `y` or `b`."""
+    """Reads a MATLAB file of several arrays, among which the fields of a struct count too.
+
+    A field whose name occurs twice is written with its struct, as in `train.X`. MATLAB's format 7.3
+    and its `table` objects cannot be read, so save with `-v7` or with `writetable`.
+    """
 
     name: ClassVar[str] = "mat"
     suffixes: ClassVar[tuple[str, ...]] = (".mat",)

@@ -10,7 +10,7 @@ from adsg_bench.datasets.streams import Unreadable, line_blocks
 
 
 class Mtx(Format):
-    """Reads a Matrix Market file, whose labels are in a second file."""
+    """Reads one Matrix Market matrix. Give its labels as `labels`, or their column as `target`."""
 
     name: ClassVar[str] = "mtx"
     suffixes: ClassVar[tuple[str, ...]] = (".mtx",)

@@ -8,7 +8,7 @@ from adsg_bench.datasets.formats.npz import read_array
 
 
 class Npy(Format):
-    """Reads an .npy file, whose labels are in a second file or in one of its columns."""
+    """Reads one NumPy matrix. Give its labels as `labels`, or their column as `target`."""
 
     name: ClassVar[str] = "npy"
     suffixes: ClassVar[tuple[str, ...]] = (".npy",)

@@ -27,9 +27,10 @@ _NUMPY_MODULES = ("numpy", "numpy.rec", "numpy._core.multiarray", "numpy._core.n
 
 
 class Npz(Format):
-    """Reads an .npz file whose matrix is `A` or `X`, with labels `y` or `b`.
+    """Reads a NumPy file of several arrays.
 
-    The matrix can also be the arrays that `scipy.sparse.save_npz` writes.
+    The matrix can also be a structured array, or the arrays that `scipy.sparse.save_npz` writes. Of
+    pickled objects, only arrays and SciPy's sparse matrices are loaded.
     """
 
     name: ClassVar[str] = "npz"

@@ -7,7 +7,7 @@ from adsg_bench.datasets.formats.base import Format, Request
 
 
 class Parquet(Format):
-    """Reads a table of features and labels. An index that pandas stored is left out."""
+    """Reads a table in Apache Parquet. An index that pandas stored is left out."""
 
     name: ClassVar[str] = "parquet"
     suffixes: ClassVar[tuple[str, ...]] = (".parquet", ".pq")

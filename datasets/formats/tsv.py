@@ -6,11 +6,12 @@ from adsg_bench.datasets.formats.csv import Csv
 
 
 class Tsv(Csv):
-    """Reads CSV with a tab as its separator."""
+    """Reads a table as `csv` does and with the same options, but with a tab as the separator."""
 
     name: ClassVar[str] = "tsv"
 
     separator: str = "\t"
+    """The character between cells."""
 
     @classmethod
     def claim(cls, suffix: str, start: bytes) -> float:

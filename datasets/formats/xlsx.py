@@ -11,7 +11,10 @@ from adsg_bench.datasets.formats.base import Format, Request
 
 
 class Xlsx(Format):
-    """Reads a sheet of a workbook as the same table in CSV is read. A formula gives its value."""
+    """Reads a sheet of an Excel workbook, as the same table in CSV would be read.
+
+    A formula gives its stored value. An old `.xls` file must first be saved as `.xlsx`.
+    """
 
     name: ClassVar[str] = "xlsx"
     suffixes: ClassVar[tuple[str, ...]] = (".xlsx", ".xlsm")

@@ -1,4 +1,16 @@
-"""Decides whether a column holds numbers, truth values or categories, or cannot be used."""
+"""What a column becomes depends on its cells.
+
+- Numbers are a feature, even if the table declares them as categories. pandas' durations are
+  numbers in their own unit.
+- `true` and `false`, or `T` and `F`, become 1 and 0.
+- Other texts become a column of 0 and 1 for each text. These columns are in sorted order, and have
+  names such as `size=low`. Letter case counts.
+- Dates, amounts such as `5%`, and texts among numbers are refused. So is a column with too many
+  different texts: more than 90% of its rows, or more than both 100 and half of its rows. A nominal
+  attribute of ARFF or a categorical of pandas may hold any texts.
+- An empty cell, `?`, `NA`, `NaN`, `null` and Excel's errors are missing values. They do not count
+  in an ignored column, and a declared category may be called `NA` or `null`.
+"""
 
 import re
 import unicodedata

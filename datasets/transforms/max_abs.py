@@ -9,7 +9,10 @@ from adsg_bench.datasets.transforms.columns import dividing_by
 
 
 class MaxAbs(Transform):
-    """Brings each column of the training rows into [-1, 1]. An empty column stays as it is."""
+    """Divides each column by its largest absolute entry, and so keeps the data sparse.
+
+    The training rows then lie in [−1, 1], but the test rows need not.
+    """
 
     name: ClassVar[str] = "max_abs"
 

@@ -17,9 +17,10 @@ _BYTES_PER_ENTRY = 96
 
 
 class RandomFeatures(Transform):
-    """Maps a row a to √(2/D)·cos(Wᵀa + b), whose inner products approach exp(-γ‖a - a′‖²).
+    """Replaces the columns by random Fourier features of the kernel exp(−γ‖a − a′‖²).
 
-    W is normal with variance 2γ, and b is uniform between 0 and 2π.
+    A row a becomes √(2/D)·cos(Wᵀa + b), where W is normal with variance 2γ and b is uniform between
+    0 and 2π. The result is dense, and is refused if it would not fit in memory.
     """
 
     name: ClassVar[str] = "random_features"

@@ -9,7 +9,10 @@ from adsg_bench.datasets.transforms.columns import dividing_by, moments
 
 
 class Scale(Transform):
-    """Gives each column deviation 1 without centring it. A constant column stays as it is."""
+    """Divides each column by its deviation without centring it, and so keeps the data sparse.
+
+    A column that is constant but for rounding stays as it is.
+    """
 
     name: ClassVar[str] = "scale"
 

@@ -14,7 +14,11 @@ _MOST_GROWTH = 10
 
 
 class Standardize(Transform):
-    """Gives each column mean 0 and deviation 1, with divisor n. A constant column becomes 0."""
+    """Gives each column mean 0 and deviation 1, with divisor n.
+
+    A column that is constant but for rounding becomes 0. Centring makes the data dense, so it is
+    refused if that gives both over 20 million entries and over ten times the nonzeros.
+    """
 
     name: ClassVar[str] = "standardize"
 

@@ -1,7 +1,21 @@
 """The check `optimum`: the method goes to the optimum of the problem that it is given.
 
-A slow method and a noisy one also end short of the optimum, so the distance alone proves nothing.
-The check therefore rests on a problem without noise, and on runs that start at the optimum.
+It finds an l2 that is in both the gradient and the prox, a missing prox, and a threshold that lacks
+its step. Where it can, it says for which l1 and l2 the method's end would be the optimum.
+
+A slow or a noisy method also ends short of the optimum, so a distance alone proves nothing. The
+check therefore uses a problem whose samples all have the same gradient, on which even SGD with a
+constant step has no noise floor. It reports a fault if:
+
+- runs from 0 and from the optimum meet at another point, over 3% of the optimum's norm away;
+- the method leaves the optimum, but stays at that of a problem with twice or half a weight;
+- its steps do not change when l1 or l2 is halved;
+- it has noise of its own, as from compression, and the means of two long runs fit other weights;
+- on ordinary data it comes to rest at the exact optimum of other weights.
+
+It cannot decide if the method diverges or has too much noise of its own; try a shorter step. Nor
+can it if the method has its own formula for the logistic loss alone, but does not say so with
+`losses = ("logistic",)`.
 """
 
 import math

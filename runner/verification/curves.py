@@ -80,14 +80,10 @@ def global_random_state() -> bytes:
 def check_seed(
     method: MethodUnderTest, problem: Problem, solver: Solver, runs: list[list[Step]], state: bytes
 ) -> Finding:
-    """Check that one seed gives one curve, and that the draws depend on the seed.
+    """The check `seed`: one seed gives one curve, and the draws depend on the seed.
 
-    Args:
-        method: What is checked.
-        problem: The problem of the `runs`.
-        solver: The instance that made them.
-        runs: The method's very first run, with kernels as Python, if it has one, and a plain run.
-        state: The `global_random_state` before them.
+    It finds `np.random` in place of `rng`, state that is kept from one trial to the next, and a
+    generator with a fixed seed. It cannot decide if the method says that it is not `repeatable`.
     """
     if not solver.repeatable:
         text = "The solver says that it is not `repeatable`, so two of its runs were not compared."
@@ -176,7 +172,13 @@ def _line_with_another_generator(solver: Solver) -> str:
 
 
 def check_against(method: MethodUnderTest, other: MethodUnderTest, name: str) -> Finding:
-    """Check that a `method` and an `other`, which is called `name`, take the same steps."""
+    """The check `against`: two versions of a method take the same steps from the same seed.
+
+    `adsg-bench verify fast.py --against plain.py` compares ten steps or more on each loss, or at
+    least four if they are slow. The points must agree to 1e-8, and `passes` and the numbers that
+    both have in `info` to 1e-6. So both must ask `rng` for the same numbers in the same order. A
+    `KEY=VALUE` goes to both, unless the second version lacks that parameter or sets it itself.
+    """
     losses = [loss for loss in method.losses if loss in other.losses]
     of_classes = [loss for loss in losses[2:] if Formulation(loss).multiclass]
     problems = [method.ordinary_problem(loss) for loss in losses[:2] + of_classes]

@@ -9,9 +9,13 @@ class Outcome(StrEnum):
     """How a check has ended."""
 
     OK = "ok"
+    """The check found no fault."""
     FAULT = "FAULT"
+    """The method is wrong. After a fault of `runs`, the remaining checks are not made."""
     UNDECIDED = "cannot decide"
+    """This is no fault, but the report's last line says that the method is only partly checked."""
     NOTE = "note"
+    """A remark, which comes in addition to a check's outcome."""
 
 
 @dataclass(frozen=True)
@@ -29,11 +33,16 @@ class Finding:
 
 @dataclass(frozen=True)
 class Verification:
-    """All that `verify` has found. As text, it is what the command prints."""
+    """All that `verify` has found. As text, it is what the command prints.
+
+    Its `faults` and `undecided` list the findings with those outcomes, so a strict test can assert
+    that `undecided` is empty.
+    """
 
     solver: str
     """What the method is called."""
     findings: tuple[Finding, ...]
+    """Each has a `check` such as `passes`, an `outcome`, a `text` and the usual `cause`."""
 
     @property
     def faults(self) -> list[Finding]:

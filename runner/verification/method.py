@@ -1,4 +1,13 @@
-"""The method that is checked: which problems it takes, and how it is run on them."""
+"""The problems on which a method is checked, and how it is run on them.
+
+The data has 19 columns, and rows of norm 1 at most. By default it has 320 rows, or 8 batches if a
+parameter that is called `b` or has `batch` in its name asks for more.
+
+All problems are convex. They have l1 and l2 as far as the method takes those, and the first two
+losses that it takes, starting with `logistic` and `squared`. A method of yours that accepts
+`multiclass` goes through the checks again with `multinomial`, and one that accepts a smooth penalty
+must reach the optimum under one. Other penalties and the intercept are not tried.
+"""
 
 import math
 import time

@@ -1,4 +1,14 @@
-"""The check `passes`: the work that a method declares, against the work that it is seen to do."""
+"""The check `passes`: the work that a method declares, against the work that it is seen to do.
+
+It finds a gradient that is not charged, two fresh ones that are charged as one, and `passes` that
+are cumulative or count samples or batches. The declared passes may fall short of the measured by 3%
+plus 0.3 of a pass. The check cannot decide if the method:
+
+- hides its work, as described below. Only cumulative passes and counts of samples are then found;
+- declares more than is seen, as for products with a Hessian. It can then only look too slow;
+- charges the expected cost of a random full gradient. Charge each one when it is computed;
+- is not `repeatable`, and declares less than whole gradients.
+"""
 
 import bisect
 from contextlib import suppress

@@ -1,8 +1,14 @@
-"""Records every margin at which a method evaluates the loss's derivative, also in machine code.
+"""The method gets a loss that records each margin at which its derivative is taken.
 
-The method is given a loss that writes each margin into an array. For a method with a formula of its
-own, the products of `problem.A` with a vector are recorded in the same array. Of a row's K
-margins, the first stands for all.
+That covers `problem.gradient`, `linearise`, `slopes`, `loss.derivatives`, and `derivative` in a
+kernel. For a method with its own formula, `problem.margins` and `row_dot` are recorded instead, as
+are the products of a vector with `problem.A`, its rows or its `toarray()`. A product of dense rows
+may be `@`, `dot`, `inner` or `einsum`, and the rows may first be multiplied by their labels.
+
+Work is hidden if a method runs in C or JAX, or if its own formula reads `indptr` and `data`, sums
+`X * x`, or uses a matrix made from ours, as by `np.asarray`, `csr_matrix` or `A.multiply`. To make
+it visible, take the slopes from our loss. If only the full gradients are hidden, `passes` is `ok`
+even if they are not charged. The report then measures 0.0 "on all rows at once".
 """
 
 import math

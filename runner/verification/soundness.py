@@ -1,4 +1,15 @@
-"""The check `runs`: the method raises no error, keeps within its arrays and gives numbers."""
+"""The check `runs`: the method raises no error, keeps within its arrays and gives finite numbers.
+
+It gets tall and wide data with an empty row and an empty column, and runs in a process of its own.
+So a crash, or 12 seconds without a step, is reported with its line like any other error.
+
+Machine code checks no index, so your numba functions first run as plain Python. If they cannot, the
+check cannot decide, and `NUMBA_BOUNDSCHECK=1` in the environment has numba check the indices.
+
+A negative index counts from the end as it does in numba, so `x[j - 1]` with j = 0 is no fault. It
+is one in `row_dot` and our other functions for kernels, and where a row from an array of draws is
+looked up in the matrix's `indptr`.
+"""
 
 import traceback
 from contextlib import suppress

@@ -39,18 +39,21 @@ _LEAST_ROWS, _MOST_ROWS = 2 * COLUMNS, 10_000
 def verify(
     solver: Any, *, against: Any = None, seed: int = 0, rows: int | None = None, **params: Any
 ) -> Verification:
-    """Check a method on small problems, and raise a VerificationError if it has a fault.
+    """Check a method on small problems, and raise a `VerificationError` if it has a fault.
 
-    That error is an AssertionError, so a call of this function is a whole test for pytest. A check
-    that cannot decide is no fault. Bad input raises a ValueError.
+    That error is an `AssertionError`, so a call such as `verify("my_solver.py", batch=16)` is a
+    whole test for pytest. A check that cannot decide is no fault. Bad input raises a `ValueError`.
 
     Args:
         solver: A name, a file, a class, an instance, or a mapping as in a config's `solvers`.
-            Further keywords are its parameters.
+            Further keywords are its parameters. Each takes one value, which may be a formula.
         against: Another version of the method, in any of those forms, which must take the same
-            steps. It gets those of the keywords that are its parameters too.
-        seed: It fixes the data and the draws.
+            steps.
+        seed: Which data and which draws to take.
         rows: The rows of the problems. By default 320, or 8 batches if that is more.
+
+    Returns:
+        A `Verification`, which holds the findings.
     """
     other = None if against is None else Node.of(against, "against")
     verification = verification_of(

@@ -1,4 +1,14 @@
-"""Measures a method's work from the margins at which it has evaluated the loss."""
+"""The work is measured from the margins at which the method has evaluated the loss.
+
+- The slope of a row costs 1/n, at a point where that row has not been evaluated before.
+- A slope that is computed again at a snapshot may be charged or not. Our methods do not charge it.
+- A gradient that moves only w of the d coordinates costs about w/d of a whole one. `verify` finds w
+  by shifting one slope, and counting the entries of x that change. A choice of entries by their
+  size, as in top-k, needs the whole gradient.
+- A gradient that never reaches x is free, such as one whose norm is only reported.
+- Values of the loss are free. So are further slopes along one line or for one row, as in a line
+  search or in SDCA.
+"""
 
 import time
 from collections.abc import Collection

@@ -11,7 +11,19 @@ from adsg_bench.datasets.rows import SparseRows
 
 
 class Csv(Format):
-    """Reads a table with a row on each line. An option that is not given is found from the file."""
+    """Reads a table in text as people save it, and finds from the file any option that is not given.
+
+    A file may have:
+
+    - commas, semicolons, tabs, bars or spaces between the cells, with or without quotes;
+    - a decimal point or comma, and thousands grouped by commas, points, spaces or apostrophes;
+    - UTF-8, UTF-16 or a code page, any line ends, and compression by bz2, gz or xz;
+    - titles above the header, a repeated header, a footnote, and empty rows and columns;
+    - comments after `#`, or after MATLAB's `%` if spaces separate the cells.
+
+    A last row that is called `Total` is refused. The table is parsed in memory, so for gigabytes
+    prefer LIBSVM text, which is read a block at a time.
+    """
 
     name: ClassVar[str] = "csv"
     suffixes: ClassVar[tuple[str, ...]] = (".csv", ".tsv")
@@ -19,15 +31,21 @@ class Csv(Format):
     separator: Annotated[str, Field(pattern=r'^[^"\r\n]$')] | None = None
     """The character between cells. A space stands for any run of spaces and tabs."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark."""
+    """The decimal mark. By default an ambiguous number such as `1,234` is read as the file's other
+    numbers suggest, and is refused if none of them settles it.
+    """
     header: bool | None = None
-    """Whether a row of column names comes before the data."""
+    """Whether a row of column names comes before the data. By default a first row of numbers is a
+    sample, unless it holds the name that `target` gives.
+    """
     encoding: str | None = None
     """The encoding of a file that is not in Unicode, such as cp1251."""
     comments: bool | None = None
-    """Whether a row that starts with `# ` is a comment."""
+    """Whether a row that starts with `# ` is a comment. By default it is, unless all rows start so
+    or the first column is ignored.
+    """
     row_names: bool | None = None
-    """Whether each row starts with its name, for which the header has no cell, as R writes it."""
+    """Whether each row starts with a name that has no cell in the header, as in R's write.table."""
     quote: Literal['"', "'"] = '"'
     """The character around a cell that holds the separator. Weka writes `'`."""
 

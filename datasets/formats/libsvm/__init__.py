@@ -10,7 +10,19 @@ from adsg_bench.datasets.rows import Notes, SparseRows
 
 
 class Libsvm(Format):
-    """Reads a file in which each line is `label index:value index:value …`."""
+    """Reads LIBSVM (svmlight) text, in which each line is `label index:value index:value …`.
+
+    Each number becomes the double that Python's `float()` gives. A file may have:
+
+    - compression by bz2, gz or xz, whatever its name;
+    - UTF-8 or UTF-16, a byte-order mark, and any line ends;
+    - tabs, extra spaces, blank lines, comments after `#`, and `qid:`, which is ignored;
+    - indices that start from 0 or are unsorted, and stored zeros, which are dropped.
+
+    Anything else is refused with its line and the cause, such as a NaN, a repeated index, several
+    labels in a row, or XGBoost's weights. The largest index, the rows and the nonzeros are each
+    limited to 2,147,483,647, and a line to 128 MiB.
+    """
 
     name: ClassVar[str] = "libsvm"
     suffixes: ClassVar[tuple[str, ...]] = (".svm", ".libsvm", ".svmlight")
