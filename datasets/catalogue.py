@@ -148,9 +148,10 @@ ADDED = [
         "e2006 with logarithms of counts, and bigrams", 245_706_096,
         "23e66c810c086f7d3baa8e2ecf27d13a16912caa952908aaa0f7766330277c64", _REGRESSION),
 ]
-"""These sets have the width that the site declares, even where the last columns are empty. Each also
-answers to its file's name, such as `E2006.train`. A file of either name beside your config is taken
-in place of the download.
+"""These sets have the width that the site declares, even where the last columns are empty.
+
+Each also answers to its file's name, such as `E2006.train`. A file of either name beside your
+config is taken in place of the download.
 """
 # fmt: on
 

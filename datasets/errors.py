@@ -25,7 +25,10 @@ class DataError(ValueError):
 
 
 class Unavailable(DataError):
-    """The `DataError` of a set that is not cached while the network is off or unreachable."""
+    """The `DataError` of a set that is not cached while the network is off or unreachable.
+
+    Only this error allows a fallback.
+    """
 
 
 class TransferError(DataError):

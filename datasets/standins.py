@@ -33,7 +33,7 @@ _USUAL_NONZEROS = 500_000
 _SLAB_NONZEROS = 1_000_000
 _DENSEST = 0.25
 _SCATTER = 2_654_435_761
-"""A prime above any width, so that multiplying by it permutes the columns."""
+"""A prime above any width. Multiplying by it scatters the columns' ranks of popularity."""
 
 Pattern = Callable[[int, Generator], tuple[np.ndarray, np.ndarray]]
 """It draws so many rows, and returns the row and the column's rank of each nonzero."""

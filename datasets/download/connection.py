@@ -1,7 +1,10 @@
-"""Opens a URL, and tells a lack of network from every other fault.
+"""The network counts as unreachable only if neither the host nor the proxy can be connected to.
 
-There is no network only if no connection can be made at all. Once the host or a proxy has accepted
-one, whatever goes wrong is an error that the user should hear of.
+Each address gets 8 seconds. An entry's `fallback` is then used. Any later fault, such as a proxy's
+refusal or an untrusted certificate, is an error, and only `--offline` gets you the fallback.
+
+Certificates are always verified, against the system's roots and certifi's. For the LIBSVM site
+alone, Python 3.13's strict check of their form is turned off.
 """
 
 import re

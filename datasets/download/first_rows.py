@@ -1,6 +1,9 @@
-"""Gets the first rows of a published set, and downloads only the start of its file for them.
+"""With `rows`, only the start of a published file is downloaded, unless that is a zip archive.
 
-That start is the same `.part` file that a whole download writes, so either resumes the other.
+For example, `{name: avazu, rows: 300000}` keeps avazu's width, is called `avazu-first-300000`, and
+is marked in every figure as a stand-in for avazu. A later request for as many rows or fewer needs
+no network, and one for more resumes the download. A part of a file cannot be checked against its
+checksum, so the whole file is used whenever it is cached.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,6 +17,8 @@ from ..errors import DataError
 from ..progress import notice
 from ..rows import SparseRows, first, widened
 from . import files, published
+
+# The start of a file is the same `.part` that a whole download writes, so either resumes the other.
 
 _FIRST_TRY = 1 << 17
 """The bytes after which the rows are first counted."""

@@ -1,4 +1,8 @@
-"""Fetches one URL into a file, through time-outs, cuts and busy servers."""
+"""A transfer resumes after a cut, 20 seconds of silence, or a busy server's refusal.
+
+It starts over if the server takes no ranges, and obeys a `Retry-After` of up to ten minutes. After
+5 tries in a row without progress it gives up, and the next run resumes it.
+"""
 
 import re
 import ssl

@@ -85,6 +85,8 @@ def check_seed(
     It finds `np.random` in place of `rng`, state that is kept from one trial to the next, and a
     generator with a fixed seed. It cannot decide if the method says that it is not `repeatable`.
     """
+    # The `solver` has made the `runs` on the `problem`: its very first, with kernels as Python, if
+    # it has one, and a plain run. `state` is the `global_random_state` before them.
     if not solver.repeatable:
         text = "The solver says that it is not `repeatable`, so two of its runs were not compared."
         return Finding("seed", Outcome.UNDECIDED, text)

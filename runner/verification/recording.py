@@ -30,7 +30,7 @@ from .places import Site, calling_site
 
 CAPACITY = 1_000_000
 _COUNT, _FIRST_SHIFTED, _SHIFT, _HEADER = range(4)
-"""The first entries of the array. The margins follow."""
+"""The first entries of the array that the loss writes into. The margins follow."""
 
 _USUAL_SHIFT = 0.05
 _TINY_SHIFT = 1e-7
@@ -55,7 +55,7 @@ def _recorded_derivative(loss: Any, margin: float, label: float) -> float:
 
 
 def _recorded_class_derivative(loss: Any, margins: np.ndarray, label: int) -> None:
-    shift = _record(loss, margins[0], label + 1.0)
+    shift = _record(loss, margins[0], label + 1.0)  # The first of K margins stands for all.
     class_slopes(loss.inner, margins, label)
     for k in range(len(margins)):
         margins[k] += shift

@@ -11,7 +11,7 @@ from adsg_bench.datasets.rows import SparseRows
 
 
 class Csv(Format):
-    """Reads a table in text as people save it, and finds from the file any option that is not given.
+    """Reads a table in text as people save it. An option that is not given is found from the file.
 
     A file may have:
 
