@@ -64,11 +64,11 @@ class Arrangement(NamedTuple):
     problem: str
     """The problem, if all rows have the same one. The table then leaves it to its caption."""
 
-    def caption(self, sheet: Sheet) -> list[str]:
-        """Return the sentences that a caption must add to the arranged `sheet`."""
+    def caption(self, note: str) -> list[str]:
+        """Return the sentences of a caption: a sheet's `note`, and what the table leaves out."""
         if not self.problem:
-            return distinct([sheet.note])
-        return distinct([sheet.note, joined("The problem is ", self.problem, ".")])
+            return distinct([note])
+        return distinct([note, joined("The problem is ", self.problem, ".")])
 
 
 def arrange(sheet: Sheet) -> Arrangement:

@@ -1,4 +1,18 @@
-"""Tables for LaTeX that fit the line on which they are put. They need the package booktabs."""
+r"""A table's `.tex` file needs the package booktabs, and fits the line on which it is put.
+
+```latex
+\begin{table}
+  \centering
+  \caption{Passes to each level; medians of five trials.}
+  \input{results/study/tables/levels_a9a.tex}
+\end{table}
+```
+
+It takes tighter and smaller type as needed. If that is not enough it is scaled, which needs
+graphicx. More than six solvers are continued in a block below. The words for a caption are in
+comments at the top of the file. Greek letters work with pdflatex, but other scripts need an engine
+that has them.
+"""
 
 import re
 import unicodedata
@@ -37,7 +51,7 @@ def as_latex(sheet: Sheet) -> str:
     for line in arrangement.lines:
         lines += _set(line, arrangement)
     lines += [r"\end{tabular}}%", _FIT, _placed(sheet.warnings)]
-    return as_a_file([sheet.title, *arrangement.caption(sheet)], lines)
+    return as_a_file([sheet.title, *arrangement.caption(sheet.note)], lines)
 
 
 def as_a_file(comments: list[str], lines: list[str]) -> str:

@@ -62,7 +62,7 @@ def as_canvas(sheet: Sheet) -> Canvas:
         pen.draw(line)
     for warning in sheet.warnings:
         pen.paragraph(warning, SMALL, color=WARNING)
-    for text in arrangement.caption(sheet):
+    for text in arrangement.caption(sheet.short_note):
         pen.paragraph(text, SMALL)
     return pen.finish()
 

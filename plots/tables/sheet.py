@@ -49,6 +49,8 @@ class Sheet:
     """How many columns say what a row is about: those, and the level or the work."""
     quantity: str = ""
     """What the solvers' columns hold, as a heading over them all."""
+    short_note: str = ""
+    """The note without the quantity, for where that heading is in view."""
     warnings: tuple[str, ...] = ()
     """What must be printed with the table wherever it goes."""
     file: str | None = None

@@ -1,7 +1,18 @@
-"""Fills the tables that a config describes.
+"""The cells of a table say no more than the trials prove.
 
-There are four kinds: facts about the data, the tuned parameters, the work to reach some levels, and
-y after equal work.
+`>60` means that the median trial did not reach the level, or meet the stopping rule, in 60 passes.
+`<1e-9` means that the gap of F* proves only this bound. `under the floor` and `not proven` mean
+that the gap is too wide to tell.
+
+The Parquet and CSV files have a row for each cell, with these columns:
+
+- `value`, `least`, `most` and `trials`, and for a mean `deviation`. A level that was not reached
+  has the value `inf`.
+- `bound`, which is `<` or `>`, and its `limit`.
+- `diverged`, `failed`, `fell_short` and `left_the_level`, which count trials.
+- For tuned parameters only `parameter` with its `value`, or its `text` if it is no number.
+
+In CSV, text that a spreadsheet would take for a formula starts with an apostrophe.
 """
 
 import json
@@ -91,6 +102,7 @@ def tabulate(results: Results, table: Table) -> Sheet | None:
         names=len(names),
         keys=len(names) + len(keys),
         quantity=quantity,
+        short_note=_note(rows, table),
         warnings=tuple(distinct([*_warnings(rows, table, wording), results.cut_short])),
         file=table.file,
     )
@@ -313,18 +325,19 @@ def _quantity(rows: list[_SummaryRow], table: Table, wording: Wording) -> str:
     return joined(y, f" after {keys[0]} {unit}")
 
 
-def _note(rows: list[_SummaryRow], table: Table, quantity: str) -> str:
-    """A sentence on what the numbers are."""
+def _note(rows: list[_SummaryRow], table: Table, quantity: str = "") -> str:
+    """A sentence on how the trials became numbers, which starts with the `quantity` if given."""
     most_trials = 0
     for row in rows:
         most_trials = max(most_trials, *(summary.trials for summary in row.summaries.values()))
-    if most_trials == 1:
-        return "" if table.facts else joined(quantity, "; one trial.")
     spread = ", with the least and the most" if table.spread else ""
     average = "mean ± standard deviation" if table.average == "mean" else "median"
     if table.facts:
-        return f"The {average} over random instances{spread}."
-    return joined(quantity, f"; {average} over trials{spread}.")
+        return "" if most_trials == 1 else f"The {average} over random instances{spread}."
+    words = "one trial." if most_trials == 1 else f"{average} over trials{spread}."
+    if not quantity:
+        return words.capitalize()
+    return joined(quantity, "; ", words)
 
 
 def _warnings(rows: list[_SummaryRow], table: Table, wording: Wording) -> list[str]:
@@ -395,16 +408,18 @@ def _tuned_sheet(results: Results, table: Table) -> Sheet | None:
     quantity = "Tuned parameters"
     if len(set(parameters)) == 1:
         quantity = joined("Tuned ", parameters[0].text)
+    how_tuned = rows[0].case.how_tuned
     return Sheet(
         table.name,
         printed(table.title),
-        separated(["The values that tuning chose", rows[0].case.how_tuned], ", ") + ".",
+        separated(["The values that tuning chose", how_tuned], ", ") + ".",
         pd.DataFrame(records),
         heads=[column.head for column in columns],
         rows=[list(row) for row in _side_by_side(columns)],
         names=2,
         keys=3,
         quantity=quantity,
+        short_note=f"Chosen {how_tuned}." if how_tuned else "",
         warnings=tuple(distinct([*_tuning_warnings(rows, wording), results.cut_short])),
         file=table.file,
     )

@@ -173,6 +173,16 @@ def test_the_picture_has_the_lines_of_the_latex(tmp_path):
     assert r"level & E & F & G & H \\" in as_latex(sheet)
 
 
+@pytest.mark.parametrize(("trials", "note"), [(1, "one trial."), (3, "median over trials.")])
+def test_the_picture_says_its_quantity_once(tmp_path, trials, note):
+    sheet = tabulate(save(tmp_path, decays("A", 0.5, trials)), Table(name="t", levels=[0.2, 0.02]))
+    words = " ".join(text.get_text() for text in as_canvas(sheet).axes[0].texts)
+    quantity = "Passes to each level of relative suboptimality"
+    assert words.count(quantity) == 1
+    assert words.endswith(f"{note.capitalize()} The problem is lasso.")
+    assert as_latex(sheet).startswith(f"% {quantity}; {note}")
+
+
 def test_a_fixed_file_name_stays_and_a_stale_file_is_told(tmp_path, caplog):
     keys = {
         "style": {"formats": ["svg"]},
