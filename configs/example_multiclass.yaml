@@ -1,5 +1,9 @@
-# Ten classes: softmax regression on scikit-learn's digits, which needs no network.
-# All take one row a step, and try the same seven values of step_scale.
+# Softmax regression on scikit-learn's digits needs no network. All methods take one row a step and
+# try the same seven values of `step_scale`. Nothing else is tuned.
+#
+# After 60 passes ADSG has the least median error, 5e-6 against 3e-5 for Katyusha and SAGA, but it
+# leads only from about pass 46. It is the last to classify 97% of the test rows correctly, which
+# takes it 20 passes and SGD 4.
 title: ADSG and its rivals on ten classes
 
 dataset: {name: digits, test: 0.3}

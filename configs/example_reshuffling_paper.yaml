@@ -1,5 +1,12 @@
-# The w8a figure of Mishchenko, Khaled and Richtárik, Random reshuffling (NeurIPS 2020), over its
-# published curves. The problem, the batch and the steps are the authors', and nothing is fitted.
+# This draws the w8a figure of Mishchenko, Khaled and Richtárik, Random reshuffling (NeurIPS 2020),
+# over its published curves. The problem, the batch and the steps are the authors', and nothing is
+# fitted. SGD draws rows with replacement, IG takes them as stored, SO shuffles them once, and RR
+# reshuffles them for each epoch.
+#
+# Over passes 220 to 250 the geometric means of F − F* agree: 3.5e-6 for SGD (published: 3.5e-6),
+# 4.0e-6 for IG (3.9e-6), 2.6e-8 for SO (2.3e-8) and 2.8e-8 for RR (3.8e-8). Single points lie up to
+# 0.3 decades apart for SGD and SO, but 1.0 for IG and 2.1 for RR, which swing within every epoch.
+# That is no finding about the paper, so the distances get no verdict.
 title: Random reshuffling on w8a, as published
 
 dataset: {name: w8a, fallback: synthetic-w8a}
@@ -28,7 +35,6 @@ solvers:
 published:
   path: published/reshuffling_w8a.csv
   source: Mishchenko et al. 2020
-  # docs/examples.md compares the means, and measures the two causes of this.
   untestable: >-
     the errors swing within each epoch, so the distance at single points depends on where they
     are logged and on how a short last batch is counted, and says nothing about the paper

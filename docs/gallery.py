@@ -1,4 +1,4 @@
-"""Makes the pictures of the gallery in figures.md from the YAML that stands beside them.
+"""Makes the pictures of the gallery from the YAML files in gallery/.
 
 Run it as `python docs/gallery.py`, with the names of pictures to make only those. It needs no
 download, and takes a few minutes.
@@ -14,17 +14,16 @@ from PIL import Image
 from adsg_bench.runner import run
 
 DOCS = Path(__file__).parent
-BLOCK = re.compile(r"^```yaml\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 TOP_LEVEL_KEY = re.compile(r"^(\w+):.*\n(?: .*\n)*", re.MULTILINE)
 
 
 def configs() -> dict[str, str]:
-    """By the name of its picture, each entry of the gallery as a whole config."""
-    gallery, _, rest = (DOCS / "figures.md").read_text(encoding="utf-8").partition("</table>")
-    names = re.findall(r"images/gallery-(\w+)\.png", gallery)
-    base = _keys(BLOCK.findall(rest)[0])
-    entries = zip(names, BLOCK.findall(gallery), strict=True)
-    return {name: "".join((base | _keys(text)).values()) for name, text in entries}
+    """Return each entry of the gallery as a whole config, by the name of its picture."""
+    entries = {}
+    for file in sorted(DOCS.glob("gallery/*.yaml")):
+        entries[file.stem] = _keys(file.read_text(encoding="utf-8"))
+    base = entries.pop("base")
+    return {name: "".join((base | keys).values()) for name, keys in entries.items()}
 
 
 def _keys(text: str) -> dict[str, str]:

@@ -21,10 +21,23 @@ def figure(
 ) -> "Figure":
     """Return one of the figures of a run as a matplotlib Figure, without writing anything.
 
-    The figure follows the caller's rcParams wherever its style says nothing else.
+    The figure follows the caller's rcParams wherever its style says nothing else, and shows in a
+    notebook.
+
+    ```python
+    from adsg_bench.plots import figure
+    from adsg_bench.runner import run
+
+    config = {"dataset": "digits-sparse", "problem": {"l1": 1e-4}, "solvers": ["svrg", "adsg"]}
+    curves = run(config, passes=10, plot=False)
+    fig = figure(curves, "passes", size=(3.25, 2.2), headings=False)
+    fig.axes[0].axhline(0.1, color="grey")
+    fig.savefig("comparison.pdf")
+    ```
 
     Args:
-        results: A result folder, the table that `run` returned, or what `read` returned.
+        results: A result folder, what `read` returned, or the table that `run` returned. Given
+            only some rows of that table, it draws only those.
         name: That of a figure in the config, by default the first. A config without figures has
             `passes` and `time`.
         **keys: Changes to the figure's keys, such as `size=(3.3, 2.4)` or `y="gap"`.

@@ -419,8 +419,7 @@ def read(folder: str | Path) -> Results:
         folder: The folder that the run wrote, or the `curves.parquet` in it.
 
     Returns:
-        An object with the data frames `curves`, `facts` and `tuning`, the dicts `metadata` and
-        `config`, and the path `folder`.
+        An object with all that a `schema.Stored` has, such as `curves`, and the dict `config`.
 
     Raises:
         ResultsError: If the folder holds no results that this release can read.

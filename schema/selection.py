@@ -99,21 +99,30 @@ class Keys(Documented):
 
 
 class Selection(Keys):
-    """The keys that figures, tables and claims share."""
+    """The keys that figures, tables and claims share.
+
+    What a run left out, as with `--solver`, is missing from its figures and tables, and is not
+    testable in its claims.
+    """
 
     data: OneOrMore = []
-    """The data sets, by role. Default: all."""
+    """The data sets, by role, in the order in which they are shown. Default: all."""
     problem: OneOrMore = []
     """The problems, by name. Default: all."""
     solvers: OneOrMore = []
-    """The solvers, by label. Default: all."""
+    """The solvers, by label. The label of a solver with a `grid` stands for all its curves.
+    Default: all."""
     readings: OneOrMore = []
     """The readings, by name. Default: all."""
     y: MeasureName = "relative_suboptimality"
-    """What is measured: an error such as gap, any measure that `log` takes, passes, time, or a
-    name that a method reports or counts."""
+    """What is measured. It can also be `suboptimality`, `objective`, `nnz`, `kkt`, `gap`,
+    `relative_gap` (the gap over that at x₀), `dual_objective`, `dual_suboptimality` (F* less the
+    dual objective), any measure that `log` takes, or a number that a method reports. With `passes`,
+    `time` or a method's count, it is the work until the stopping rule."""
     better: Annotated[Literal["lower", "higher"], AnyCase] | None = None
-    """Which values of y are better. Default: what the measure says."""
+    """Which values of y are better. Default: what the measure says. If neither side is better, as
+    for `nnz`, a level is reached when the curve gets there from its start, no cell of a table is
+    bold, and a claim takes the lower value as the better one."""
     summed: bool = False
     """Multiply objectives and gaps by the number of rows, for papers whose loss is a sum."""
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from . import commands, docstrings, models, names
+from . import commands, configs, docstrings, models, names
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 _OUTLINES = Path(__file__).with_name("outlines")
@@ -30,6 +30,7 @@ def pages(wanted: Collection[str] = ()) -> dict[Path, str]:
         "parts": models.parts,
         "solvers": models.solvers,
         "commands": commands.commands,
+        "commented_configs": configs.commented_configs,
         "package": names.package,
         "members": names.members,
     }

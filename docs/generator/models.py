@@ -16,11 +16,11 @@ _LEAST_SHARED = 3
 """A parameter that so many methods describe in the same words is described once for all."""
 
 
-def keys(path: str, without: str | None = None) -> str:
-    """Return a list of the keys of the model with a `path`, `without` those of another model."""
+def keys(path: str, without: str | list[str] | None = None) -> str:
+    """Return a list of the keys of the model with a `path`, `without` those of other models."""
     fields = _fields(find(path))
-    if without:
-        for key in _fields(find(without)):
+    for other in find("schema.names.as_list")(without or []):
+        for key in _fields(find(other)):
             fields.pop(key, None)
     return "\n".join(_described(key, field) for key, field in fields.items())
 

@@ -1,4 +1,11 @@
-"""The tables of rulings and of verdicts: for programs, for the report and for LaTeX."""
+"""The verdicts are written to `tables/verdicts.parquet`, `.csv` and `.tex`.
+
+A row is on one claim, data set, problem and pair of solvers, and has the figures of the first
+reading at its lowest level. Tuned readings get a row of their own, which the column `comparison`
+marks. If there are several readings or levels, `tables/readings.parquet` has a row for each. An
+inconclusive one takes the verdict of the others if its measured ratio lies on their side, and
+otherwise makes the joint verdict inconclusive.
+"""
 
 from dataclasses import fields
 from itertools import groupby

@@ -31,10 +31,18 @@ class Verdict(StrEnum):
     """What the results say of a claim."""
 
     HOLDS = "holds"
+    """The whole interval lies in the expected range."""
     FAILS = "does not hold"
+    """The whole interval lies outside the expected range."""
     DEPENDS = "depends"
+    """The claim holds in one reading or at one level, and does not hold in another. The column
+    `depends_on` says which gives which."""
     INCONCLUSIVE = "inconclusive"
+    """The interval lies across an end of the range. Or there is only one trial, a few trials
+    disagree, the run is too short, a fact rests on an x* that is not certified, the times come from
+    several hosts, or the claim holds only in fitted readings."""
     UNTESTABLE = "not testable"
+    """The solver, the data or the cores are missing, or a printed fact meets a stand-in."""
 
 
 class Bounds(NamedTuple):

@@ -25,7 +25,17 @@ _MARKERS_A_CURVE = 5
 
 
 class CurvePanel(Panel):
-    """Each solver's average y against the work, or its work against the index of λ."""
+    """A panel of curves shows each solver's average y against the work.
+
+    A curve ends where its median trial meets the stopping rule, where its first trial runs out of
+    budget, or at the dotted *certified floor*. The floor is the duality gap of F*, or the rounding
+    error of F if that is larger. A gap above a thousandth of the initial error would hide the
+    curves, so it is only named in a note. A long curve is drawn at about 400 of its points.
+
+    A diverged trial is a thin line that ends in a cross on the edge, and does not stretch the axes.
+    In the average and the band, a diverged or failed trial counts as the worst of the others. If a
+    solver has no median, its other trials are thin lines too.
+    """
 
     @property
     def measure(self) -> MeasureInfo:

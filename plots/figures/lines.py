@@ -1,4 +1,9 @@
-"""A colour, marker and dash pattern for each method, such that curves differ in grey too."""
+"""Each method has one colour, marker and dash pattern in all figures.
+
+Its variants share the marker. Up to a dozen of them differ in dashes or fill, so they can be told
+apart in grey too. Those of a built-in method have shades of its colour, and those of your own
+method each get a colour. A colour cycle in matplotlib's settings replaces all these colours.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -110,9 +115,6 @@ def styles(
     algorithms: Mapping[str, str], lines: Mapping[str, LineKeys] | None = None
 ) -> dict[str, LineStyle]:
     """Choose the look of each label's curves.
-
-    The variants of a method share its marker, and differ in dashes and fill. Those of a built-in
-    method have shades of its colour, and those of a user's method have colours of their own.
 
     Args:
         algorithms: The name of each label's method.

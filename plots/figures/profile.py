@@ -24,7 +24,13 @@ _MARKERS_A_CURVE = 4
 
 
 class ProfilePanel(Panel):
-    """For each factor τ, the share of problems that a solver does within τ times the least work."""
+    """`kind: profile` shows how often each solver is within a factor τ of the best one.
+
+    At τ, a solver's curve is the share of the problems in which its median work is at most τ times
+    the least. Each pair of a data set and a problem counts once. One that the solver did not solve,
+    or was not run on, counts against it. The work is that to a `level` or, with a unit of work as
+    `y`, that until the stopping rule.
+    """
 
     @classmethod
     def all_of(

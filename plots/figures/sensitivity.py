@@ -1,7 +1,4 @@
-"""A panel with the final error, or the work to a level, against the values of a parameter.
-
-The values are those of a grid, or those that the tuning tried.
-"""
+"""A panel with the final error, or the work to a level, against the values of a parameter."""
 
 import json
 from collections import Counter
@@ -71,7 +68,15 @@ class SensitivityPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class SensitivityPanel(Panel):
-    """Each solver's result at each value of one parameter."""
+    """`kind: sensitivity` has a panel for each parameter that is tuned or on a grid.
+
+    It shows y after the work that all trials have done or, with a `level`, the work to that level.
+    Points are medians, and bars run from the least to the most. The legend explains the marks for a
+    value that tuning chose or stopped early, that diverged or failed, or that missed the level.
+
+    A tuned parameter is shown on the tuning's own trials and budget, and at the best values of the
+    other tuned parameters.
+    """
 
     tried: tuple[TriedValue, ...] = ()
 

@@ -44,7 +44,33 @@ _UNFINISHED: Keywords = {"marker": "s", "markersize": 9, "fillstyle": "none", "l
 
 @dataclass(frozen=True)
 class SweepPanel(SensitivityPanel):
-    """Each solver's result on several problems or data sets, or at each λ of a path."""
+    """In a sweep each problem, data set or λ of a path is one point on the x axis.
+
+    - `x: l1` and `x: l2` show the weight. On a path, `x: l1` shows the work of each λ alone, from
+      its warm start. A weight of 0 stands to the left of a logarithmic axis.
+    - `x: kappa` shows L / l2, where L is the largest smoothness constant of one sample's loss. A
+      problem with no l2, or with a loss that is not smooth, is left out with a note.
+    - `x: rows` shows the number of training rows.
+
+    With a `level`, a point is the work until `y` is at that level. An arrow marks a lower bound,
+    where the level was not reached. Without a level, a point is `y` at the end of the trials. If
+    that `y` is a unit of work, it is the work until the stopping rule, or all the work if there is
+    no rule. Bars run from the least to the most.
+
+    ```yaml
+    dataset:
+      - {name: digits-sparse, rows: 400}
+      - {name: digits-sparse, rows: 800}
+    problem: {loss: logistic, l2: [1e-2, 1e-3, 1e-4]}
+    figures:
+      - {name: conditioning, x: kappa, level: 1e-4, work: iterations}
+      - {name: size, x: rows, y: loss}
+    ```
+
+    Here the first figure has a panel for each data set, and the second one for each l2. Readings,
+    losses and penalties never share a panel. Against a weight or κ, data sets share one only if
+    each has a single value of it.
+    """
 
     omissions: tuple[str, ...] = ()
     """Why some of the view's cases have no point."""

@@ -19,33 +19,35 @@ class View(Selection):
     """Panels of one kind, for the data sets, problems and solvers that it names."""
 
     kind: Annotated[Literal["curves", "sensitivity", "profile"], AnyCase] = "curves"
-    """`curves` of y against the work, `sensitivity` to a parameter, or a performance `profile`."""
+    """Whether the panels show curves, the sensitivity to a parameter, or a performance profile."""
     x: XAxis | Annotated[list[XAxis], Field(min_length=1)] = "passes"
-    """How work is counted: in passes, in time, in one of a method's counts, or in several ways.
-    `path_index` shows the cost of each λ. With l1, l2, kappa or rows, each problem, data set or λ
-    is one point."""
+    """How work is counted: in `passes`, in `time`, or in a method's count such as `iterations`. A
+    list gives a panel for each. `l1`, `l2`, `kappa` and `rows` make a sweep. `path_index`, with a
+    unit of work as `y`, shows the cost of each λ of a path."""
     work: WorkUnit = "passes"
-    """How the work to a `level` is counted, where x is l1, l2, kappa or rows."""
+    """In a sweep, how the work to a `level` is counted."""
     parameter: OneOrMore = []
     """The parameters of a sensitivity figure. Default: all that are tuned or on a grid."""
     level: float | None = None
-    """Show the work to reach this value of y, in any panel but one of curves against the work."""
+    """Show the work to reach this value of y, in a sweep, a sensitivity figure or a profile."""
     blocks: PositiveInt | None = None
     """Show passes as partial gradients of this many blocks: passes × rows × blocks."""
     zoom: bool = False
     """Leave the first twentieth of the run out of the y range."""
     band: bool = True
-    """Whether the spread of the trials is drawn."""
+    """Draw the spread of the trials. For curves it runs from the 10th to the 90th percentile."""
     xlim: Limits = (None, None)
-    """The ends of the x axis. An end that is null follows the curves."""
+    """The ends of the x axis, as `[lowest, highest]`. An end that is `null` follows the curves."""
     ylim: Limits = (None, None)
-    """The ends of the y axis. An end that is null follows the curves."""
+    """The ends of the y axis, in the form of `xlim`."""
     x_scale: AxisScale | None = None
-    """`log` or `linear`. Default: what suits the kind."""
+    """The scale of the x axis. Default: `linear` for curves, and otherwise what suits the
+    values."""
     log_x: bool = False
     """The same as `x_scale: log`."""
     y_scale: AxisScale | dict[str, AxisScale] = {}
-    """`log` or `linear`, or one of these for each problem named. Default: log for an error."""
+    """The scale of the y axis, or one for each problem, as in `{ridge: linear}`. Default: `log` for
+    an error."""
     xlabel: Label | None = None
     """The words on the x axis."""
     ylabel: Label | None = None
@@ -143,22 +145,32 @@ class View(Selection):
 
 
 class Figure(View, Style):
-    """A grid of panels: a column for each data set, a row for each problem and x axis."""
+    """A grid of panels, with a column for each data set and a row for each problem and x axis.
+
+    With one data set the panels fill rows instead. Several readings stand side by side. What all
+    panels have in common is said once, under the title.
+
+    ```yaml
+    figures:
+      - {name: convergence, x: [passes, time], ylim: [1e-8, null]}
+    ```
+    """
 
     name: str = Field(min_length=1)
-    """The start of the file name, which goes on with the names of the data."""
+    """The start of the file name, as in `figures/NAME_DATA.pdf`."""
     file: FileName | None = None
-    """A fixed file name without its ending, which stays the same whatever the data is."""
+    """A fixed file name: `main` gives `figures/main.pdf`, whatever the data is."""
     title: Label = ""
     """Printed above the panels."""
     average: Annotated[Literal["median", "mean"], AnyCase] = "median"
-    """How the trials become one curve."""
+    """How the trials become one curve, or one point of a sweep."""
     columns: PositiveInt | None = None
     """Fill rows of this many panels, in place of the grid."""
     share_y: Annotated[Literal["row", "column", "all"], AnyCase] | None = None
-    """The panels that share the range of their y axis, as far as they show the same measure."""
+    """The panels that get one y range, as far as they show the same measure on the same scale."""
     panels: list[View] = []
-    """Unlike panels, side by side. Each has its own kind, data, problem, solvers and axes."""
+    """Unlike panels side by side, as in `[{y: test_loss}, {y: gap, x: time}]`. The shared keys and
+    the keys of a panel then go into each entry, and not into the figure."""
 
     @property
     def views(self) -> list[View]:

@@ -35,7 +35,13 @@ LegendPlace = Literal[
 
 
 class Math(Keys):
-    """A label with mathematics in it."""
+    r"""A label with mathematics in it, for a `title`, `xlabel`, `ylabel` or an entry of `labels`.
+
+    All other text is printed as it is written, dollar signs included. Write
+    `{math: 'SVRG, $\eta = 1/L$'}`, in single quotes. Without dollar signs the whole text is one
+    formula. It must be one that matplotlib can draw. It goes into LaTeX tables too, but the
+    report's tables show its source.
+    """
 
     math: str = Field(min_length=1)
     """Text with formulas between dollar signs, or one formula without them."""
@@ -71,11 +77,11 @@ class LineKeys(Keys):
     """How one solver's curves look."""
 
     color: str | None = None
-    """Any colour of matplotlib, such as black, tab:blue or '#0072B2'."""
+    """Any colour of matplotlib, such as `black`, `tab:blue` or `'#0072B2'`."""
     dashes: Literal["solid", "dashed", "dashdot", "dotted"] | list[PositiveFloat] | None = None
-    """A name, or the lengths of dashes and gaps in turn."""
+    """A name, or the lengths of dashes and gaps in turn, such as `[4, 2]`."""
     marker: str | None = None
-    """A marker of matplotlib, such as o, s or '^'; or none."""
+    """A marker of matplotlib, such as `o`, `s` or `'^'`, or `none`."""
     fill: Literal["full", "none", "left"] | None = None
     """How much of the marker is filled."""
     width: PositiveFloat | None = None
@@ -118,32 +124,49 @@ def _none_for_false(place: Any) -> Any:
 
 
 class Style(Keys):
-    """The look of figures. A figure's own keys override those of the config's `style`."""
+    r"""The look of figures. These keys go into one figure, or under the config's `style` for all.
+
+    ```yaml
+    style:
+      font: serif
+      formats: [pdf]
+      labels: {svrg: SVRG, step_scale: {math: '\eta L'}}
+    ```
+
+    A figure's keys override those of `style`. Keys such as `font` override `rc`, which overrides
+    the style file. The commands ignore a `matplotlibrc`, so that a folder looks the same on every
+    machine, and `text.usetex` is always off. The pictures of tables take their font, formats,
+    labels and settings of matplotlib from `style`.
+    """
 
     size: tuple[Inches, Inches] | None = None
-    """The width and the height, in inches. Default: what suits the number of panels."""
+    """`[width, height]` in inches, which is exact in every format. Default: what suits the panels,
+    and at most 7.2 inches wide for four columns. A size that leaves no room for the panels gets a
+    warning and the default."""
     font: str | None = None
-    """`serif`, `sans-serif`, or the name of an installed font."""
+    """`sans-serif` (the default), `serif`, which suits Times, or the name of an installed font.
+    Fonts are embedded as TrueType."""
     font_size: Annotated[float, Field(ge=3, le=72)] | None = None
-    """The size of the axes' labels, in points. All other type follows it. Default: 8."""
+    """The size of the axes' labels, in points. Ticks and notes are a sixth smaller. Default: 8."""
     legend: Annotated[LegendPlace, AnyCase, BeforeValidator(_none_for_false)] = "below"
-    """Where the legend stands: beside the panels, inside the first, or nowhere."""
+    """Where the legend stands. `best` and the corners are inside the first panel."""
     headings: bool = True
-    """Whether the data and the problem are named at the panels. Warnings always stay."""
+    """Whether the data, the problem and the reading are named at the panels."""
     trials_line: bool = True
     """Whether a line says how many trials there were, and what the band shows."""
     formats: Annotated[
         list[Annotated[Literal["png", "pdf", "svg"], AnyCase]], Field(min_length=1)
     ] = ["png", "pdf"]
-    """The files to write."""
+    """A list of the files to write. Default: `[png, pdf]`."""
     lines: dict[str, LineKeys] = {}
-    """By label: a solver's colour, dashes and marker."""
+    """The look of each solver's curves, by its label, as in `{SVRG: {color: black}}`."""
     labels: dict[str, Label] = {}
     """What to print for a solver, data set, problem, reading, measure or parameter, by its name."""
     style_file: str | None = None
-    """A matplotlib style file, or the name of one of matplotlib's own."""
+    """A matplotlib style file, or the name of one of matplotlib's own. The results keep its
+    settings."""
     rc: dict[str, Any] = {}
-    """Settings of matplotlib. They override those of the style file."""
+    """Settings of matplotlib, such as `{savefig.dpi: 600}`."""
 
     @field_validator("rc")
     @classmethod

@@ -16,30 +16,44 @@ Printed = float | str
 
 
 class Table(Selection):
-    """Facts, the `tuned` parameters, the work to reach `levels`, or else y after equal work."""
+    """A table of the work to some `levels`, of `facts`, or of the `tuned` parameters.
+
+    With none of these keys it shows y after the most work that all solvers have done.
+
+    ```yaml
+    tables:
+      - {name: work, levels: [1e-2, 1e-4], spread: true}
+    ```
+    """
 
     name: str = Field(min_length=1)
-    """The start of the file name, which goes on with the names of the data."""
+    """The start of the file names: `tables/NAME_DATA.tex`, `.csv` and `.parquet`, and a picture
+    under `figures/`."""
     file: FileName | None = None
-    """A fixed file name without its ending, which stays the same whatever the data is."""
+    """A fixed file name: `main` gives `tables/main.tex`, whatever the data is."""
     title: Label = ""
     """Printed above the table's picture."""
     facts: list[str] = []
-    """The columns of a table of facts. `a/b` is the ratio of two."""
+    """Facts about the data, with a column for each, as in `[rows, omega/omega_bar]`. `a/b` is the
+    ratio of two facts."""
     levels: list[float] = []
-    """The values of y that make the rows."""
+    """Values of y, with a row for each. A cell has the work at the first logged point that is
+    proven to be at the level."""
     tuned: bool | OneOrMore = False
-    """Show the values that tuning chose: true for all parameters, or the names of some."""
+    """Show the values that tuning chose: `true` for all parameters, or the names of some. A note
+    tells of a value at the edge of those that were tried."""
     printed: dict[str, list[Printed] | dict[str, Printed]] = {}
-    """By heading, the values that a paper prints: one for each level, or by problem or data."""
+    """A paper's values, as further columns. Each heading has a list with a value for each level, as
+    in `{SDCA: [30, ">2,000"]}`, or without levels a mapping by problem or data set."""
     x: WorkUnit = "passes"
-    """How work is counted: in passes, in time, or in one of a method's counts."""
+    """How work is counted: in `passes`, in `time`, or in one of a method's counts."""
     average: Annotated[Literal["median", "mean"], AnyCase] = "median"
-    """How the trials become one number. A mean is printed with their standard deviation."""
+    """How the trials become one number. A mean is printed with their sample standard deviation, as
+    in `12.4 ± 0.8`."""
     spread: bool = False
     """Print the least and the most of the trials under each number."""
     bold: bool = True
-    """Print the best of each row in bold."""
+    """Print the best of each row in bold, and any number that is printed the same."""
     digits: Annotated[int, Field(ge=1, le=15)] | None = None
     """The significant digits of the numbers. Default: 2 to 4, by what they are."""
     labels: dict[str, Label] = {}
