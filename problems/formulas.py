@@ -1,7 +1,26 @@
-"""Formulas such as `sqrt(n)` or `1/(4*L)`, which stand for numbers that depend on the problem.
+"""A solver's numeric parameter, l1 and l2 can each be a formula, also under `grid` or `tune`.
 
-Python's parser reads a formula, but nothing in it is run as Python. All arithmetic is in floats, so
-no formula can take long or fill the memory.
+```yaml
+problem: {loss: logistic, l1: lambda_max/100, l2: L_F/sqrt(n)}
+solvers:
+  - {name: svrg, batch: sqrt(n), step: 1/(4*L)}
+  - {name: mrbcd, blocks: "min(d/20, 50)"}  # Inside { } or [ ], a comma needs quotes.
+```
+
+- `n`, `d`: The numbers of rows and of features.
+- `L`, `L_F`: The largest smoothness constant of one sample's loss, and that of the mean loss.
+  Neither includes l2.
+- `lambda_max`: The least l1 at which x = 0 is optimal.
+- `l1`, `l2`: For a solver, the problem's weights. On a path, a formula is worked out for each l1.
+- `k`, `passes`: For the `step` of `sgd`, `adagrad` and `adam`, the steps and the passes that are
+  done. The formula is then the whole schedule.
+
+The operators are `+ - * /` and `^` (or `**`), and the functions are `sqrt`, `log`, `exp`, `min`,
+`max`, `floor` and `ceil`. `4L` means `4*L`, but `1/4L` is refused as ambiguous. A parameter that is
+a whole number is rounded to the nearest, and the column `params` records the value.
+
+A formula is never run as Python. `threads` cannot depend on the data. If a parameter of your own
+solver accepts a text, it gets the text as it is.
 """
 
 import ast
@@ -29,6 +48,7 @@ OF_PROGRESS = ("k", "passes")
 OF_A_SCHEDULE = (*OF_THE_PROBLEM, *OF_PROGRESS)
 """The names that the formula of a step that changes can use."""
 MAX_LENGTH = 200
+"""The most characters in a formula."""
 _LONGEST_SHOWN = 77
 
 _OPERATORS: dict[type, Callable[..., float]] = {
@@ -72,7 +92,11 @@ class FormulaError(ValueError):
 
 @dataclass(frozen=True)
 class Formula:
-    """A formula whose syntax and names have been checked. `Formula.parse` makes one."""
+    """A formula whose syntax and names have been checked. `Formula.parse` makes one.
+
+    Python's parser reads it. All arithmetic is in floats, so no formula can take long or fill the
+    memory.
+    """
 
     text: str
     names: frozenset[str]

@@ -1,4 +1,17 @@
-"""A result folder while a run has it: who may write there, and whether its run has finished."""
+"""After Ctrl-C, `kill -9` or a full disk, the same command goes on where the run stopped.
+
+It ends with the results of an unbroken run, since each trial is saved whole or not at all. A failed
+trial is tried again.
+
+`curves.parquet` holds only the trials of the last command, so a flag such as `--solver` takes the
+other curves out of it. They stay in `trials/`, as do those of earlier configs, so going back costs
+nothing. Figures under names that are no longer drawn stay too. `--force` deletes the stored trials
+that differ from its own only in their budget.
+
+A second run on the same folder waits for the first, or gets a warning if the file system has no
+locks. No file that adsg-bench did not write is deleted, and a `curves.parquet` from another program
+or of a newer format is not replaced.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress

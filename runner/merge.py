@@ -1,4 +1,27 @@
-"""Joins the results of several runs or machines into one result folder."""
+"""`adsg-bench merge` joins the results of several runs or machines into one result folder.
+
+```sh
+adsg-bench run l1_logreg --solver ADSG --out results/laptop --no-plot
+adsg-bench run l1_logreg --solver SVRG --out results/server --no-plot
+adsg-bench merge results/laptop results/server --out results/both
+```
+
+- It refuses runs that mean different things by one name: other data, problems, measures or
+  parameters, or other code of yours.
+- It warns of other versions of adsg-bench or of a library, and of code that it cannot compare. What
+  a script or a notebook defined can be compared only under one version of Python, and the releases
+  0.1.0 recorded no code.
+- All curves are measured from the lowest F*, with the narrowest gap that any run proves.
+- A solver's trials under a further seed are numbered after those of the first. The column
+  `original_trial` keeps the number that fixed a trial's random stream.
+- Of two copies of one trial it keeps the longer, since they are no more evidence than one. That
+  copy gets the measures which only the other logged, at the points that both have.
+- Every comparison of times from different hosts is marked, and decides no claim.
+- Of figures, tables, a style or a tuning under one name, it takes those of the first folder.
+
+The folders are not changed, and `--out` replaces only an earlier merge. `solutions.npz` and
+`trials/` are not copied.
+"""
 
 import shutil
 from collections.abc import Callable, Iterable, Sequence

@@ -1,4 +1,21 @@
-"""The files that a run ends with: its curves, tables, solutions and copies of the user's code."""
+"""A run writes these files to its result folder.
+
+- `curves.parquet`: A row for each logged point of each trial.
+- `tables/tuning.parquet`, `tables/tuning_curves.parquet`: The tuning's candidates, and their
+  curves.
+- `tables/facts.parquet`: The facts about the data and the optimum.
+- `figures/`, and the rest of `tables/`: The figures, tables and verdicts.
+- `findings.txt`: The claims and their verdicts, in words.
+- `solutions.npz`: With `save_solutions`, the arrays `DATASET/PROBLEM/SOLVER/TRIAL` and
+  `DATASET/PROBLEM/optimum`, which is `optimum-INSTANCE` where each trial has its own data. A path
+  has a row for each λ. Roles that share a data set go by their own names.
+- `code/`: A copy of each file of yours that ran, helpers included.
+- `trials/`, `.drawn.json`, `.described.json`: What a run resumes from, what has been drawn, and the
+  figures of the last `plot CONFIG`. Their layout is private, and deleting them loses only that.
+
+Any reader of Parquet opens the tables. `adsg_bench.schema.read(folder)` opens the results of this
+or any earlier release, with their metadata, and fills in the columns that they lack.
+"""
 
 import sys
 import zipfile
@@ -86,7 +103,30 @@ def write(
     write_optional_table(folder, "tuning", pa.Table.from_pylist(tuning_rows, pa.schema(TUNING)))
     write_optional_table(folder, "tuning_curves", tried)
     _write_solutions(schedule, folder / "solutions.npz")
+    metadata = _metadata(schedule, folder, complete)
+    write_table(folder / "curves.parquet", table, **metadata)
+    (folder / DESCRIBED).unlink(missing_ok=True)
+    return metadata
 
+
+def _metadata(schedule: Schedule, folder: Path, complete: bool) -> dict[str, Any]:
+    """The metadata of `curves.parquet` has JSON under each of these keys.
+
+    - `format_version`: It is 1, and later releases will open it.
+    - `complete`, `errors`: Whether the run has ended, and what went wrong in it.
+    - `config`, `command`: The config after its profile and the flags, and the command line.
+    - `cases`: An entry for each problem on each data set, with L as its `smoothness`.
+    - `checksums`: The checksum of each data set.
+    - `measures`: The label, the scale and the better direction of each logged measure.
+    - `reports`, `counts`: The names of the methods' own numbers.
+    - `published`: A copy of the published curves.
+    - `packages`: The versions that the trials ran on, even if an earlier run stored them. For your
+      own code or another library's solver, these are all that the trial's process had imported.
+    - `files`: The name, the SHA-256 and the copy of each file under `code/`.
+    - `commit`, `study_commit`: The commits of adsg-bench, and of the repository with the config.
+    - `processor`, `cores`: The machine that wrote the results.
+    """
+    experiment = schedule.experiment
     cases = schedule.cases
     # If readings prepare a data set in several ways, this is the checksum of the first.
     checksums: dict[str, str] = {}
@@ -94,7 +134,7 @@ def write(
         checksums.setdefault(_data_name(case, cases), case.objective(0).data.checksum)
     trials = schedule.all_trials
     measures = beyond_the_standard(experiment.measures)
-    metadata = {
+    return {
         "format_version": RESULTS_VERSION,
         "complete": complete,
         "config": experiment.config_as_run(),
@@ -111,9 +151,6 @@ def write(
         "study_commit": provenance.commit_of(experiment.home),
         **provenance.of_this_machine(),
     }
-    write_table(folder / "curves.parquet", table, **metadata)
-    (folder / DESCRIBED).unlink(missing_ok=True)
-    return metadata
 
 
 def write_optional_table(folder: Path, name: str, table: pa.Table) -> None:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 SECONDS_BETWEEN_SAVES = 10.0
-"""A run that is killed can be plotted up to its last save, which takes at most 2% of its time."""
+"""The least time between two saves of a run that has not ended."""
 
 _Names = str | Sequence[str]
 
@@ -208,7 +208,13 @@ def _run_one(experiment: Experiment, folder: ResultFolder, pool: Pool) -> Finish
 
 
 class _PartialSaver:
-    """Writes the trials that a schedule has finished so far, marked as incomplete."""
+    """A run that is cut short can be plotted, and its figures say that it was.
+
+    It writes its finished trials at Ctrl-C, and on the way about every 10 seconds, or less often if
+    that would take over 2% of its time. Until it has a finished trial, the results of the run
+    before stay, and `plot` says whose they are. `check` and `baseline` refuse the folder until the
+    run has ended.
+    """
 
     def __init__(self, schedule: Schedule, folder: Path) -> None:
         self._schedule = schedule

@@ -8,14 +8,17 @@ class Status(StrEnum):
     """How a trial ended."""
 
     CONVERGED = "converged"
-    """It met a stopping rule, or stopped by itself at the optimum."""
+    """It met a limit on its accuracy (on a path, at every λ), was ended by `stop_at_bottom`, or
+    stopped by itself at the certified optimum."""
     BUDGET = "budget"
     """It used up its passes, seconds or count, or stopped by itself short of the optimum."""
     TIMEOUT = "timeout"
     """It was ended by force, far past its seconds. It keeps the points that it had logged."""
     DIVERGED = "diverged"
+    """F became NaN or rose above 10¹⁰·F(0), or a primal method ended above 10·F(0). F at the start
+    takes the place of F(0) if it is greater."""
     FAILED = "failed"
-    """It raised, or its worker died. Only its start is logged."""
+    """It raised an error, or its worker died. Only its start is logged."""
 
     @property
     def sound(self) -> bool:

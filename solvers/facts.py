@@ -1,4 +1,15 @@
-"""The figures about a problem that the papers tabulate."""
+"""Facts are the numbers about a problem that the papers tabulate.
+
+They go to `tables/facts.parquet`, and a config that has facts needs no solvers.
+
+- `rows`, `columns`, `nonzeros`, `density`: The size of the data.
+- `omega`, `omega_bar`: APPROX's ω and ω̄, the largest and the weighted mean number of nonzeros in a
+  row. `dual_omega` and `dual_omega_bar` are those of the SVM's dual.
+- `support`: The number of nonzeros of x*.
+- `r1`, `r2`: The ratios in ASGCD's Table 3, of its bound to that of the Euclidean method.
+- `distance_fr_8`: ‖x*‖ᵥ of APPROX's Table 7. The rule `fr` can also be `rt` or `nc`, and 8 can be
+  any τ.
+"""
 
 import math
 import re

@@ -1,4 +1,15 @@
-"""The command line. Commands import what they need when they run, so that help is instant."""
+"""The command line is `adsg-bench COMMAND`, and each command describes itself under `--help`.
+
+Progress and notices go to standard error, and tables to standard output.
+`adsg-bench --install-completion` sets up completion in your shell. The exit status is:
+
+- 0: The command is done. A trial that diverged, or had to be ended by force, is a result.
+- 1: A trial raised an error or lost its worker, or a curve went below the certified optimum, which
+  means that the certificate is wrong. For `check` and `verify`, a fault was found.
+- 2: The input is bad, or data, memory or disk space is lacking. One message names the cause, with
+  the file and the line if there is one.
+- 130: The command was interrupted. A run's finished trials are written, and can be plotted.
+"""
 
 import os
 import sys
@@ -14,6 +25,7 @@ from .encoding import spell_out_what_cannot_be_printed
 
 BAD_INPUT = 2
 
+# Commands import what they need when they run, so that help is instant.
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run.run)
 app.command()(results.plot)

@@ -69,7 +69,8 @@ def report(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="Default: report.html in the folder, or in the one above several."
+            metavar="FILE",
+            help="The page. Default: report.html in the folder, or in the one above several.",
         ),
     ] = None,
     jobs: Jobs = 1,
@@ -101,12 +102,11 @@ def _folder_of_the_report(results: list[Path]) -> Path:
 def merge(
     folders: Folders,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the joined results.")],
-    no_plot: Annotated[bool, typer.Option("--no-plot", help="Draw no figures.")] = False,
+    no_plot: Annotated[
+        bool, typer.Option("--no-plot", help="Make no figures, tables or verdicts.")
+    ] = False,
 ) -> None:
-    """Join the results of several runs or machines.
-
-    All curves are measured from the best F* that any run found. Different data, problems,
-    solvers or code under one name are refused.
+    """Join the results of several runs or machines, measured from the best F* of any.
 
     \b
     Example:

@@ -11,7 +11,7 @@ from .imports import importing
 
 FAILED = 1
 INTERRUPTED = 130
-BRIEF = "Print only a few lines for each config."
+BRIEF = "Print only a few lines for each config, and one warning of each kind."
 _INTERRUPTED = "Interrupted. Finished trials are kept and can be plotted; the same command goes on."
 
 
@@ -29,17 +29,21 @@ def run(
         list[str],
         typer.Argument(
             metavar="CONFIG",
-            help="Paths, or names of shipped configs.",
+            help="Paths, or names of shipped configs such as l1_logreg.",
             autocompletion=_complete,
         ),
     ],
     out: Annotated[
         Path | None,
-        _flag("--out", "Default: results/<name>. Several configs go to DIR/<name>.", "DIR"),
+        _flag(
+            "--out",
+            "The result folder. Default: results/NAME. Several configs go to DIR/NAME.",
+            "DIR",
+        ),
     ] = None,
     dataset: Annotated[
         list[str] | None,
-        _flag("--dataset", "In place of all the config's data; OLD=NEW replaces one.", "DATA"),
+        _flag("--dataset", "Data in place of all the config's. OLD=NEW replaces one set.", "DATA"),
     ] = None,
     target: Target = None,
     ignore: Ignore = None,
@@ -59,21 +63,35 @@ def run(
         str | None, _flag("--scheduler", "Run trials on this Dask cluster.", "ADDRESS")
     ] = None,
     offline: Annotated[bool, _flag("--offline", "Download nothing.")] = False,
-    no_fallback: Annotated[bool, _flag("--no-fallback", "Fail if the data is missing.")] = False,
-    no_plot: Annotated[bool, _flag("--no-plot", "Draw no figures.")] = False,
-    force: Annotated[bool, _flag("--force", "Redo what is done, F* included.")] = False,
+    no_fallback: Annotated[
+        bool, _flag("--no-fallback", "Fail rather than use a fallback.")
+    ] = False,
+    no_plot: Annotated[bool, _flag("--no-plot", "Make no figures, tables or verdicts.")] = False,
+    force: Annotated[
+        bool, _flag("--force", "Run finished trials again, and find F* again.")
+    ] = False,
     brief: Annotated[bool, _flag("--brief", BRIEF)] = False,
     dry_run: Annotated[
-        bool, _flag("--dry-run", "Only tell what is left: downloads, memory and rough time.")
+        bool,
+        _flag(
+            "--dry-run",
+            "Only print the trials that are left, with the downloads, memory and rough time.",
+        ),
     ] = False,
     settings: Annotated[
-        bool, _flag("--settings", "A dry run that also prints each curve's final settings.")
+        bool,
+        _flag(
+            "--settings",
+            "A dry run that also prints each curve's parameters, and where each is set.",
+        ),
     ] = False,
 ) -> None:
     """Run what is not yet done, then write results and figures.
 
+    It reads every config and all the data before it solves anything. After an interruption, the
+    same command goes on where it stopped.
+
     A flag overrides the file. --dataset, --ignore, --only, --solver and --reading can be repeated.
-    After an interruption, the same command goes on where it stopped.
 
     \b
     Examples:

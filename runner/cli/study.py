@@ -30,7 +30,7 @@ def solvers(
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put them.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write them to.")],
     compiled: Annotated[
         bool, typer.Option("--compiled", help="Write a solver whose inner loop is compiled.")
     ] = False,
@@ -67,7 +67,9 @@ def init(
 
 
 def schema() -> None:
-    """Print the JSON Schema of configs, for editors.
+    """Print the JSON Schema of configs, for completion in an editor.
+
+    Start a config with `# yaml-language-server: $schema=schema.json` to use it.
 
     \b
     Example:

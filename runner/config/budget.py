@@ -15,9 +15,13 @@ _ON_A_MEASURE = ("gap", "kkt")
 
 
 class Budget(Section):
-    """When a trial stops: at the first of these to be met. On a path, for each λ.
+    """A trial stops at the end of the first epoch that meets one of these limits.
 
-    Any further key is one of a method's counts, such as iterations.
+    A limit on work ends it with the status `budget`, and one on accuracy with `converged`. With
+    neither `passes` nor `seconds`, a trial stops after 10,000 passes at the latest.
+
+    Any further key limits one of the methods' own counts, as in `iterations: 5000`. A solver that
+    lacks the count stops by the other keys, so the budget must then have another.
     """
 
     model_config = ConfigDict(extra="allow")
@@ -25,17 +29,17 @@ class Budget(Section):
     _has_only_counts: bool = PrivateAttr(False)
 
     passes: PositiveFloat | None = None
-    """Passes over the data."""
+    """Passes over the data. A library that cannot count them is run at most so many times."""
     seconds: PositiveFloat | None = None
     """Seconds in the solver."""
     tol: PositiveFloat | None = None
-    """The relative suboptimality to reach."""
+    """The relative suboptimality to reach, whatever F* is within its duality gap."""
     kkt: PositiveFloat | None = None
-    """The KKT residual to reach."""
+    """The length of the shortest subgradient to reach. It needs a smooth loss."""
     gap: PositiveFloat | None = None
     """The duality gap to reach."""
     gradient_mapping: PositiveFloat | None = None
-    """The gradient mapping to reach."""
+    """The value of the measure `gradient_mapping` to reach. It needs a smooth loss."""
     objective: float | None = None
     """The value of F to reach."""
 

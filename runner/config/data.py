@@ -1,6 +1,11 @@
 """Which data fills each role: the config's own, a profile's, a flag's, or a fallback.
 
-Data that a dict holds as arrays or frames goes to the cache first, and is then like any file.
+- `--dataset DATA` puts a name or a file in the place of all the config's data. It keeps the
+  settings of the config's entry of that name, or of its only entry.
+- `--dataset OLD=NEW` replaces one data set and keeps its settings. Results call the new data a
+  stand-in, unless it has the old one's name or is its published file.
+- `--target`, `--ignore`, `--missing`, `--matrix` and `--labels` set the keys of those names for the
+  files of `--dataset`, or without that flag for the config's files.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -206,7 +211,10 @@ def _in_place_of_all(own: list[DataInRole], text: str, config: Config, alone: bo
 
 
 def with_files(config: Mapping[str, Any], place: str = "config") -> dict[str, Any]:
-    """Return a `config`, or the part of one at a `place`, with a file for each matrix in it."""
+    """Return a `config`, or the part of one at a `place`, with a file for each matrix in it.
+
+    Data that a dict holds as arrays or frames thus goes to the cache, and is then like any file.
+    """
     changed = dict(config)
     for key, value in config.items():
         word = str(key).lower()

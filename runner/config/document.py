@@ -16,8 +16,11 @@ from ...schema.names import match_case
 from ..errors import ConfigError
 
 MAX_BYTES = 1 << 18
+"""The most bytes in a config file."""
 MAX_VALUES = 100_000
+"""The most values in a config, once its aliases are expanded."""
 MAX_DEPTH = 32
+"""The deepest that its lists and mappings may be nested."""
 
 _TAG = "tag:yaml.org,2002:"
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}

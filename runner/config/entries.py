@@ -27,13 +27,23 @@ class CodeEntry(PartEntry, Section):
 
 
 class SolverEntry(CodeEntry):
-    """A method. Its parameters go beside these keys."""
+    """A method: its name, its Python file, or a mapping with these keys and its parameters.
+
+    ```yaml
+    solvers:
+      - katyusha
+      - {name: svrg, label: SVRG, batch: {grid: [1, 8]}}
+      - {name: mrbcd, batch: sqrt(n), step_scale: {tune: [4, 16, 64]}}
+    ```
+
+    A method that cannot solve one of the problems is refused before the run starts.
+    """
 
     forms = "write a solver as {name: svrg, batch: 8} or {file: my.py, class: Mine}"
     bare_name = False
 
     name: Name | None = None
-    """One of `adsg-bench solvers`."""
+    """One of the names that `adsg-bench solvers` lists."""
     label: Name | None = None
     """What results, figures and claims call it. Default: the name."""
 
@@ -58,7 +68,17 @@ class PenaltyEntry(CodeEntry):
 
 
 class MeasureEntry(FunctionEntry, CodeEntry):
-    """Something to log at each point. Any further keys are its parameters."""
+    """A number to log at each point, off the clock: a name, or a mapping with these keys.
+
+    It becomes a column of the curves, and a `y` for figures, tables and claims. Any further keys
+    are its parameters.
+
+    ```yaml
+    dataset: {name: digits-sparse, test: 0.2}
+    log: [test_loss, distance]
+    figures: [{name: accuracy, y: test_accuracy}]
+    ```
+    """
 
     forms = "write a measure as test_loss or {file: my.py, function: support}"
 

@@ -1,7 +1,12 @@
-"""How one setting overrides another. `override` is the only rule, and `Layers` has the order.
+"""A setting can be given in several places. Each of these overrides those before it, key by key:
 
-From the weakest to the strongest, a case takes its settings from the config with its profile, its
-data set, what replaces that data set, its problem, its reading, and the flags.
+1. the config, with its profile;
+2. the data set, and then any entry that replaces it;
+3. the problem;
+4. the reading;
+5. the flags.
+
+A solver's `step` also replaces an earlier `step_scale`, and the reverse.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -21,7 +26,7 @@ Overridden = TypeVar("Overridden", bound=Section)
 def override(
     *layers: Section | Mapping[str, Any] | None, alternatives: Collection[str] = ()
 ) -> dict[str, Any]:
-    """Join several layers of settings, each overriding those before it, key by key.
+    """Join several layers of settings, each overriding those before it. This is the only rule.
 
     Args:
         layers: Mappings, or sections of a config, of which only the written keys count.

@@ -38,14 +38,17 @@ NotEmpty = Field(min_length=1)
 
 
 class StartEntry(Section):
-    """A starting point that is drawn for each trial, or read from a file."""
+    """A starting point that is drawn for each trial, or read from a file.
+
+    A draw depends on the seed and on the trial's number, and is the same for every solver.
+    """
 
     normal: PositiveFloat | None = None
-    """Draw each coordinate from a normal distribution with this deviation."""
+    """Draw each coordinate from a normal distribution with this standard deviation."""
     uniform: tuple[float, float] | None = None
-    """Draw each coordinate from this range."""
+    """Draw each coordinate from this range, such as `[0, 10]`."""
     path: Path | None = None
-    """A .npy file, or a text file, with a number for each column."""
+    """A `.npy` file or a text file, with a number for each column."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -57,22 +60,34 @@ class StartEntry(Section):
 
 
 class ProblemEntry(Section):
-    """F(x) = mean loss + l1·P(x) + (l2/2)·‖x‖²."""
+    """The objective F(x) = mean loss + l1·P(x) + (l2/2)·‖x‖².
+
+    ```yaml
+    problem:
+      - {loss: logistic, l1: [1e-4, 1e-5], l2: 1/n}
+      - {loss: {name: huber, delta: 2}, l2: 1e-3, intercept: true, start: {normal: 1}}
+      - {l1: {fraction: 0.1}, penalty: {name: group_lasso, groups: 4}}
+      - {name: path, loss: squared, l1: {path: 5, to: {fraction: 0.1}}, budget: {kkt: 1e-6}}
+    ```
+    """
 
     name: Name | None = None
-    """What results, figures and claims call it. Default: the loss and the penalty."""
+    """What results, figures and claims call it. Default: its loss, weights and penalty."""
     loss: LossEntry = LossEntry(name="logistic")
-    """The loss of one sample."""
+    """The loss of one sample: a name, a name with parameters as in `{name: huber, delta: 2}`, or
+    your own as in `{file: my.py, class: Mine}`. Default: `logistic`."""
     l1: Annotated[list[_Weight | Fraction | LambdaPath], NotEmpty] = [0.0]
-    """The weight of the penalty P. Several values make several problems."""
+    """The weight of the penalty P. A list makes a problem for each weight. Default: 0."""
     l2: Annotated[list[_Weight], NotEmpty] = [0.0]
-    """The weight of ‖x‖²/2. Several values make several problems."""
+    """The weight of ‖x‖²/2. A list makes a problem for each weight. Default: 0."""
     penalty: PenaltyEntry = PenaltyEntry(name="l1")
-    """P. Default: ‖x‖₁."""
+    """P, in the same forms as `loss`. Default: `l1`, which is ‖x‖₁."""
     intercept: bool = False
     """Give x a last entry that is added to every margin and is free of all penalties."""
     start: float | Annotated[list[float], NotEmpty] | StartEntry = 0.0
-    """Where every solver starts: a number for all coordinates, a vector, a draw or a file."""
+    """Where every solver starts: one number for all coordinates, a vector, a draw or a file. It is
+    moved to the nearest point within the penalty's bounds. A vector may leave out the intercept,
+    which then starts at 0."""
     budget: Budget = Budget()
     """Overrides the budget of the data set and of the config, key by key."""
     solvers: Overrides = {}
@@ -82,16 +97,28 @@ class ProblemEntry(Section):
 
 
 class DataEntry(Section, Source):
-    """A data set, with the settings that are its own."""
+    """A data set: a name, a file, or a mapping with the settings that are its own.
+
+    ```yaml
+    dataset:
+      - {name: rcv1, fallback: digits-sparse}
+      - {path: my.svm, normalize: rows, problem: {l1: 1e-3}, solvers: {svrg: {batch: 4}}}
+    ```
+    """
 
     role: Name | None = None
-    """What figures and claims call it, whichever data fills the role. Default: its name."""
+    """What figures, claims and flags call the entry, whichever data fills it. Default: its name.
+    Entries of one name with different `rows` add that number, as in `a9a-first-1000`."""
     stand_in: bool = False
-    """Say on every result that this is not the data that the role names."""
+    """Say on every result that this is not the data that the role names. For a fallback, or other
+    data that replaces a role's own, the default is true."""
     synthetic: bool = False
-    """Say on every result that this file holds synthetic data."""
+    """Say on every result that this file holds synthetic data. Data that replaces the file does not
+    inherit this."""
     positive: Annotated[list[bool | float | str], NotEmpty] | None = None
-    """The label values that count as +1. Default: the larger of two."""
+    """The labels, as numbers or texts, that count as +1. Default: the larger of two. Test labels
+    are coded as the training labels are. Without this key, a loss for classes refuses a test label
+    that the training rows lack."""
     problem: ProblemEntry | Annotated[list[ProblemEntry], NotEmpty] | None = None
     """A mapping changes each of the config's problems, key by key; a list replaces them."""
     budget: Budget = Budget()
@@ -101,7 +128,9 @@ class DataEntry(Section, Source):
     solvers: Overrides = {}
     """By label: parameters for this data, or null to leave the solver out."""
     fallback: "DataEntry | None" = None
-    """The data to use when this set is not cached and the network is off or unreachable."""
+    """Another entry, which is used only when this set is not cached and the network is off or
+    unreachable. It inherits this entry's settings, and its `normalize`, `transform` and `test`. A
+    named test set becomes a split of 0.2."""
 
     @model_validator(mode="before")
     @classmethod
@@ -114,14 +143,15 @@ class DataEntry(Section, Source):
 
 
 class Sweep(Section):
-    """Several values of one parameter."""
+    """A mapping with these keys can stand in the place of a parameter's value."""
 
     tune: Annotated[list[Any], NotEmpty] | None = None
-    """Try each on other seeds, and report the best. `auto` searches for the values to try."""
+    """Try each value of this list, and report one curve, with the best. Several tuned parameters
+    are tried in all combinations. `tune: auto` searches for the values."""
     start: PositiveFloat | None = None
-    """Where `auto` begins. Default: the parameter's own default."""
+    """Where `tune: auto` begins. Default: the parameter's own default."""
     grid: Annotated[list[Any], NotEmpty] | None = None
-    """Report a curve for each."""
+    """Report a curve for each value of this list. They get labels such as `svrg batch=8`."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -131,18 +161,35 @@ class Sweep(Section):
 
 
 class Tuning(Section):
-    """How the values under `tune` are tried. The same for every method."""
+    """How the values under `tune` are tried. The rule is the same for every method.
+
+    Each candidate runs on seeds, and on random instances of the data, that no reported trial uses.
+    No curve is charged for this work. `tables/tuning.parquet` records every candidate, and a winner
+    at the edge of its list gets a warning.
+
+    ```yaml
+    solvers: [{name: svrg, step_scale: {tune: [1, 8, 64]}}]
+    tuning: {by: test_accuracy, budget: {passes: 10}}
+    ```
+    """
 
     trials: PositiveInt = 1
-    """Trials of each candidate."""
+    """The trials of each candidate. With fewer than 3, the leaders get further seeds."""
     stride: PositiveInt = 1
-    """Try only every so many values of each list, from the first, or of those of `auto`."""
+    """With 2, only every other value of each list is tried, from the first, and so on. It thins out
+    the values of `auto` too."""
     budget: Budget = Budget()
-    """Overrides the budget of the reported trials, key by key."""
+    """Overrides the budget of the reported trials, key by key. The flags `--passes` and `--seconds`
+    can shorten it, but never lengthen it."""
     by: Name | None = None
-    """The measure that picks the winner, such as test_accuracy. Default: F − F*."""
+    """The measure whose mean at the end of the budget picks the winner, such as `test_accuracy`. It
+    can be one of yours under `log`. The mean is geometric if the measure's scale is logarithmic.
+    Default: F − F*."""
     holdout: Annotated[float, Field(gt=0, lt=1)] = 0.2
-    """The share of the training rows that take the place of the test rows, if `by` needs any."""
+    """Tuning never sees the test rows, and needs none. If `by` is a measure of test rows, each
+    candidate is trained without this share of the training rows, and is measured on that share. The
+    config's `seed` draws it once, evenly over the labels. The smaller problem gets its own F*, but
+    keeps the l1, l2 and transforms of all rows. The reported trials use all rows."""
 
 
 class ReadingScope(Section):
@@ -166,28 +213,47 @@ class DataChange(Section):
 
 
 class Reading(Section):
-    """A named variation of the experiment. Its settings override all others."""
+    """A named variation of the experiment, for what a paper leaves unsaid.
+
+    Each reading is the whole experiment with some settings changed. Figures show the readings side
+    by side, and a claim on which they disagree gets the verdict `depends`.
+
+    ```yaml
+    solvers: [{name: svrg, label: SVRG}, {name: katyusha, label: Katyusha}]
+    readings:
+      as printed: {}
+      last iterate: {solvers: {SVRG: {snapshot: last}}}
+      batch of 8: {extends: last iterate, all_solvers: {batch: 8}}
+      tuned: {kind: tuned, all_solvers: {step_scale: {tune: [1, 4, 16]}}}
+    ```
+
+    Only the listed readings are run, and a trial that several share is run once. The first is the
+    main one. In the results, the others add their name to the problem's, as in `ridge (tuned)`.
+    """
 
     kind: Literal["reading", "fitted", "tuned"] = "reading"
-    """`fitted` if it was chosen to match a published curve; `tuned` readings are judged apart."""
+    """`tuned` readings are judged apart from the rest. A `fitted` one was chosen to match a
+    published curve: its panels say so, and no claim holds on it alone."""
     says: Name | None = None
     """What a verdict calls it, as words that follow "with". Default: its name, in quotes."""
     extends: Name | None = None
     """An earlier reading whose settings this one starts from."""
     only: ReadingScope = ReadingScope()
-    """The data sets and problems on which it is run."""
+    """Where it is run, as in `{data: [rcv1], problem: [ridge]}`. Default: everywhere."""
     data: DataChange | None = None
-    """Changes how each data set is prepared, key by key."""
+    """Replaces the `normalize`, `transform` or `positive` of each data set, as in
+    `{transform: bias}`. To add a transform, list the data's own too."""
     problem: ProblemEntry | None = None
-    """Changes each problem, key by key."""
+    """Changes each problem, key by key, as in `{l1: {fraction: 0.5}}`."""
     budget: Budget = Budget()
-    """Overrides every other budget, key by key."""
+    """Overrides the budget of the problem, the data set and the config, key by key."""
     trials: PositiveInt | None = None
-    """Overrides the config's and the data's."""
+    """Overrides the number of trials of the data set and of the config."""
     all_solvers: dict[str, Any] = {}
     """Parameters for every solver that has them."""
     solvers: Overrides = {}
-    """By label: parameters in this reading, or null to leave the solver out."""
+    """By label: parameters in this reading, or null to leave the solver out. A solver that the data
+    set or the problem leaves out stays out."""
 
 
 class PublishedFile(Section):
@@ -224,13 +290,13 @@ class PublishedFile(Section):
 
 
 class Reference(Section):
-    """The search for F*."""
+    """The limits on the search for each F*, in CPU seconds."""
 
     seconds: PositiveFloat | None = None
-    """The most CPU time for the first search. Default: 90, and 3 for each million nonzeros."""
+    """The limit on the first search. Default: 90, and 3 more for each million nonzeros."""
     extra_seconds: NonNegativeFloat | None = None
-    """The most that it goes on beyond that, while its gap is over a hundredth of an error that
-    the run uses. Default: 900, or 0 if `seconds` is given."""
+    """The limit on the further search at each λ, which goes on while the gap is over a hundredth of
+    the smallest error that the run uses. Default: 900, or 0 if `seconds` is given."""
 
     @property
     def extra(self) -> float:
@@ -246,43 +312,43 @@ class Settings(Section):
     title: str | None = None
     """The heading in the report."""
     dataset: list[DataEntry] = []
-    """The data: a name, a file, a mapping, or a list of these."""
+    """The data set, or a list of them."""
     problem: list[ProblemEntry] = []
     """The objective, or a list of them."""
     budget: Budget = Budget()
-    """When a trial stops."""
+    """When a trial stops. Default: after 50 passes."""
     stop_at_bottom: bool = False
-    """Stop a trial once it is below every panel, table and claim that uses it."""
+    """Also stop a trial once its error is below every figure, table and claim that uses it."""
     trials: PositiveInt = 1
-    """Runs of each solver, each with its own random stream."""
+    """The runs of each solver, each with its own random stream. If nothing in a trial is random and
+    nothing uses its time, it is run once and its rows are repeated. The default figures do use
+    time."""
     seed: NonNegativeInt = Field(0, lt=2**63)
-    """With a trial's number, it fixes the trial's random stream."""
+    """A trial's random stream depends on this and on the trial's number, and on nothing else."""
     solvers: list[SolverEntry] = []
     """The methods to compare."""
     readings: dict[Name, Reading | None] = {}
-    """By name: variations to run, draw and judge side by side. The first is the main one."""
+    """By name: variations of the experiment to run, draw and judge side by side."""
     published: PublishedFile | None = None
-    """Reference curves to draw behind ours."""
+    """Curves from a paper or from another program, to draw behind ours."""
     tuning: Tuning = Tuning()
     """How the values under `tune` are tried."""
     reference: Reference | Literal["none", "best_seen"] = Reference()
-    """The search for F*. With `none` there is no search and no F*, as for any problem that is not
-    convex. With `best_seen` there is none either, and errors are measured from the lowest
-    objective of the run."""
+    """The limits on the search for F*, or one of these words for a run without F*."""
     log: list[MeasureEntry] = []
-    """Measures to log, beyond those that the budget and the figures need."""
+    """Measures to log, beyond those that the budget, a figure, a table or a claim needs."""
     log_every: float | str | None = None
-    """Also log after every so many passes, inside the epochs of each solver that can."""
+    """Also log a point after every so many passes, inside the epochs of each solver that can."""
     facts: list[str] = []
-    """Figures about the data and the optimum, for tables/facts.parquet."""
+    """Numbers to compute about the data and the optimum."""
     save_solutions: bool = False
-    """Keep each trial's final x, and x*."""
+    """Keep each trial's final x, and x*, in `solutions.npz`."""
     style: Style = Style()
     """The look of all figures."""
     figures: list[Figure] = []
-    """Default: suboptimality against passes and against time."""
+    """The figures to draw. Default: the error against passes and against time."""
     tables: list[Table] = []
-    """Written as Parquet, CSV and LaTeX."""
+    """The tables to write, as Parquet, CSV and LaTeX."""
     claims: list[Claim] = []
     """Statements that the run judges."""
 
@@ -327,19 +393,50 @@ class Settings(Section):
 
 
 class Profile(Settings):
-    """Keys that take the place of the config's under --profile."""
+    """A variant of the experiment, which `--profile NAME` chooses.
+
+    ```yaml
+    dataset: avazu
+    trials: 10
+    profiles:
+      quick:
+        trials: 2
+        replace: {avazu: {name: synthetic-avazu, rows: 20000}}
+    ```
+
+    Its keys take the place of the config's. Its `readings`, though, change the config's key by key,
+    and null drops a reading, unless `--reading` names it. A panel says when a profile has cut its
+    budget short. The names `full`, `paper` and `quick` are always accepted, and change nothing in a
+    config that does not define them.
+    """
 
     replace: dict[str, DataEntry | None] = {}
-    """By role: the data that stands in, or null to leave the role out."""
+    """By role: the data to use in its place, or null to leave the role out."""
 
 
 class Config(Settings):
-    """An experiment for adsg-bench."""
+    """A config is a YAML file that names the data, the objective, a budget and the methods.
+
+    ```yaml
+    dataset: {name: rcv1, fallback: digits-sparse}
+    problem: {loss: logistic, l1: 1e-4}
+    budget: {passes: 30}
+    trials: 3
+    solvers: [katyusha, {name: adsg, label: ADSG, blocks: 10, batch: 8}]
+    ```
+
+    Keys and names can be in any letter case, `1e-5` is a number, one item can stand for a list of
+    one, and anchors and `<<:` work. Relative paths start at the config's folder. The file can be
+    UTF-8, UTF-16 or UTF-32.
+
+    A config that names a Python `file` runs that file's code, so read it first, as you would a
+    script.
+    """
 
     name: Name | None = None
-    """The folder under results/. Default: the file's name."""
+    """The folder under `results/`. Default: the file's name."""
     profiles: dict[str, Profile] = {}
-    """Variants of the experiment, chosen with --profile."""
+    """By name: variants of the experiment, which `--profile` chooses."""
 
     @field_validator("name")
     @classmethod

@@ -1,4 +1,4 @@
-"""The ways to write l1 and l2, and their values on given data."""
+"""A weight, l1 or l2, is a number, a formula such as `1/n`, or a mapping with these keys."""
 
 import re
 from typing import Annotated, Any
@@ -12,20 +12,21 @@ from .formulas import looks_like_a_formula
 from .validation import Section
 
 MAX_PATH = 1000
+"""The most values on a path of λ."""
 
 
 class Fraction(Section):
     """A weight that is a fraction of λ_max."""
 
     fraction: PositiveFloat
-    """This times λ_max, the least l1 at which x = 0 is optimal."""
+    """For l1: this times λ_max, the least l1 at which x = 0 is optimal."""
 
 
 class PerSample(Section):
     """A weight that falls with the number of rows."""
 
     per_sample: PositiveFloat
-    """This over the number of rows."""
+    """This divided by the number of rows."""
 
 
 class OfSmoothness(Section):
@@ -39,7 +40,7 @@ class OfFormula(Section):
     """A weight that a formula gives."""
 
     formula: str
-    """A formula in n, d, L, L_F and lambda_max. It can stand alone, as in `l2: L_F/sqrt(n)`."""
+    """The value of this formula. It can also stand alone, as in `l2: L_F/sqrt(n)`."""
 
     @field_validator("formula")
     @classmethod
@@ -51,9 +52,10 @@ class LambdaPath(Section):
     """A path of values of l1."""
 
     path: Annotated[int, Field(ge=2, le=MAX_PATH)]
-    """The number of values, falling geometrically from λ_max. Each starts where the last ended."""
+    """For l1: a path of so many values, which fall geometrically from λ_max. Each gets the whole
+    budget, and starts from the x at which the one before it ended."""
     to: PositiveFloat | Fraction | PerSample | OfFormula
-    """The last value."""
+    """The last value of the path: a number, a formula, `fraction` or `per_sample`."""
 
     @field_validator("to", mode="before")
     @classmethod

@@ -23,7 +23,7 @@ from ...solvers import Solver
 from ...solvers.libraries.base import Library
 
 _LARGEST_COUNT = 10**12
-"""No batch, block count or epoch that a machine could work through is larger."""
+"""The largest whole number that a formula may give, since no machine could work through more."""
 
 
 @dataclass(frozen=True)

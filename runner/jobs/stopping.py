@@ -1,7 +1,25 @@
-"""When a trial logs a point, when it stops, and with which status.
+"""A trial logs its start, each of its first 500 epochs, then epochs 1% apart, and its end.
 
-A running trial asks its `StoppingRule` at each point. So does the cutting of a stored trial to a
-smaller budget, which therefore gives what a fresh run would.
+`log_every` adds points inside the epochs, and the end of each epoch that has any. The methods that
+sample rows or coordinates can do that, and so can `cd`. A warning names those that cannot.
+
+```yaml
+log_every: 0.1
+solvers:
+  - svrg
+  - {name: saga, log_every: 100/n}  # every 100 rows
+  - {name: sag, log_every: null}  # only the ends of epochs
+```
+
+- An inner point is the current iterate, after the first step that reaches a multiple of
+  `log_every`. An epoch still ends with the point that the method returns, such as a mean, so a
+  curve can jump there. Work that leaves the iterate alone, such as a full gradient, is flat.
+- The ends of epochs stay the same to the last bit, and the tuning and `check` read only those. A
+  trial stops inside an epoch only if it diverges or has used ten times its budget.
+- Tables and claims read all points. A figure draws about 400 of each curve, so it may miss swings.
+- The points are off the clock, but a run takes longer: a copy of the method repeats each stretch of
+  steps for the log, and `time` is interpolated within the stretch. With `threads` there is no copy.
+  The threads instead meet at each point, which is on the clock.
 """
 
 import math
@@ -18,8 +36,24 @@ from ..config.budget import Budget
 
 Point = dict[str, float]
 """A logged point, by the names of its columns."""
+# It has the lowest level that is used of each error. An empty one stops nothing.
 Bottom = tuple[tuple[str, float], ...]
-"""For `stop_at_bottom`: the lowest level that is used of each error. An empty one stops nothing."""
+"""With `stop_at_bottom`, a trial stops once its error is provably half the lowest one that is used.
+
+That is a figure's `ylim` or `level`, a table's `levels`, or a claim's `reach` or `down_to`. The
+trial counts as `converged`. The tables and verdicts are those of the whole budget, unless the trial
+would have diverged later.
+
+```yaml
+stop_at_bottom: true
+figures: [{name: error, y: suboptimality, ylim: [1e-8, 1]}]
+tables: [{name: work, levels: [1e-4, 1e-6]}]
+```
+
+A problem's trials run on if anything uses their whole curve: the default figures, a published
+curve, an item with no lowest value, or one whose `y` is not `suboptimality`,
+`relative_suboptimality` or `gap`. Tuning trials and paths of λ always run on.
+"""
 
 PROVEN: dict[str, Callable[[Mapping[str, float]], Any]] = {
     "suboptimality": proven_suboptimality,
@@ -60,7 +94,11 @@ class Cutoff(NamedTuple):
 
 @dataclass
 class StoppingRule:
-    """Follows the points of one trial at one λ, in their order."""
+    """Follows the points of one trial at one λ, and says when it logs, when it stops, and how.
+
+    A running trial asks it at each point. So does the cutting of a stored trial to a smaller
+    budget, which therefore gives what a fresh run would.
+    """
 
     budget: Budget
     at_origin: float

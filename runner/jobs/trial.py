@@ -32,13 +32,31 @@ from .specs import MeasureSpec, Spec, is_compiled, parameters, sealed
 from .stopping import Bottom, Cutoff, Point, StoppingRule
 
 GRACE = 5.0
-"""An epoch counts as hanging after 2·seconds + GRACE + nonzeros/10⁶ seconds."""
+"""The seconds that an epoch may take beyond those that the budget and the data explain."""
 _MOST_WARM_UP_POINTS = 100
 """The warm-up ends after so many inner points, since a user's epoch may never end."""
 
 
 class TrialIdentity(NamedTuple):
-    """All that the iterates of a trial depend on. Its budget and its labels are no part of it."""
+    """A stored trial is known by all that its iterates depend on, and not by its budget or labels.
+
+    - A change that moves no number runs nothing again. Such are changes to labels, figures, the
+      order of solvers, a data file's name, an unused test file, and the comments, docstrings and
+      error messages in code. So are a default that is written out, and weights that are all 1.
+    - A smaller budget runs nothing again if the stored trial can be cut to exactly what a fresh run
+      would give. That rules out a path of λ, a saved solution, a limit in seconds, and an end at an
+      epoch that was not logged.
+    - Further trials, solvers or tuning values run only the new ones.
+    - A solver runs again if its parameters, any code that it runs, or its library's version change.
+    - Every trial that is affected runs again after a change to the data's numbers, the problem, the
+      code of its loss or penalty, the start or the seed. The same goes for a larger budget, a new
+      or edited measure, and a solution that was not saved.
+
+    What a script or a notebook defines is known by its code and by every value that it refers to.
+    Its trials run every time if it takes in values that cannot be seen: through `globals`, `eval`,
+    `exec`, `open`, the environment, a generator that it did not create, or a reader of files such
+    as `np.load`.
+    """
 
     objective: str
     """The key of the numbers of the training data, the labels, the terms and the weights."""
@@ -360,6 +378,15 @@ class TrialJob(Job):
         return TrialLog([point], about).record(Status.FAILED)
 
     def _epoch_timeout(self, workspace: Workspace) -> float:
+        """A trial with `seconds` is ended by force if one of its epochs takes too long.
+
+        The limit is twice those seconds, plus 5 s, plus 1 s for each million nonzeros. The first
+        epoch gets 10 s more, and compiling or logging a point gets 10 minutes. The trial gets the
+        status `timeout` and a warning, the other trials go on, and `--force` tries it again.
+
+        Nothing inside a process can stop a loop in C. So such a trial runs in a second process,
+        also without `--jobs`, where a debugger cannot reach it.
+        """
         nonzeros = workspace.dataset(self.objective.data).A.nnz
         return 2 * (self.budget.seconds or math.inf) + self.grace + nonzeros / 1e6
 

@@ -27,6 +27,7 @@ from ..jobs.specs import Spec
 from .parts import solver_spec, written_parameters
 
 MAX_CANDIDATES = 10_000
+"""The most combinations of one solver's `grid` and `tune` values."""
 _NOT_PARAMETERS = ("name", "label", "file", "class")
 
 

@@ -49,6 +49,7 @@ from .tuning import measure_to_tune_by, tune_by
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
 MAX_TRIALS = 100_000
+"""The most trials in a config, with those of the tuning."""
 
 
 def load_experiments(

@@ -1,4 +1,15 @@
-"""Refuses what needs F* where none is sought, before the run, and says what to ask for instead."""
+"""A run has no F* if its problem is not convex, or under `reference: none` or `best_seen`.
+
+- The default figures and the closing table show the objective and `gradient_mapping`, which is
+  logged unasked if the loss is smooth.
+- Your own figures, tables and claims need a `y`, such as one of those two.
+- Tuning ranks the candidates by their objective, unless it has a `by`.
+- `tol`, `distance`, the suboptimalities and facts about x* are refused before the run. So is `gap`,
+  if the problem is not convex.
+- `reference: best_seen` allows `suboptimality` and `relative_suboptimality` all the same. They are
+  measured from the lowest objective of any trial, the tuning's included. They are labelled so, and
+  can move when you add a method.
+"""
 
 from collections.abc import Iterator
 

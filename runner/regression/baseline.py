@@ -23,6 +23,9 @@ from .curves import CheckedCurve, CheckedProblem, Subject, measure
 FORMAT_VERSION = 1
 CHECKPOINTS = 6
 ACTIVE_SET_TOLERANCE = 0.1
+"""The share by which the passes of an epoch may move, beyond three standard deviations, if the
+method has an active set or its passes differ between trials. They are not compared at the floor.
+Any other method's passes may move only by rounding."""
 _HEAD = """\
 # A baseline for `adsg-bench check`. Renew it with `adsg-bench baseline`, not by hand.
 # A point is [epoch, passes, [log10 of each trial's relative suboptimality]].

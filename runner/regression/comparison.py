@@ -1,4 +1,17 @@
-"""Pairs a run's curves with a baseline's, and judges whether each has kept up."""
+"""Curves are compared in decades of relative suboptimality, at up to 8 numbers of passes.
+
+Solvers are matched by label, whatever their parameters, and each λ of a path is a problem of its
+own. A baseline of other data, or with another loss, penalty, weight, intercept, start or F*, is
+refused with the exit status 2.
+
+A random method is judged by its mean over the trials, with a t-test on their spread. With equally
+many trials on both sides the test is also made in pairs, which is much sharper as long as the seed
+and the order of the draws stay the same.
+
+Nothing is compared below the floor, which is the duality gap of F*, or the level at which a
+stopping rule ended a trial. Close to the floor the allowance widens by up to 0.3 decades. On a
+problem without F*, the error is the gradient mapping over that at the start, with a floor of 1e-11.
+"""
 
 from itertools import product
 from pathlib import Path
@@ -12,13 +25,14 @@ from .baseline import Baseline, BaselineProblem, ExpectedCurve
 from .curves import CheckedCurve, CheckedProblem, Subject
 
 FALSE_ALARMS = 0.01
-"""The chance of a false alarm in a whole check, were the trials' levels Gaussian."""
+"""The chance of a false alarm that the t-tests of a whole check share, if the logarithms of the
+trials' errors are Gaussian."""
 TIGHT = 0.01
-"""Decades by which a deterministic method may fall behind."""
+"""The decades by which a deterministic method may fall behind."""
 LEAST = 0.02
-"""Decades that a random method gets beyond what its spread explains."""
+"""The decades by which a random method may fall behind, beyond the bound of its t-test."""
 WITHOUT_SPREAD = 0.5
-"""Decades for a random method with a single trial on both sides."""
+"""The decades by which a random method may fall behind if both sides have a single trial."""
 _MOST_ERRORS = 12
 """Standard errors. With very few trials, Student's quantile would let anything through."""
 _NEAR_THE_FLOOR = 0.05
@@ -27,11 +41,23 @@ _SAME_PASSES = 1e-6
 _SAME_LEVEL = 1e-5
 """In decades. Under one seed, only the same steps lead to errors that are so close."""
 _BORDERLINE_WORK = 0.02
-"""The share of the passes that rounding may decide, as by a coordinate at an active set's edge."""
+"""The share by which the passes of such a method may move if it took the very same steps, since
+rounding may decide a coordinate at the edge of an active set. The steps count as the same if the
+first trial has the same seed, and the same error at the baseline's `exact` point. Renew a baseline
+that lacks this point."""
 
 
 class Judgement(NamedTuple):
-    """The verdict on one curve."""
+    """Each solver on each problem gets one of these results.
+
+    - `ok`: The curve is within its allowance at every point.
+    - `better`: It is ahead by more than that, and nowhere behind. The baseline can be renewed.
+    - `new`: It is not in the baseline.
+    - `skipped`: Its library counts no passes, or the baseline has no sound curve of it.
+    - `FAILED`: It fell behind, or is charged other passes for an epoch or for the same steps. Or it
+      is missing, empty, cut short, NaN, failed, diverged, ended by force, or below the certified
+      optimum. It is drawn with its baseline in the result folder's `check/`.
+    """
 
     outcome: Literal["ok", "better", "new", "skipped", "FAILED"]
     note: str = ""

@@ -1,4 +1,10 @@
-"""Whether the reported trials do as well as the tuning's own trials of the value that it chose."""
+"""A run warns that a tuned value "does not carry over" if the reported trials do much worse.
+
+That is so if one of them diverges. Unless the tuning has a `by`, it is also so if their median
+error is over a decade above that of the winner's tuning trials, or if they need over ten times the
+work to meet the same stopping rule. Where the two budgets differ, the errors are compared at the
+shorter one, but a reported trial that goes on and ends higher counts with its last error.
+"""
 
 import math
 

@@ -1,6 +1,15 @@
-"""The last stage of a tuning, which runs the leading candidates on further seeds.
+"""After a list or a search, the leading candidate runs on further seeds, until it has had three.
 
-A step at the edge of stability can be the best on one seed, and among the worst on most others.
+The reason is that a step at the edge of stability can be the best on one seed, and among the worst
+on most others. A candidate whose trials cannot differ gets no further seeds.
+
+- Another candidate takes the lead, and gets the next trial, if its mean is better or if it is half
+  a decade ahead of the leader's worst trial.
+- A candidate that has had fewer seeds than another wins only by that half decade, or if the other
+  diverged. Where each trial has its own instance of the data, only the latter counts. So the winner
+  need not have the lowest `suboptimality` in the table.
+- The first further trial is always run. Another is started only if all of them should fit in half
+  the passes that the tuning had spent before.
 """
 
 from collections.abc import Sequence

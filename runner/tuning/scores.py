@@ -1,4 +1,16 @@
-"""How good a candidate is, from its trials."""
+"""The best candidate has the lowest mean of log(F − F*) at the end of the budget.
+
+- The mean is over its trials, and over all λ of a path. Where an epoch runs past the budget, the
+  error is interpolated.
+- Among candidates that meet the stopping rule, or come as close to F* as its gap can show, the
+  least work wins. Work is the first count in the budget that the solver has, or else passes or
+  seconds.
+- A candidate with a diverged or failed trial loses.
+- An F* that is not certified is replaced by its lower bound. If it has none, the candidates are
+  still ranked, but their `suboptimality` is empty.
+- A built-in method's `kernel` changes only the time, so a fixed one is ignored while tuning, unless
+  the budget has `seconds`.
+"""
 
 import math
 from collections.abc import Sequence

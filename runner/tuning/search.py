@@ -1,4 +1,23 @@
-"""`tune: auto`: probes on a part of the budget find the range, and full trials the best in it."""
+"""`tune: auto` searches for the best value of any positive parameter, your own method's too.
+
+```yaml
+solvers:
+  - {name: svrg, step_scale: {tune: auto}}
+  - {name: adam, step_scale: {tune: auto, start: 0.25}}
+```
+
+1. The values are powers of 2, which close in on a bound of the parameter by halving the distance.
+2. Probes with an eighth of the budget move outward from the start, until the best has a worse value
+   on either side. They go by F, even if the tuning has a `by`.
+3. Trials with the whole budget then do the same, one value apart. They begin at or above the best
+   probe, because the best step of a method such as SVRG looks worst after a few passes.
+4. After half its budget, a trial is given up if twice its recent rate would still leave it behind.
+   That does not happen on a path of λ, or with a `by`.
+
+The search assumes that the error has one valley. It ends at an edge only if that is a bound of the
+parameter or 12 decades from the start, and the latter gets a warning. A value at which the solver
+raises an error loses. Each further `auto` parameter multiplies the work by about four.
+"""
 
 import math
 from collections.abc import Callable, Generator
