@@ -1,7 +1,7 @@
-"""How test rows are brought to the columns and the coded labels of their training rows.
+"""Brings test rows to the columns and the coded labels of their training rows.
 
-- Columns with names are matched by name. Further ones are dropped and absent ones are 0, with a
-  notice.
+- Columns with names are matched with the training rows' by name. Further ones are dropped and
+  absent ones are 0, with a notice.
 - Dense columns without names are matched by their order, and another width is refused.
 - Sparse columns are matched by index, and two LIBSVM files count from the same first index. Further
   columns are dropped and absent ones are 0.

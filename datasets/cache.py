@@ -1,7 +1,8 @@
-"""The cache, which keeps parsed data as raw arrays that every process maps into memory.
+"""Keeps parsed data sets on disk.
 
-It is the folder `ADSG_BENCH_CACHE`, or else the user's, such as `~/.cache/adsg-bench`, and needs a
-file system with locks. No data is ever pruned, but each folder may be deleted while nothing runs:
+Data is parsed once, into arrays that every process maps into memory. The cache is the folder
+`ADSG_BENCH_CACHE`, or else the user's, such as `~/.cache/adsg-bench`, and needs a file system with
+locks. No data is ever pruned, but each of its folders may be deleted while nothing runs:
 
 - `downloads/` holds the files as they came, and `set-aside/` those that failed their checks.
 - `parsed-v1/` holds the arrays: 12 bytes for each nonzero and each row. Each kind of `normalize`

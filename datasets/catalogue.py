@@ -1,9 +1,9 @@
-"""The published sets that a config can name, which are downloaded when they are first needed.
+"""Lists the published sets that can be named in a config.
 
-All but dorothea (UCI) come from the LIBSVM collection. Their addresses, sizes and checksums were
-collected from other projects' registries, and none has been tried against the live sites. Those of
-leukemia, a9a, a9a.t, w8a and mushrooms are tested with the real files on a local server. A round
-number of nonzeros may be an estimate.
+All sets but dorothea (UCI) come from the LIBSVM collection. Their addresses, sizes and checksums
+were collected from other projects' registries, and none has been tried against the live sites.
+Those of leukemia, a9a, a9a.t, w8a and mushrooms are tested with the real files on a local server.
+The number of nonzeros may be an estimate.
 """
 
 from dataclasses import dataclass
@@ -97,7 +97,7 @@ _FIRST = [
     CatalogueEntry("dorothea", "dorothea.zip", 800, 100_000, 727_760,
         "drug discovery", site="https://archive.ics.uci.edu/static/public/169"),
 ]
-"""The columns of these sets are counted up to the largest index, as in the papers."""
+"""The columns of the following sets are counted up to the largest index, as in the papers."""
 ADDED = [
     CatalogueEntry("a9a.t", "a9a.t", 16_281, 123, 225_731, "the test part of a9a", 1_164_628,
         "1f448a153f0320399a7e40836eb207655b0bde0f21fc941cc472193daa9f5de9"),
@@ -148,7 +148,7 @@ ADDED = [
         "e2006 with logarithms of counts, and bigrams", 245_706_096,
         "23e66c810c086f7d3baa8e2ecf27d13a16912caa952908aaa0f7766330277c64", _REGRESSION),
 ]
-"""These sets have the width that the site declares, even where the last columns are empty.
+"""The following sets have the width that the site declares, even if the last columns are empty.
 
 Each also answers to its file's name, such as `E2006.train`. A file of either name beside your
 config is taken in place of the download.

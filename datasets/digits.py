@@ -1,8 +1,8 @@
-"""Two sets of real data, from the 8 × 8 digits that scikit-learn bundles (Alpaydin and Kaynak).
+"""Generates digits and digits-sparse from the files that scikit-learn bundles.
 
-`digits` has the pixels, from 0 to 1. `digits-sparse` has a column for each pair of shades that two
-neighbouring pixels show, unless both are blank. Its rows have length 1, and the digits 0 to 4 have
-the label +1.
+The digits are real images of 8 × 8 pixels (Alpaydin and Kaynak, 1998). `digits` has their pixels,
+from 0 to 1. `digits-sparse` has a column for each pair of shades that two neighbouring pixels show,
+unless both are blank. Its rows have length 1, and the digits 0 to 4 have the label +1.
 """
 
 from collections.abc import Callable, Iterator

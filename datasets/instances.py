@@ -1,7 +1,7 @@
-"""The random problems that the papers define, of which each trial draws its own instance.
+"""Draws the random problems that the papers define.
 
-`mrbcd-lasso` has Gaussian features of correlation ½, and 50 of them are in the model. The `approx-`
-sets have the row lengths of APPROX's Table 7, and Gaussian entries.
+Each trial draws its own instance of `mrbcd-lasso` and of the `approx-` sets. Their entries are
+Gaussian. The features of `mrbcd-lasso` have correlation ½, and 50 of them are in its model.
 """
 
 from collections.abc import Callable

@@ -97,6 +97,7 @@ class Source(Documented):
     """For a table or a matrix: a second file, in any format but LIBSVM, with a label for each row.
     A title, a header and a row index in it are left out, and `target` picks one of several columns
     or arrays. Rows are matched by their order alone, and never by an index or an ID.
+    With this key, `missing` acts before `rows`.
     """
 
     @classmethod

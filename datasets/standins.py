@@ -1,6 +1,7 @@
-"""Seeded imitations of the published training sets, each of which is called `synthetic-NAME`.
+"""Draws seeded imitations of the published sets: their width, density and skew, at any height.
 
-A result on such a stand-in says so, and is no result on the original.
+`synthetic-NAME` is a random stand-in for the published training set NAME. A result on it says so,
+and is no result on the original.
 
 ```yaml
 dataset:

@@ -1,7 +1,7 @@
-"""How the matrix and the labels are picked from the named arrays of an `.npz` or a `.mat` file.
+"""Picks the matrix and the labels from a file of named arrays.
 
-The matrix, which may be dense or sparse, is called `A` or `X`, and the labels `y` or `b`. `matrix`
-and `target` give other names, as in `{path: study.mat, matrix: x_train, target: t_train}`.
+An `.npz` or a `.mat` file holds a dense or sparse matrix as `A` or `X`, and the labels as `y` or
+`b`. The keys `matrix` and `target` give other names, as in `{path: my.mat, matrix: M, target: t}`.
 
 - If no array has the matrix's name and only one fits the labels, that one is taken. A matrix with a
   column for each label is transposed. Both guesses get a notice.

@@ -1,7 +1,8 @@
-"""The network counts as unreachable only if neither the host nor the proxy can be connected to.
+"""Opens a URL, and tells a lack of network from every other fault.
 
-Each address gets 8 seconds. An entry's `fallback` is then used. Any later fault, such as a proxy's
-refusal or an untrusted certificate, is an error, and only `--offline` gets you the fallback.
+An entry's `fallback` is used if no address of the host, or of the proxy, accepts a connection
+within 8 seconds. Any later fault, such as a proxy's refusal or an untrusted certificate, is an
+error. `--offline` then gets you the fallback.
 
 Certificates are always verified, against the system's roots and certifi's. For the LIBSVM site
 alone, Python 3.13's strict check of their form is turned off.

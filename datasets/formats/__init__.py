@@ -1,4 +1,6 @@
-"""The file formats. Your own is a subclass of `Format`, whose `read` returns `(A, y)` or a frame.
+"""The file formats, and how to add one.
+
+A format is a subclass of `Format`, whose `read` returns `(A, y)` or a frame.
 
 ```python
 # lists.py

@@ -1,10 +1,10 @@
-"""A column that numbers or names the rows is seldom meant as a feature.
+"""Finds the columns that number or name a table's rows, and so are seldom meant as features.
 
-These are left out as a row index, unless you rename them:
+These columns are left out as a row index, unless you rename them:
 
-- a column named `rownames`, `row.names` or `row_names`;
+- one named `rownames`, `row.names` or `row_names`;
 - an unnamed first column or `Unnamed: 0`, unless it has fractions;
-- a column named `index`, if its values all differ or count up.
+- one named `index`, if its values all differ or count up.
 
 Any other column that is named like an ID, only counts up, numbers the rows or has no name stays a
 feature, with a notice.

@@ -5,8 +5,8 @@
 - `true` and `false`, or `T` and `F`, become 1 and 0.
 - Other texts become a column of 0 and 1 for each text. These columns are in sorted order, and have
   names such as `size=low`. Letter case counts.
-- Dates, amounts such as `5%`, and texts among numbers are refused. So is a column with too many
-  different texts: more than 90% of its rows, or more than both 100 and half of its rows. A nominal
+- Dates, amounts such as `5%`, and texts among numbers are refused. So is a column whose different
+  texts number over 90% of its rows, or over 50% if there are more than 100 of them. A nominal
   attribute of ARFF or a categorical of pandas may hold any texts.
 - An empty cell, `?`, `NA`, `NaN`, `null` and Excel's errors are missing values. They do not count
   in an ignored column, and a declared category may be called `NA` or `null`.

@@ -36,7 +36,7 @@ class Csv(Format):
     """
     header: bool | None = None
     """Whether a row of column names comes before the data. By default a first row of numbers is a
-    sample, unless it holds the name that `target` gives.
+    sample, unless one of its cells names the labels, as in `y,1,2,3`.
     """
     encoding: str | None = None
     """The encoding of a file that is not in Unicode, such as cp1251."""
