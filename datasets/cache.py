@@ -10,11 +10,9 @@ locks. No data is ever pruned, but each of its folders may be deleted while noth
   transform is stored as a further set.
 - `memory/` holds the data that came from Python, as through `keep`.
 
-A file is parsed again when its size, its times, its first megabyte or its parser changes. If a
-published set's download is gone by then, its arrays are used as they are, with a notice. Your own
-format or transform runs at every load, so that an edit always counts. `run --force` checks the
-arrays against their checksum, and makes damaged ones again. That checksum, which results and
-baselines record, is of the numbers, and so does not depend on how a file is spelled or compressed.
+A file is parsed again when its size, its times, its first megabyte or its parser changes. Your own
+format or transform runs at every load. `run --force` makes damaged arrays again. The checksum in
+results and baselines is of the numbers, and so does not depend on how a file is written.
 """
 
 import hashlib

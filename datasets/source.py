@@ -23,8 +23,8 @@ Count = Annotated[int, Field(ge=1, le=LIMIT)]
 USUAL_TEST_SHARE = 0.2
 """The split that takes the place of a test set which belongs to other data."""
 TABLE_KEYS = ("target", "ignore", "missing", "matrix", "labels")
-"""The keys `target`, `ignore`, `missing`, `matrix` and `labels` are also flags of `data info` and
-of `run`. In a run they apply to the files of `--dataset`, or without it to the config's files.
+"""`target`, `ignore`, `missing`, `matrix` and `labels` are for files of tables or arrays. As flags
+of `run`, they apply to the files of `--dataset`, or without it to the config's files.
 """
 
 _COMPRESSION = r"(\.(bz2|gz|xz))?$"
@@ -53,11 +53,11 @@ class Source(Documented):
     By default it is found from the file's content and suffix.
     """
     target: int | str | None = None
-    """For a table or a matrix: the column of labels. Give its name in any letter case, or its
-    number, where 1 is the first and -1 the last. Default: the column label, target, class or y.
+    """The column of labels. Give its name in any letter case, or its number, where 1 is the
+    first and -1 the last. Default: the column called label, target, class or y.
     """
     ignore: tuple[str, ...] = ()
-    """For a table or a matrix: the names or the numbers of the columns to leave out."""
+    """The names or the numbers of the columns to leave out."""
     columns: Count | None = None
     """The width of a file or a stand-in. Default: up to the largest index, or the original's."""
     index_base: Literal[0, 1] | None = None
@@ -88,16 +88,13 @@ class Source(Documented):
     does not change the data.
     """
     missing: Literal["refuse", "drop"] | None = None
-    """For a table or a matrix: whether a row with a missing value is an error, as it is by default,
-    or is left out.
-    """
+    """Whether a row with a missing value is an error, as it is by default, or is left out."""
     matrix: str | None = None
     """For an .npz or a .mat file: the name of the matrix. Default: A or X."""
     labels: Path | None = None
-    """For a table or a matrix: a second file, in any format but LIBSVM, with a label for each row.
-    A title, a header and a row index in it are left out, and `target` picks one of several columns
-    or arrays. Rows are matched by their order alone, and never by an index or an ID.
-    With this key, `missing` acts before `rows`.
+    """A second file, in any format but LIBSVM, with a label for each row. `target` picks one of
+    several columns or arrays in it. Rows are matched by their order, and never by an index or an
+    ID. With this key, `missing` acts before `rows`.
     """
 
     @classmethod

@@ -1,8 +1,7 @@
 """Compiled kernels are kept in `NUMBA_CACHE_DIR`, or else in `kernels/` of the user's cache folder.
 
 If that is read-only, each process compiles what it lacks. Saving a kernel deletes those that were
-unused for 30 days, and beyond 500 MB those unused for a day. Any file there can be made again, so
-deleting one costs a running process nothing but time.
+unused for 30 days, and beyond 500 MB those unused for a day.
 """
 
 import os
@@ -38,7 +37,10 @@ class CompiledElsewhere(BaseException):
 
 
 def kernel_folder() -> Path:
-    """Return the folder, which need not exist yet. It also holds what `stamp.py` has parsed."""
+    """Return the folder, which need not exist yet. It also holds what `stamp.py` has parsed.
+
+    Any file there can be made again, so deleting one costs a running process nothing but time.
+    """
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("adsg-bench") / "kernels")
 
 

@@ -1,6 +1,6 @@
-"""A published set is downloaded, checked and parsed into the cache when it is first needed.
+"""Downloads the published sets of the catalogue, checks them, and parses them into the cache.
 
-On a machine without a network, hand over a file that was downloaded elsewhere, as in
+A set is downloaded when it is first needed. Without a network, hand over its file as in
 `adsg-bench data fetch leukemia --from leu.bz2`. These environment variables apply:
 
 - `ADSG_BENCH_OFFLINE=1` forbids all downloads, like `--offline`.

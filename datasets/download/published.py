@@ -2,10 +2,7 @@
 
 Where no checksum is known, that of the first download is recorded and then enforced. That also
 holds for an `.xz` file, which is taken if the site has it in place of the `.bz2`. A download that
-fails these checks is set aside, and is not repeated while the site offers that same file. The error
-gives its place, which works as a `path`.
-
-A download is refused beforehand if the disk is too small for the file and its arrays. If two
+fails these checks is set aside, and is not repeated while the site offers that same file. If two
 processes want one set, one fetches it and the other waits.
 """
 

@@ -23,10 +23,9 @@ class _Attribute(NamedTuple):
 
 
 class Arff(Format):
-    """Reads a table in Weka's ARFF, with dense or sparse rows.
+    """Reads Weka's ARFF, with dense or sparse rows, but not weights or relational attributes.
 
-    If `target` is not given and no column has a usual name for labels, the last attribute holds
-    them. Weights of rows and relational attributes are refused.
+    If no column has a default name for `target`, the last one holds the labels.
     """
 
     name: ClassVar[str] = "arff"

@@ -11,10 +11,9 @@ from adsg_bench.datasets.formats.base import Format, Request
 
 
 class Mat(Format):
-    """Reads a MATLAB file of several arrays, among which the fields of a struct count too.
+    """Reads the arrays of a MATLAB file, but not format 7.3 or `table` objects.
 
-    A field whose name occurs twice is written with its struct, as in `train.X`. MATLAB's format 7.3
-    and its `table` objects cannot be read, so save with `-v7` or with `writetable`.
+    A struct's fields count as arrays. One whose name occurs twice is written as in `train.X`.
     """
 
     name: ClassVar[str] = "mat"

@@ -11,10 +11,7 @@ from adsg_bench.datasets.formats.base import Format, Request
 
 
 class Xlsx(Format):
-    """Reads a sheet of an Excel workbook, as the same table in CSV would be read.
-
-    A formula gives its stored value. An old `.xls` file must first be saved as `.xlsx`.
-    """
+    """Reads a sheet of an Excel workbook as if it were CSV. A formula gives its stored value."""
 
     name: ClassVar[str] = "xlsx"
     suffixes: ClassVar[tuple[str, ...]] = (".xlsx", ".xlsm")

@@ -9,10 +9,7 @@ from adsg_bench.datasets.transforms.columns import dividing_by
 
 
 class MaxAbs(Transform):
-    """Divides each column by its largest absolute entry, and so keeps the data sparse.
-
-    The training rows then lie in [−1, 1], but the test rows need not.
-    """
+    """Divides each column by its largest absolute entry, and so keeps the data sparse."""
 
     name: ClassVar[str] = "max_abs"
 

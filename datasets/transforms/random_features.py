@@ -20,7 +20,7 @@ class RandomFeatures(Transform):
     """Replaces the columns by random Fourier features of the kernel exp(−γ‖a − a′‖²).
 
     A row a becomes √(2/D)·cos(Wᵀa + b), where W is normal with variance 2γ and b is uniform between
-    0 and 2π. The result is dense, and is refused if it would not fit in memory.
+    0 and 2π. The result is dense.
     """
 
     name: ClassVar[str] = "random_features"

@@ -14,6 +14,7 @@ from . import commands, configs, docstrings, models, names
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 _OUTLINES = Path(__file__).with_name("outlines")
+_CODE_OR_BLANK_LINES = re.compile(r"(```.*?```)|\n{3,}", re.DOTALL)
 _NOTICE = "<!-- `make reference` writes this page from the code's docstrings. Edit those. -->"
 
 
@@ -25,6 +26,7 @@ def pages(wanted: Collection[str] = ()) -> dict[Path, str]:
     environment.globals |= {
         "find": docstrings.find,
         "text": docstrings.text,
+        "details": docstrings.details,
         "attributes": docstrings.attributes,
         "keys": models.keys,
         "parts": models.parts,
@@ -39,6 +41,6 @@ def pages(wanted: Collection[str] = ()) -> dict[Path, str]:
         if wanted and outline.partition(".")[0] not in wanted:
             continue
         text = environment.get_template(outline).render()
-        text = re.sub(r"\n{3,}", "\n\n", text).strip()
+        text = _CODE_OR_BLANK_LINES.sub(lambda match: match[1] or "\n\n", text).strip()
         texts[REFERENCE / outline.removesuffix(".jinja")] = f"{_NOTICE}\n\n{text}\n"
     return texts

@@ -31,6 +31,11 @@ def text(path: str) -> str:
     return markdown(docstring_of(find(path)))
 
 
+def details(path: str) -> str:
+    """Return the `text` for this `path` without its first line, for which a heading stands."""
+    return text(path).split("\n\n", 1)[1]
+
+
 def attributes(path: str) -> str:
     """Return a list of the described attributes of the class with this `path`, such as an enum."""
     owner = find(path)

@@ -21,8 +21,7 @@ class Csv(Format):
     - titles above the header, a repeated header, a footnote, and empty rows and columns;
     - comments after `#`, or after MATLAB's `%` if spaces separate the cells.
 
-    A last row that is called `Total` is refused. The table is parsed in memory, so for gigabytes
-    prefer LIBSVM text, which is read a block at a time.
+    The table is parsed in memory, so for gigabytes prefer LIBSVM text.
     """
 
     name: ClassVar[str] = "csv"

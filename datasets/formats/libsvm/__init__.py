@@ -19,9 +19,8 @@ class Libsvm(Format):
     - tabs, extra spaces, blank lines, comments after `#`, and `qid:`, which is ignored;
     - indices that start from 0 or are unsorted, and stored zeros, which are dropped.
 
-    Anything else is refused with its line and the cause, such as a NaN, a repeated index, several
-    labels in a row, or XGBoost's weights. The largest index, the rows and the nonzeros are each
-    limited to 2,147,483,647, and a line to 128 MiB.
+    Anything else is refused. The largest index, the rows and the nonzeros are each limited to
+    2,147,483,647, and a line to 128 MiB.
     """
 
     name: ClassVar[str] = "libsvm"
