@@ -1,6 +1,8 @@
-"""Compiling, SIMD, sparse rows and the prox.
+"""The kit with which a compiled method takes every loss and penalty. Python can call all of it too.
 
-The names in `__all__` are the kit with which a compiled method takes every loss and penalty.
+In its functions, `A` is `problem.rows`, or `problem.columns` for a column in the place of a row.
+`loss` is `problem.compiled_loss`, and `penalty` is `problem.compiled_penalty`. `adsg-bench init
+FOLDER --compiled` writes a method that uses it.
 """
 
 from importlib import import_module

@@ -167,8 +167,11 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep its machine code on disk.
 
     The function may be in a file or in a notebook's cell. It is compiled again after an edit to it
-    or to anything that it uses. It checks no index, and is fastest if it creates no array. It must
-    not return a named tuple: numba runs Python code to build one, and crashes if Ctrl-C is waiting.
+    or to anything that it uses, such as a global with a new value. `run` and `solve` also notice an
+    array that was edited in place, and do the same for your `numba.njit` functions.
+
+    A kernel checks no index, and is fastest if it creates no array. It must not return a named
+    tuple: numba runs Python code to build one, and crashes if Ctrl-C is waiting.
     """
     dispatcher = _Kernel if Origin.is_built_in(function) else _UsersKernel
     return cast(Function, dispatcher(function, {}, _OPTIONS | _OF_A_DISPATCHER | {"nogil": True}))

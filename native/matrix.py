@@ -149,7 +149,7 @@ def add(A: Matrix, start: int, stop: int, scale: float, x: np.ndarray) -> None:
 
 @helper
 def row_dot(A: Matrix, i: int, x: np.ndarray) -> float:
-    """The inner product of x with row i of A, which is `problem.rows` or `problem.columns`."""
+    """Return the inner product of x with row i of A."""
     start, stop = extent(A, i)
     return dot(A, start, stop, x)
 
@@ -163,7 +163,7 @@ def row_add(A: Matrix, i: int, scale: float, x: np.ndarray) -> None:
 
 @helper
 def row_entries(A: Matrix, i: int) -> tuple[np.ndarray, np.ndarray]:
-    """The columns and the values of row i. Nearly full data is stored with its zeros."""
+    """Return the columns and the values of row i. Nearly full data is stored with its zeros."""
     start, stop = extent(A, i)
     return A.indices[start:stop], A.data[start:stop]
 

@@ -73,7 +73,7 @@ def slope(loss: Any, m: Lanes, y: Lanes) -> Lanes:
 
 @helper
 def derivative(loss: Any, margin: float, label: float) -> float:
-    """φ′ of one sample, whose gradient is this times its row. `loss` is `problem.compiled_loss`."""
+    """Return φ′ of one row, whose gradient is this times the row."""
     return 1.0 * slope(loss, 1.0 * margin, 1.0 * label)
 
 
@@ -84,7 +84,7 @@ def class_slopes(loss: Any, m: Any, y: int) -> None:
 
 @helper
 def class_derivatives(loss: Any, margins: Any, label: int) -> None:
-    """Replace one sample's K `margins` by its slopes. `loss` is `problem.compiled_loss`."""
+    """Replace one row's K `margins` by the derivatives of its loss."""
     class_slopes(loss, margins, label)
 
 

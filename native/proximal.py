@@ -43,9 +43,9 @@ def shrinkage(penalty: Regulariser, step: float) -> tuple[float, float]:
 
 @helper
 def prox_coordinate(penalty: Regulariser, v: float, step: float, j: int) -> float:
-    """The prox of `step` times the regulariser, for the value v of coordinate j.
+    """Return the prox of `step` times both penalties at the value v of coordinate j.
 
-    `penalty` is `problem.compiled_penalty`, and must be separable.
+    The penalty must be separable.
     """
     if j >= penalty.features:
         return v
@@ -72,7 +72,7 @@ def prox_block(penalty: Regulariser, block: np.ndarray, step: float, first: int)
 
 @helper
 def prox(penalty: Regulariser, x: np.ndarray, step: float) -> None:
-    """Replace x by the prox of `step` times the regulariser, `problem.compiled_penalty`."""
+    """Replace x by the prox of `step` times both penalties. It visits all d coordinates."""
     prox_block(penalty, x, step, 0)
 
 
@@ -127,10 +127,7 @@ def _plus_smooth(penalty: Any, x: Any, j: Any, derivative: Any) -> Any:
 
 @helper
 def penalty_derivative(penalty: Regulariser, x: float, j: int) -> float:
-    """l1·P′ at the value x of coordinate j if P is smooth, and otherwise 0.
-
-    `penalty` is `problem.compiled_penalty`.
-    """
+    """Return l1·P′ at the value x of coordinate j if P is smooth, and otherwise 0."""
     return plus_smooth(penalty, 1.0 * x, j, 0.0)
 
 

@@ -1,4 +1,16 @@
-"""Losses, penalties, smoothness constants and duality gaps."""
+"""A problem is to minimise F(x) = mean φ(aᵢᵀx, yᵢ) + l1·P(x) + (l2/2)·‖x‖².
+
+aᵢ is a row of the data, yᵢ is its label, φ is the loss and P is the penalty. A config gives the
+loss and the penalty by name, or by a mapping with their parameters:
+
+```yaml
+problem:
+  loss: {name: huber, delta: 2}
+  l1: 1e-3
+  penalty: {name: group_lasso, groups: 4}
+  intercept: true
+```
+"""
 
 from .errors import ProblemError
 from .formulation import Formulation
@@ -22,4 +34,4 @@ __all__ = [
 
 # This comes last, so that a file in losses/ can import from here as a user's file does.
 LOSSES: dict[str, Loss] = {name: loss() for name, loss in LOSS.built_in.items()}
-"""Each built-in loss, with its default parameters."""
+"""The built-in losses with their default parameters, by name."""

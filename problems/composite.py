@@ -170,9 +170,9 @@ class Composite(MeanLoss):
         return np.append(self.l1 * weights, np.zeros(self.d - self.features))
 
     def blocks(self, wanted: int | None = None) -> Blocks:
-        """At most `wanted` blocks, of equally many groups but for the last. By default one each.
+        """At most `wanted` blocks of whole groups, whose `edges` are their starts followed by d.
 
-        The K coordinates of a column are always in one block.
+        By default each column or group is a block. The K entries of a column are in one block.
         """
         if self.penalty.separable:
             columns = self.rows.width

@@ -81,7 +81,7 @@ class MeanLoss:
 
     @property
     def columns(self) -> Matrix:
-        """The data by columns, for compiled code. It is built at its first use."""
+        """The data by columns, for kernels. It is built at its first use."""
         return self._design.columns
 
     def share_columns(self, transpose: Transpose) -> None:
@@ -94,6 +94,7 @@ class MeanLoss:
         return self.loss.compiled()
 
     def zeros(self) -> np.ndarray:
+        """A new x of zeros."""
         return np.zeros(self.d)
 
     @property
@@ -128,7 +129,7 @@ class MeanLoss:
         return self.linearise(x).gradient
 
     def linearise(self, x: np.ndarray) -> Linearisation:
-        """The margins, the slopes and the gradient at x, in one sweep over the data."""
+        """The `margins`, the `slopes` and the `gradient` at x, from one sweep over the data."""
         shape = self.margin_shape
         at = Linearisation(vector(x, self.d), np.empty(shape), np.empty(shape), self.zeros())
         if self.K > 1:
@@ -165,7 +166,7 @@ class MeanLoss:
         return block_eigenvalues(self.rows, self.curvatures() / self.n, blocks, tolerance)
 
     def smoothness(self, width: int | Blocks | None = None, tolerance: float = 1e-9) -> float:
-        """The smoothness constant of the mean loss, or the largest of its blocks' constants."""
+        """L_F, the smoothness constant of the mean loss. With a `width` of blocks, it is L_B."""
         return positive_constant(self.block_smoothness(width or self.rows.width, tolerance).max())
 
 

@@ -1,7 +1,12 @@
-"""λ_max, and the model that it leaves: the one in which only unpenalised coordinates move.
+"""λ_max is the least l1 at which every penalised coordinate of the optimum is 0.
 
-λ_max is the dual norm of the gradient at that model. A row whose margin lies at a corner of the
-loss has an interval of slopes, and λ_max is then the least dual norm that those slopes can give.
+The intercept and any columns or groups of weight 0 are fitted first, and λ_max is the dual norm of
+the gradient at that model. It is 0 if no column lowers the loss. If F is not convex, it is the l1
+from which that model is stationary.
+
+A row can then lie at a corner of the hinge or the absolute loss, where it has an interval of
+slopes. A linear program finds the slopes that give the least dual norm. Under another penalty than
+`l1`, that takes a few searches for an optimum instead, which is slow on large data.
 """
 
 from importlib import import_module

@@ -7,7 +7,13 @@ from .composite import Composite
 
 
 class Problem(Composite):
-    """A regularised loss of a linear model.
+    """An objective on data, as solvers and measures are given it.
+
+    It is `Problem(A, y, loss, l1, l2, positive, *, penalty, intercept, classes)`, and has these
+    arguments but `positive` as attributes. `A` is then a read-only SciPy CSR array with `n` rows,
+    and two classes in `y` are ±1. `loss` is the loss's name, as a string that also has the members
+    of the `Loss`. `d` is the length of x, and `features` is that length without the intercept. `K`
+    is the number of a row's margins. `rows` is the data by rows, for kernels.
 
     Args:
         A: A matrix of any kind, with a row for each sample.

@@ -20,7 +20,7 @@ class Term(Part):
     _kind: ClassVar[PartKind]
 
     convex: ClassVar[Any] = True
-    """`convex = False`, with no annotation, says that a problem with this term has no F*."""
+    """Write `convex = False`, with no annotation, if it is not convex. No F* is then sought."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

@@ -1,4 +1,17 @@
-"""Runs experiments: `run` a config, `solve` one problem with one method, or `verify` a method."""
+"""Runs experiments: `run` a config, `solve` one problem with one method, or `verify` a method.
+
+The public names of adsg-bench are those in the `__all__` of `runner` and of the other modules in
+the Python reference. They keep working from release to release, and so do the members that the
+reference lists and the parameters of solvers. All else can change. Every error for bad input is a
+`ValueError`.
+
+```python
+from adsg_bench.runner import solve
+
+solution = solve([[1, 0], [1, 2], [0, 1]], [1, 5, 2], "adsg", loss="squared", l1=0.1, gap=1e-9)
+print(solution.coefficients, solution.gap)
+```
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -117,10 +117,13 @@ def solve(
     seed: int = 0,
     **params: Any,
 ) -> Solution:
-    """Minimise mean loss + l1·P(x) + (l2/2)·‖x‖². Bad input raises a ValueError.
+    """Run one method on one problem, write nothing, and return a `Solution`.
 
     The arguments take what the config's keys of the same names take, and objects too. The iterates
-    are those of trial 0 of a config with this seed. A and y are never changed.
+    are those of trial 0 of a config with this seed. A and y are never changed. A is copied unless
+    it is CSR with doubles and the solver is ours. If a solver of yours has a field called
+    `penalty`, `intercept`, `start`, `positive`, `log`, `test`, `target`, `ignore` or `missing`,
+    that keyword sets the field.
 
     Args:
         A: Any array-like, frame or sparse matrix, with a row for each sample.
@@ -136,7 +139,8 @@ def solve(
         start: A number, a vector, `{"normal": 1}`, `{"uniform": [0, 10]}` or `{"path": ...}`.
             By default 0.
         positive: The label values that count as +1. By default the larger of two.
-        log: Measures for the curve: names, or functions of x and the problem.
+        log: Measures for the curve: names, or functions of x and the problem. For `distance`, x*
+            is computed first.
         test: The test rows, as `(A, y)`, for `test_loss` and `test_accuracy`.
             Two frames are matched by name. One that holds its labels can stand alone.
         target: The name or the number of the column of A that holds the labels.

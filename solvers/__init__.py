@@ -1,6 +1,19 @@
-"""The methods. A new one is a file in this folder with a subclass of Solver.
+"""Every method minimises F(x) = f(x) + l1·P(x) + (l2/2)·‖x‖², where f is the mean loss of n rows.
 
-A method's file is imported when it is first asked for, so a run waits only for its own methods.
+In the update rules, x has d entries, a step takes a batch of b rows, and x is split into B blocks.
+L is the largest smoothness constant of one row's loss, L_F is that of f, and L_B is the largest of
+f on one block. prox is the proximal map of both penalties, so l2 is in no gradient unless a method
+says so.
+
+- The default steps are safe, and most of the difference between untuned methods is their step size.
+  So tune every method alike before you compare them.
+- Blocks are runs of adjacent columns of one width, of which the last may be shorter. Under a
+  penalty on groups, a block is a fixed number of whole groups, and the intercept counts as a group.
+- A method computes its smoothness constants on the clock. L_F and L_B come from Lanczos iterations:
+  to 1e-9 where they set the step, and to 1% in ADSG, AVRBCD and Katyusha, where they only modify
+  the far larger L.
+- The results' column `params` has the values that a method really used, such as its number of
+  blocks.
 """
 
 from importlib import import_module
@@ -23,9 +36,11 @@ LIBRARIES: list[type[Solver]]
 """Those of them that run another library."""
 
 ALIASES: dict[str, str]
-"""The name in SOLVERS for each other name by which a method is known."""
+"""The other names of methods, such as `fista`, each with its name in `SOLVERS`."""
 
 
+# A new method is a file in this folder with a subclass of Solver. The file is imported when it is
+# first asked for, so a run waits only for its own methods.
 def __getattr__(name: str) -> Any:
     """Give those three, a module, or a class, as in `from adsg_bench.solvers import Svrg`."""
     if name == "SOLVERS":

@@ -1,4 +1,12 @@
-"""The kinds of problem that a method is given only if it lists them in its `accepts`."""
+"""Three kinds of problem are given only to a solver that lists them in its `accepts`.
+
+- `nonconvex`: The loss or the penalty is not convex.
+- `smooth_penalty`: The prox leaves the penalty out. So the method must step along
+  `problem.smooth_gradient(x)`, or add `penalty_derivative` in its kernel.
+- `multiclass`: Margins and slopes are n × K arrays, and `problem.d` is the length of x.
+
+A subclass that replaces any code of a built-in method must list them again.
+"""
 
 import inspect
 from typing import Any

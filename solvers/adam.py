@@ -21,6 +21,9 @@ class Adam(Scheduled):
 
     The coordinates of a group share the mean of their v.
 
+    η is a length in x, and does not follow the scale of the data, so tune it or standardise the
+    data.
+
     Reference: Kingma and Ba, Adam: a method for stochastic optimization, ICLR 2015,
     https://arxiv.org/abs/1412.6980.
     """
@@ -31,7 +34,7 @@ class Adam(Scheduled):
     accepts = ("nonconvex", "smooth_penalty", "multiclass")
 
     schedule: Decay = "constant"
-    """η is multiplied by 1, by 1/(1 + passes), or by 1/√(1 + passes)."""
+    """η is constant, or is divided by 1 + passes under `inverse`, or by the root of that."""
     beta1: float = Field(0.9, ge=0, lt=1)
     """β₁: how slowly the mean of the gradients forgets."""
     beta2: float = Field(0.999, ge=0, lt=1)

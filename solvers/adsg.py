@@ -25,7 +25,7 @@ class Adsg(Accelerated, Blockwise):
         z⁺ = prox(z - ηG(y)) on the block,    η = 1/(L̄α₂B),    L̄ = L/(bBα₃) + L_B
         x⁺ = y + α₂B(z⁺ - z)
 
-    The next snapshot is one of the epoch's x's, drawn at random.
+    The next snapshot is one of the epoch's x's, drawn at random. `step` stands for 1/L̄.
 
     Reference: Shen, Qian, Mu and Zhang, Accelerated doubly stochastic gradient algorithm for
     large-scale empirical risk minimization, IJCAI 2017.
@@ -37,9 +37,11 @@ class Adsg(Accelerated, Blockwise):
     accepts = ("multiclass",)
 
     schedule: Literal["auto", "strongly_convex", "convex", "smooth"] = "auto"
-    """α₂ and α₃ of Theorem 1, 2 or 3. `auto` takes the larger α₂ of the first two."""
+    """The α₂ and α₃ of Theorem 1, 2 or 3. `auto` takes the larger α₂ of the first two.
+    `strongly_convex` needs l2 > 0 and no intercept, and `smooth` takes no bounds."""
     perturbation: NonNegativeFloat = 0.0
-    """ε/D of the indirect method: added to l2 in the steps, but not in the reported objective."""
+    """The ε/D of the paper's indirect method. It is added to l2 in the steps, but not in the
+    reported objective, so the curve levels off."""
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
         if self.schedule == "strongly_convex" and l2 + self.perturbation == 0:

@@ -25,6 +25,8 @@ class Approx(Pcdm):
         zᵢ⁺ = prox(zᵢ - ηᵢ∇ᵢf(y)) for i in S,    ηᵢ = τ/(nθvᵢ)
         x⁺  = y + (n/τ)θ(z⁺ - z),    θ⁺ = (√(θ⁴ + 4θ²) - θ²)/2
 
+    The constants v allow for the coordinates that share a row, and `eso` chooses them.
+
     Reference: Fercoq and Richtárik, Accelerated, parallel, and proximal coordinate descent, SIAM J.
     Optim. 2015, https://arxiv.org/abs/1312.5799.
     """
@@ -36,7 +38,8 @@ class Approx(Pcdm):
     restart: PositiveInt | None = None
     """K₀: restart after K₀·(1, 2, 1, 4, 1, 2, 1, 8, …) epochs (Fercoq and Qu 2018)."""
     polish: NonNegativeInt = 0
-    """Sweeps of cyclic descent that make each reported point sparse. They count as work."""
+    """The sweeps of cyclic descent that make each reported point sparse. They count as passes, but
+    not as iterations. Raise `epoch` to pay for them less often."""
     move_to_z: bool = False
     """After each epoch, move x to z if F(z) is lower, as the authors' program does."""
 

@@ -20,7 +20,7 @@ class Asbcd(Blockwise):
 
         x⁺ = prox(x - η((∇fᵢ(x) - tᵢ)/(npᵢ) + mean t)) on the block,    tᵢ⁺ = ∇fᵢ(x)
 
-    The step is η = 1/(2(n·l2 + mean Lᵢ)).
+    The step is η = 1/(2(n·l2 + mean Lᵢ)). The first table of the tᵢ is charged one pass.
 
     Reference: Zhang and Gu, Accelerated stochastic block coordinate descent with optimal sampling,
     KDD 2016.

@@ -51,7 +51,9 @@ class Asgcd(Stepwise, Scaled):
         y⁺ = x + the h that minimises ⟨G(x), h⟩ + ‖h‖₁²/2η + λ‖x + h‖₁     (SOTOPO)
         z⁺ = a mirror step from z in the p-norm, of length η/(τ₁C)         (pCOMID)
 
-    The next snapshot is the mean of the epoch's y's.
+    The next snapshot is the mean of the epoch's y's. λ is l1, and l2 must be 0. C is a constant
+    of that norm. The step is η = 1/((1 + 2β)L₁), where L₁ is L in the l1 norm and
+    β = (n - b)/(b(n - 1)). In the cost of a step, Q is the set of coordinates that SOTOPO sorts.
 
     Reference: Song, Cui, Jiang and Xia, Accelerated stochastic greedy coordinate descent by soft
     thresholding projection onto simplex, NIPS 2017.

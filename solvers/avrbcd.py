@@ -22,11 +22,11 @@ class Avrbcd(Accelerated, Blockwise):
     With the snapshot x̃, G the variance-reduced gradient on b rows, and one random block of B:
 
         y  = α₁x + α₂z + α₃x̃
-        z⁺ = prox(z - ηG(y)) on the block,    η = 1/(L̄α₂B)
+        z⁺ = prox(z - ηG(y)) on the block,    η = 1/(L̄α₂B),    L̄ = L/(bBα₃) + L_B
         x⁺ = y + α₂B(z⁺ - z)
 
     After each epoch α₂ ← (√(α₂⁴ + 4α₂²) - α₂²)/2 and α₁ ← α₁(1 - α₂), and the next snapshot is
-    one of the epoch's x's, drawn uniformly.
+    one of the epoch's x's, drawn uniformly. `step` stands for 1/L̄, or for the 4/L of `step_rule`.
 
     Reference: Shen, Qian, Zhang and Zhou, Accelerated variance reduced block coordinate descent,
     2016, https://arxiv.org/abs/1611.04149.
@@ -38,15 +38,18 @@ class Avrbcd(Accelerated, Blockwise):
     accepts = ("multiclass",)
 
     schedule: Literal["proximal", "smooth", "fixed"] = "proximal"
-    """The printed recursion from Theorem 2's start or Theorem 1's (ν = 4), or ours: α₃ = ½."""
+    """`proximal` starts the recursion as Theorem 2 does, and `smooth` as Theorem 1 does. `fixed` is
+    ours, with α₂ = 2/(s + 4) and α₃ = ½ in epoch s. With more than two blocks, only `proximal`
+    takes bounds."""
     first_alpha1: float = Field(0.0, ge=0, lt=0.5)
     """The first α₁ of the schedule `smooth`, which Theorem 1 leaves free. If 0, it stays 0."""
     step_rule: Literal["theory", "experiment"] = "theory"
-    """The paper's step: 1/(L̄α₂B) as in its algorithm, or 4/(Lα₂) as in its experiments."""
+    """η is 1/(L̄α₂B) as in the paper's algorithm, or 4/(Lα₂) as in its experiments."""
     active_set: bool = False
-    """Take a proximal step from each snapshot, and skip the blocks that it leaves at zero."""
+    """Take a proximal step from each snapshot, and skip the blocks that it leaves at zero. A
+    skipped step is charged nothing."""
     active_step_unit: Literal["sample", "full"] = "sample"
-    """The L of that step 1/L, which equation 12 leaves open: one sample's, or the mean loss's."""
+    """That proximal step is 1/L under `sample`, and 1/L_F under `full`."""
 
     def further_needs(self, asked: Formulation) -> tuple[str, ...]:
         # Where α₂B exceeds 1, x is no mean of the z's, and can leave their bounds.

@@ -1,4 +1,20 @@
-"""What a method is: its parameters, and a generator of iterates."""
+"""A method yields the points of its curve, and tells the work that each took.
+
+Work is counted in passes. One pass is n·d partial derivatives of single rows, however sparse the
+data is:
+
+- A full gradient costs 1, and one coordinate of it costs 1/d.
+- The gradient of b rows costs b/n, and w coordinates of that gradient cost b·w/(n·d).
+- A prox, a smoothness constant, and a derivative that was stored at a snapshot or in a table cost
+  nothing. So an epoch of SVRG with n steps costs 2 passes, where some published code charges 3.
+
+A step on a block is charged only for that block, although its inner products cover whole rows.
+Passes and seconds can therefore rank methods differently.
+
+The built-in methods also count `iterations`. An iteration is one step of the update rule, unless a
+method says otherwise. Where a method reports `step_size`, that is the step size of its last
+iteration before the point.
+"""
 
 from collections.abc import Callable, Generator, Iterator, Mapping
 from functools import wraps
@@ -23,11 +39,11 @@ class _StepTuple(NamedTuple):
     """The fields of a `Step` that it has as a tuple."""
 
     x: np.ndarray
-    """The point that the method would return now. It may change after the next step."""
+    """The point that the method would return now. The method may change the array afterwards."""
     passes: float
-    """The work since the last point. One pass is n·d partial derivatives of single samples."""
+    """The work since the last point, where a full gradient is 1."""
     dual: np.ndarray | None = None
-    """The method's estimate of the loss's slopes at the optimum, if it keeps one."""
+    """The method's estimate of each row's derivative at the optimum, for its duality gap."""
     seconds: float | None = None
     """The whole time to this point, for a library that is run afresh for each."""
     kernel: str | None = None
@@ -35,9 +51,10 @@ class _StepTuple(NamedTuple):
 
 
 class Step(_StepTuple):
-    """A point of a curve: the tuple `(x, passes, dual, seconds, kernel)`, with `info` and `inner`.
+    """What `iterate` yields: `Step(x, passes, dual, seconds, kernel, *, info, inner)`.
 
-    Those two are keywords and attributes only, since programs unpack a step into five names.
+    Only `x` and `passes` are required. It is a named tuple of the first five, and `_replace` keeps
+    `info` and `inner`.
     """
 
     info: Mapping[str, float] | None = None
@@ -74,29 +91,31 @@ class BuiltInInfo(dict[str, float]):
 
 
 class Solver(Part):
-    """A method with its parameters as fields. The runner owns the clock, budget and logging."""
+    """The base of a method. Its fields are its parameters, and it defines the generator `iterate`.
+
+    The runner owns the clock, the budget and the logging. pydantic checks the fields, so its types,
+    such as `PositiveFloat`, work. A solver is frozen, so keep its state in local variables of
+    `iterate`. If it raises an error, you see the traceback, and the other trials go on.
+    """
 
     model_config = ConfigDict(allow_inf_nan=False)
 
     _required: ClassVar[tuple[str, ...]] = ("iterate",)
 
     paper: ClassVar[str] = ""
+    """Its source, which `adsg-bench solvers` shows."""
     cost: ClassVar[str] = ""
     """The cost of a step, in words."""
     aliases: ClassVar[tuple[str, ...]] = ()
     """Other names by which a built-in method is known."""
     needs: ClassVar[Any] = None
-    """What it needs of a problem, as a tuple of names from needs.py. It is given all that suit.
-
-    A solver that does not say is given only its `losses`, the plain l1 penalty and no intercept.
-    """
+    """What it needs of a problem, as a tuple of names such as `smooth_loss`."""
     accepts: ClassVar[Any] = ()
     """The further kinds of problem that it takes: `nonconvex`, `smooth_penalty` and `multiclass`.
-
-    A user's subclass that replaces a method of a built-in solver must list them again.
     """
     losses: ClassVar[tuple[str, ...]] = ("logistic", "squared")
-    """The losses that it takes. If only `needs` is given, these are the built-in ones that suit."""
+    """The losses that it takes: by default logistic and squared, or else those that meet `needs`.
+    """
     reports: ClassVar[Any] = ()
     """The names in `Step.info` whose values are logged as they are, such as `step_size`."""
     counts: ClassVar[Any] = ()
@@ -155,23 +174,23 @@ class Solver(Part):
 
     @property
     def random(self) -> bool:
-        """Whether the curve depends on the seed."""
+        """Whether the curve depends on the seed. By default it does."""
         return True
 
     @property
     def repeatable(self) -> bool:
-        """Whether one seed always gives one curve."""
+        """Whether one seed always gives one curve. By default it does."""
         return True
 
     @property
     def cores(self) -> int:
-        """How many threads it runs."""
+        """How many threads it may run. By default 1."""
         return 1
 
     def refusal(self, loss: str, l1: float, l2: float) -> str | None:
-        """Why the method cannot take this loss with these weights, or None if it can.
+        """Return why the method cannot take this loss with these weights, or None if it can.
 
-        A subclass can add its own reasons. To ask about a whole problem, call `refusal_of`.
+        A subclass can add its own reasons.
         """
         part = getattr(loss, "_part", None) or LOSSES.get(loss)
         if self._lists_losses or part is None:
@@ -181,11 +200,11 @@ class Solver(Part):
         return None if accepted else self._refusal_of_loss(loss, part)
 
     def further_needs(self, asked: Formulation) -> tuple[str, ...]:
-        """What the method also needs with these parameters, or with this problem's loss."""
+        """Return the `needs` that depend on its parameters, or on the `Formulation` `asked`."""
         return ()
 
     def refusal_of(self, asked: Formulation) -> str | None:
-        """Why the method cannot solve such a problem, or None if it can. It needs no data."""
+        """Return why the method cannot take the `Formulation` `asked`, or None if it can."""
         part = Loss.of(asked.loss)
         asked = asked._replace(loss=LossName(part), penalty=Penalty.of(asked.penalty))
         reason = unaccepted(type(self), asked)
@@ -218,11 +237,15 @@ class Solver(Part):
         return f"it needs a loss like the {names} loss, and {name} does not say that it is one"
 
     def resolve(self, problem: Problem) -> Self:
-        """The method with the values that it really uses on this problem. It is not timed."""
+        """Return a copy with the values that it really uses, for the results' column `params`."""
         return self
 
     def iterate(self, problem: Problem, x: np.ndarray, rng: np.random.Generator) -> Iterator[Step]:
-        """Start from x, which is the method's to change, and yield a point after every epoch."""
+        """Start from x, and yield a `Step` after every epoch, without end.
+
+        The method may change x. Each trial gets its own `problem`, and must draw all its random
+        numbers from `rng`.
+        """
         raise NotImplementedError
 
 

@@ -26,7 +26,8 @@ class Cd(Stepwise, Smoothing):
 
     With `anderson: K`, every K sweeps x₁, …, x_K give the point Σcₖxₖ, whose weights sum to 1 and
     minimise ‖Σcₖ(xₖ - xₖ₋₁)‖. It is moved into the bounds, and kept only if the objective falls.
-    That test is charged the columns in which any of the K points is not zero.
+    That test is charged the columns in which any of the K points is not zero. Without `anderson`,
+    the sweeps are those of scikit-learn's Lasso and elastic net. An iteration moves one coordinate.
 
     Reference: Friedman, Hastie and Tibshirani, Regularization paths for generalized linear models
     via coordinate descent, J. Stat. Softw. 2010; Bertrand and Massias, Anderson acceleration of
@@ -43,7 +44,7 @@ class Cd(Stepwise, Smoothing):
     anderson: int | None = Field(None, ge=2)
     """K: extrapolate after every K sweeps. Its authors take 5."""
     order: Order = "stored"
-    """The coordinates are taken as stored, shuffled once, reshuffled, or with replacement."""
+    """A sweep takes the coordinates with replacement, reshuffled, shuffled once, or as stored."""
 
     @property
     def random(self) -> bool:

@@ -19,6 +19,8 @@ class Cgd(Scaled):
 
         ⟨∇ᵢf(x), h⟩ + ‖h‖²/2η + the penalties at x + h
 
+    η is 1 over the largest smoothness constant of f in one coordinate or group.
+
     Reference: Tseng and Yun, A coordinate gradient descent method for nonsmooth separable
     minimization, Math. Program. 2009.
     """

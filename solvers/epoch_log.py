@@ -31,7 +31,19 @@ _CLOSEST = 1e-9
 
 
 class Stepwise(Solver):
-    """A method whose epoch has many steps, so that it can be logged inside its epochs."""
+    """A `Solver` with the parameter `log_every`, which the config's key of that name sets.
+
+    Any method can yield a point inside an epoch, with the passes since its last point. The point is
+    logged, and the trial goes on to the end of the epoch. A `Stepwise` should yield one after every
+    `self.log_every` passes, unless that is None, and a run warns if it yields none:
+
+        with off_the_clock():
+            yield Step(total / k, passes_since_the_last_point, inner=True)
+
+    If a subclass of a built-in method replaces `iterate`, only a `log_every` in its own entry
+    reaches it. It can then pass on the built-in steps as they are, or yield inner points itself. A
+    `log_every` that a class declares itself keeps its own meaning.
+    """
 
     log_every: PositiveFloat | None = None
     """Also log the current iterate after every so many passes, inside the epochs. It changes no

@@ -48,7 +48,8 @@ class Katyusha(Accelerated):
         z⁺ = prox(z - αG(x))
         y⁺ = prox(x - G(x)/3L) in Option I,    x + τ₁(z⁺ - z) in Option II
 
-    The next snapshot is a weighted mean of the epoch's y's.
+    The next snapshot is a weighted mean of the epoch's y's. `step` stands for 1/3L. τ₂ is ½, but
+    with a batch it is min(½, L/(2bL_F)), and L/(2bτ₂) then takes the place of L.
 
     Reference: Allen-Zhu, Katyusha: the first direct acceleration of stochastic gradient methods,
     STOC 2017, https://arxiv.org/abs/1603.05953.
@@ -64,7 +65,8 @@ class Katyusha(Accelerated):
     option: Literal[1, 2] = 2
     """How y moves: by a proximal step of its own (1), or along with z (2)."""
     schedule: Literal["auto", "strongly_convex", "convex"] = "auto"
-    """τ₁ with or without strong convexity. `auto` takes the larger."""
+    """τ₁ is min(√(m·l2/3L), ½) under `strongly_convex`, which needs l2 > 0 and no intercept, and
+    2/(s + 4) in epoch s under `convex`. `auto` takes the larger."""
 
     @model_validator(mode="after")
     def _option_1_is_dense(self) -> Self:

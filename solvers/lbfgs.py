@@ -21,8 +21,10 @@ class Lbfgs(Solver):
         x⁺ = x - t·H∇F(x), on the coordinates that are not held at a bound
 
     A coordinate with an l1 weight is split as p - q with p, q ≥ 0, which makes its penalty linear.
-    Each evaluation is a pass. Where SciPy can make no progress, it starts again with no pairs.
-    SciPy's set-up of the bounds, a loop in Python over all coordinates, is off the clock.
+    l2 is in the gradient. Each evaluation is a pass, and each of SciPy's iterations is a point of
+    the curve. SciPy's stopping tests are off, and where it can make no progress, it starts again
+    with no pairs. Its set-up of the bounds, a loop in Python over all coordinates, is off the
+    clock. So is the choice of the first direction, which cannot be timed apart from that loop.
 
     Reference: Byrd, Lu, Nocedal and Zhu, A limited memory algorithm for bound constrained
     optimization, SIAM J. Sci. Comput. 1995, https://doi.org/10.1137/0916069.

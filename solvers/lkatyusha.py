@@ -22,7 +22,7 @@ class Lkatyusha(Loopless):
         u  = θ₁z + θ₂w + (1 - θ₁ - θ₂)x,    z⁺ = prox(z - G(u)/(3θ₁L))
         x⁺ = u + θ₁(z⁺ - z),                w⁺ = x with probability p
 
-    The paper has l2 in G, and cancels it there with a term ησu. What is left is this prox.
+    `step` stands for 1/3L. Passes are charged as for `lsvrg`.
 
     Reference: Kovalev, Horváth and Richtárik, Don't jump through hoops and remove those loops: SVRG
     and Katyusha are better without the outer loop, ALT 2020, https://arxiv.org/abs/1901.08689.
@@ -43,6 +43,7 @@ class Lkatyusha(Loopless):
         strong = min(math.sqrt(2 * sigma / (3 * self.chance(problem))), 1 / 2)
         loop = InnerLoop(problem, x, self.layout(problem), self.kernel, log=EpochLog(problem, self))
 
+        # The paper has l2 in G, and cancels it there with a term ησu. What is left is our prox.
         def prepare(w: np.ndarray) -> None:
             theta1 = strong or 2 / (next(snapshots) + 4)
             loop.set_step((self.step or self.step_scale / (3 * L)) / theta1)

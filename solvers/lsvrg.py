@@ -20,6 +20,9 @@ class Lsvrg(Loopless, Unaccelerated):
 
         x⁺ = prox(x - ηG(x)),    G(x) = ∇f_b(x) - ∇f_b(w) + ∇f(w),    w⁺ = x with probability p
 
+    A full gradient is charged when it is first used, so the passes between two points differ from
+    trial to trial. By default they are 2 on average.
+
     Reference: Kovalev, Horváth and Richtárik, Don't jump through hoops and remove those loops: SVRG
     and Katyusha are better without the outer loop, ALT 2020, https://arxiv.org/abs/1901.08689.
     """

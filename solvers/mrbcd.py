@@ -38,13 +38,15 @@ class Mrbcd(Unaccelerated, Blockwise):
     active_set: bool = False
     """MRBCD III: draw only the blocks that a proximal gradient step leaves nonzero."""
     active_batch: bool = True
-    """With `active_set`, take as many rows as there are active blocks. Not if `batch` is set."""
+    """With `active_set`, a step takes as many rows as there are active blocks, unless you set
+    `batch`."""
     variance_reduction: bool = True
     """Without it this is MRBCD I, whose epoch is by default a quarter of a pass."""
     decay: PositiveInt = 8000
-    """MRBCD I divides its step t by ⌈t/decay⌉."""
+    """MRBCD I divides the length of step number t by ⌈t/decay⌉."""
     perturbation: NonNegativeFloat = 0.0
-    """2γ of section 4.2: added to l2 in the steps, but not in the objective that is reported."""
+    """The 2γ of the paper's section 4.2. It is added to l2 in the steps, but not in the reported
+    objective."""
 
     @model_validator(mode="before")
     @classmethod

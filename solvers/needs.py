@@ -1,4 +1,19 @@
-"""What a method can need of a problem. A solver lists these names in its `needs`."""
+"""A solver lists what it needs of a problem, as in `needs = ("smooth_loss", "no_bounds")`.
+
+It is then given every problem that meets those needs, even with a loss or a penalty that did not
+exist when it was written. A solver without `needs` is given only its `losses`, the plain l1 penalty
+and no intercept.
+
+- `smooth_loss`: The loss has a finite `smoothness`.
+- `smoothable_loss`: The loss is smooth, or `problem.smoothed(accuracy)` makes it so.
+- `svm_loss`: The loss is the hinge.
+- `smoothable_or_svm_loss`: The loss is of any of those three kinds.
+- `separable_penalty`: The penalty has a term for each coordinate.
+- `weighted_l1`: The penalty is `l1`, with any weights and bounds.
+- `plain_l1`: The penalty is `l1`, without weights or bounds.
+- `no_bounds`, `no_intercept` and `zero_start`: The problem has no bounds, no intercept and no
+  `start`.
+"""
 
 from collections.abc import Callable, Iterable
 

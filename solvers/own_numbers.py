@@ -1,4 +1,25 @@
-"""The numbers that a method declares in `reports` and `counts`, and yields in `Step.info`."""
+"""A method can declare numbers of its own, and yield them in `Step.info`. Each becomes a column.
+
+With `reports = ("move",)` and `counts = ("bits",)` in its class, it may yield `Step(x, passes=1,
+info={"move": 0.3, "bits": 512})`.
+
+- A name in `reports` is logged as it is, and may be NaN or infinite. The start has no value, and
+  neither has a step that leaves it out. It can be a `y`, whose axis is logarithmic if the values
+  are positive and span two decades.
+- A name in `counts` is summed, as passes are. A step gives what it adds, which must be finite and
+  not negative, and is 0 if it is left out. It can be a `y`, an `x` or a key of the budget.
+
+An undeclared name or a bad value fails the trial at that step. A solver that lacks a name is left
+out of the panel or table, which says so, and a claim about it is not testable.
+
+A name must suit a Python variable, and cannot depend on the solver's parameters. It cannot be that
+of a column or a logged measure, and one solver cannot report what another counts. Such a name is
+ignored with a warning, and fails the trial of a step that gives it. However, a measure of yours
+called `iterations` or `step_size` replaces the built-in methods' number.
+
+A subclass of a built-in method inherits its names. If it has its own `iterate`, an inherited count
+is empty from the first step that leaves it out.
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple

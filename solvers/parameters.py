@@ -45,9 +45,10 @@ class Scaled(Solver):
     needs: ClassVar[Any] = ("smooth_loss",)
 
     step_scale: PositiveFloat = 1.0
-    """The step, in units of the paper's own."""
+    """The factor by which the step of the update rule is multiplied."""
     step: PositiveFloat | None = None
-    """An absolute step, in place of the one that `step_scale` multiplies."""
+    """An absolute step, in place of `step_scale`. Where momentum changes the step, this is the
+    constant in it, which the method names. A coordinate method takes it in every coordinate."""
 
     @model_validator(mode="after")
     def _one_step(self) -> Self:
@@ -70,7 +71,8 @@ class Smoothing(Scaled):
     needs: ClassVar[Any] = ("smoothable_loss",)
 
     smoothing: PositiveFloat | None = None
-    """The accuracy ε in F for which the absolute loss is smoothed. By default F(0)/1000."""
+    """The accuracy ε in F for which the absolute loss is smoothed. By default F(0)/1000. The curve
+    shows the objective that is not smoothed."""
 
     def resolve(self, problem: Problem) -> Self:
         return self.with_values(
@@ -86,15 +88,19 @@ class Smoothing(Scaled):
 
 
 class FullGradient(Smoothing):
-    """A method whose step takes the whole gradient, with the mean loss's constant."""
+    """A method whose step takes the whole gradient, and so costs one pass.
+
+    Its `step_size` is that of the gradient step, or under a separable rule the least of them.
+    """
 
     cost = "all nonzeros, plus d"
     counts = ("iterations",)
     reports = ("step_size",)
 
     step_rule: Literal["exact", "separable", "separable_by_row"] = "exact"
-    """The step is 1/L_F, or one for each coordinate from the separability of the rows: by their
-    largest ω, which is the older rule of coordinate descent, or by each row's own ωⱼ."""
+    """`exact` is the step 1/L_F. `separable` gives coordinate j the step 1/(ωLⱼ), where Lⱼ is its
+    smoothness constant and ω is the most nonzeros of a row. `separable_by_row` weighs each row by
+    its own number of nonzeros, in place of ω."""
 
     @property
     def random(self) -> bool:
@@ -119,7 +125,13 @@ def one_iteration(step_size: Any) -> dict[str, float]:
 
 
 class Coordinatewise(Stepwise, Scaled):
-    """A method whose step takes exact derivatives in a few coordinates."""
+    """A method whose step takes exact derivatives in a few random coordinates.
+
+    It reports no `step_size`, since each coordinate has its own. Under a penalty on groups it moves
+    whole groups. `approx`, `pcdm` and `sdca` solve the SVM, which is the hinge loss with l1 = 0 and
+    l2 > 0, in its dual, whose coordinates are the rows. The curve then shows F at the primal point
+    that they recover, and its duality gap uses their dual point.
+    """
 
     counts = ("iterations",)
 
@@ -131,7 +143,7 @@ class BlockCoordinatewise(Coordinatewise):
     """The same, where the coordinates are one block."""
 
     blocks: PositiveInt | None = None
-    """B: how many runs of adjacent columns. By default each column, or group, is a block."""
+    """B: the number of blocks. By default each column, or group, is a block."""
 
     def layout(self, problem: Problem) -> Blocks:
         return problem.blocks(self.blocks)
@@ -141,7 +153,12 @@ class BlockCoordinatewise(Coordinatewise):
 
 
 class VarianceReduced(Stepwise, Scaled):
-    """A method that runs on the shared inner step."""
+    """A method that samples rows, and corrects their gradient with a snapshot or a table.
+
+    Its `step_size` is the factor of the gradient in the update rule. With momentum it is that of
+    the longer step, such as ADSG's η or Katyusha's α, and not the constant that `step` sets. The
+    points of such a method mix in its earlier snapshots, so their zeros are tiny and not exact.
+    """
 
     counts = ("iterations",)
     reports = ("step_size",)
@@ -152,9 +169,14 @@ class VarianceReduced(Stepwise, Scaled):
     batch: PositiveInt = 1
     """b: the rows of a step, drawn with replacement."""
     steps: Steps | None = None
-    """m: the steps of an epoch, a number or such as `2n`. By default one pass of work."""
+    """m: the steps of an epoch, as a number or a multiple of n such as `2n`. By default they make
+    one pass, which takes n/b steps, or Bn/b with blocks."""
     kernel: Literal["auto", "dense", "lazy"] = "auto"
-    """How a step is computed. It changes the time, and the iterates only by rounding."""
+    """A `dense` step visits every coordinate of its block, and a `lazy` one only the nonzeros of
+    its rows. Both give the same iterates but for rounding, and `auto` chooses by the shape of the
+    data. The dense kernel is taken in any case with many classes, with any penalty but the plain
+    `l1`, and under momentum when η·l2 > 0.1, where the lazy one would lose digits. The results'
+    column `kernel` says which one ran."""
 
     @property
     def averages(self) -> bool:
@@ -194,7 +216,7 @@ class Blockwise(VarianceReduced):
     """A method whose step changes one block of coordinates."""
 
     blocks: PositiveInt = 10
-    """B: how many runs of adjacent columns. Fewer are used where the last would be empty."""
+    """B: the number of blocks. Fewer are used where the last would be empty."""
 
     def layout(self, problem: Problem) -> Blocks:
         return problem.blocks(self.blocks)
@@ -209,7 +231,7 @@ class Accelerated(VarianceReduced):
     momentum: ClassVar[bool] = True
 
     enlarge_for_batch: bool = True
-    """Lengthen the step as the batch lowers the variance. If false, take the printed step."""
+    """Whether the step grows as a batch lowers the variance. If not, it is the step for b = 1."""
 
     @property
     def variance_divisor(self) -> int:
@@ -223,7 +245,7 @@ class Unaccelerated(VarianceReduced):
     step_scale: PositiveFloat = 0.5
     """The step, in units of 1/L."""
     step_unit: Literal["sample", "block", "full"] = "sample"
-    """L: the largest constant of one sample, of one block of the mean loss, or of the mean loss."""
+    """Which constant stands for L in the step: `sample` is L, `block` is L_B, and `full` is L_F."""
 
     def step_size(self, problem: Problem) -> float:
         if self.step:

@@ -38,11 +38,13 @@ class Pcdm(Coordinatewise, Smoothing):
     tau: PositiveInt = 1
     """τ: the coordinates, or groups, that a step moves from the same point. At most all."""
     eso: Eso = "fr"
-    """The step sizes v of APPROX's Table 5: its own, Richtárik-Takáč's or Necoara-Clipici's."""
+    """The rule for the constants v, from Table 5 of the APPROX paper: that of Fercoq and Richtárik,
+    of Richtárik and Takáč, or of Necoara and Clipici."""
     sampling: Literal["nice", "independent"] = "nice"
-    """τ different coordinates, as in the theory, or τ independent ones, as in the experiments."""
+    """A step draws τ different coordinates, as in the theory, or τ independent ones."""
     threads: int = Field(1, ge=1, le=256)
-    """More than one run asynchronously, with τ at least their number. That is not repeatable."""
+    """Several threads run asynchronously, and τ is then at least their number. Such a curve is not
+    repeatable, which the results say. They take no penalty on groups."""
 
     @property
     def repeatable(self) -> bool:

@@ -33,7 +33,8 @@ class Rbcd(BlockCoordinatewise):
     accepts = ("nonconvex", "smooth_penalty")
 
     constants: Literal["own", "largest", "column"] = "own"
-    """The L of a block's step 1/L: its own, the largest of any block, or of any single column."""
+    """The Lⱼ of a step is the block's own, the largest of any block, or the largest of any column.
+    """
     active_set: bool = False
     """Sweep all blocks in order before each epoch, and draw only those left nonzero."""
     charge_stopping_test: bool = False

@@ -22,7 +22,7 @@ class Sag(Unaccelerated):
 
         tᵢ⁺ = ∇fᵢ(x),    x⁺ = prox(x - η·mean t⁺)
 
-    Its theory has η = 1/16L and no prox. The default is 1/L, which its authors use.
+    The first table costs no pass. Its theory has η = 1/16L, but its authors use our default, 1/L.
 
     Reference: Schmidt, Le Roux and Bach, Minimizing finite sums with the stochastic average
     gradient, Math. Program. 2017, https://arxiv.org/abs/1309.2388.

@@ -19,6 +19,8 @@ class Saga(Unaccelerated):
 
         x⁺ = prox(x - η(∇fᵢ(x) - tᵢ + mean t)),    tᵢ⁺ = ∇fᵢ(x)
 
+    The first table of the tᵢ is charged one pass.
+
     Reference: Defazio, Bach and Lacoste-Julien, SAGA: a fast incremental gradient method with
     support for non-strongly convex composite objectives, NIPS 2014,
     https://arxiv.org/abs/1407.0202.

@@ -1,4 +1,4 @@
-"""All the random draws of the methods. Kernels draw nothing, so a test can replay these."""
+"""The methods draw their random numbers here, from the `rng` of `iterate`, and not in kernels."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -36,10 +36,10 @@ def chunks(steps: int, size: int, numbers: int) -> Iterator[int]:
 def epochs(
     rng: np.random.Generator, n: int, order: Order = "replacement", batch: int = 1
 ) -> Iterator[np.ndarray]:
-    """For each epoch, without end, an array of n numbers below n, such as the rows to visit.
+    """Yield, for each epoch and without end, an array of n row numbers.
 
-    They are drawn with `replacement`, `reshuffled` for each epoch, `shuffled_once`, or `stored`,
-    which is 0, 1, 2 and so on. With replacement, as many more are drawn as fill the last `batch`.
+    The `order` is `replacement`, `reshuffled` for each epoch, `shuffled_once`, or `stored`, which
+    is 0, 1, 2 and so on. With replacement, enough more are drawn to fill the last `batch`.
     """
     if order not in get_args(Order):
         raise ValueError(f"order must be one of {', '.join(get_args(Order))}, not {order!r}")
@@ -73,7 +73,7 @@ def batches(
 def weighted_rows(
     rng: np.random.Generator, weights: np.ndarray
 ) -> Callable[[tuple[int, int]], np.ndarray]:
-    """A function that draws an array, of a given shape, of rows in proportion to their weights."""
+    """Return a function that draws row numbers, in a given shape, in proportion to `weights`."""
     from scipy.stats.sampling import DiscreteAliasUrn  # slow to import, and rarely needed
 
     return DiscreteAliasUrn(weights, random_state=rng).rvs
@@ -82,13 +82,16 @@ def weighted_rows(
 def independent(
     rng: np.random.Generator, n: int, steps: int, size: int, most: int = _CHUNK
 ) -> Iterator[np.ndarray]:
-    """Arrays with a row of `size` independent numbers below n for each step, `steps` in all."""
+    """Yield arrays with a row of `size` independent numbers below n for each of the `steps`.
+
+    An array has about `most` numbers at most.
+    """
     for count in chunks(steps, size, min(most, _CHUNK)):
         yield rng.integers(n, size=(count, size), dtype=np.int32)
 
 
 def subsets(rng: np.random.Generator, n: int, steps: int, size: int) -> Iterator[np.ndarray]:
-    """The same with `size` different numbers in each row, every such set being equally likely."""
+    """Yield arrays with a row of `size` different numbers below n for each of the `steps`."""
     if size == 1:
         yield from independent(rng, n, steps, 1)
         return

@@ -30,8 +30,8 @@ class Sarah(Unaccelerated):
 
         vₜ = vₜ₋₁ + ∇f_b(xₜ) - ∇f_b(xₜ₋₁),    xₜ₊₁ = prox(xₜ - ηvₜ),    η = 1/2L
 
-    SARAH+ ends the epoch once ‖xₜ₊₁ - xₜ‖² ≤ γ‖x₁ - x₀‖². Without l1, that is the paper's test
-    ‖vₜ‖² ≤ γ‖v₀‖², whose v includes the gradient of l2.
+    SARAH+ ends the epoch once ‖xₜ₊₁ - xₜ‖² ≤ γ‖x₁ - x₀‖². A step is charged both its gradients, so
+    by default an epoch costs 3 passes. The step along v₀ counts as an iteration.
 
     Reference: Nguyen, Liu, Scheinberg and Takáč, SARAH: a novel method for machine learning
     problems using stochastic recursive gradient, ICML 2017, https://arxiv.org/abs/1703.00102.

@@ -24,6 +24,9 @@ class Sdca(Coordinatewise):
 
     For the SVM, with uᵢ = -yᵢβᵢ, that is βᵢ⁺ = clip(βᵢ + (1 - yᵢaᵢᵀx)·l2·n/‖aᵢ‖², 0, 1).
 
+    It needs l2 > 0. For a smooth loss it finds uᵢ⁺ by the secant method on the derivative, so a
+    loss of your own needs no conjugate.
+
     Reference: Shalev-Shwartz and Zhang, Stochastic dual coordinate ascent methods for regularized
     loss minimization, JMLR 2013, https://arxiv.org/abs/1209.1873, and Proximal stochastic dual
     coordinate ascent, https://arxiv.org/abs/1211.2717.

@@ -36,11 +36,13 @@ class Sgd(SparseGradient):
     step_scale: PositiveFloat = 1.0
     """The first step, in units of (1 - β)/L."""
     schedule: Literal["constant", "inverse", "inverse_sqrt", "strongly_convex"] = "inverse_sqrt"
-    """ηₖ/η₀ is 1, 1/(1 + passes), 1/√(1 + passes), or min(1, L/(l2·(1 + k/2)))."""
+    """ηₖ/η₀ is 1 under `constant`, 1/(1 + passes) under `inverse`, and 1/√(1 + passes) under
+    `inverse_sqrt`. Under `strongly_convex`, which needs l2 > 0 and no intercept, it is min(1,
+    L/(l2·(1 + k/2))). With a constant step, the curve levels off."""
     momentum: float = Field(0.0, ge=0, lt=1)
     """β: the weight of the last direction in the next."""
     nesterov: bool = False
-    """Whether the momentum is Nesterov's, and not the heavy ball's. It needs `momentum`."""
+    """Whether the momentum is Nesterov's, as in PyTorch, and not the heavy ball's."""
 
     @model_validator(mode="after")
     def _momentum_is_dense(self) -> Self:

@@ -18,8 +18,10 @@ class Sps(StochasticGradient):
 
         η = min(η_max, f(x)/(c·‖g‖²)),    x⁺ = prox(x - ηg),    η_max = 10/L
 
-    Where g = 0, η is η_max. The least value of f is taken to be 0. The prox is that of l1·P alone,
-    and is not in the paper.
+    Where g = 0, η is η_max. The prox is that of l1·P alone. The least value of f is taken to be 0,
+    so unless one x fits all rows, the curve levels off at a height that falls with η_max. With
+    single rows of a noisy regression that can be above the start, so raise `batch` or lower `step`.
+    If numba cannot compile the `value` of a loss of your own, small batches are slow.
 
     Reference: Loizou, Vaswani, Laradji and Lacoste-Julien, Stochastic Polyak step-size for SGD: an
     adaptive learning rate for fast convergence, AISTATS 2021.

@@ -38,15 +38,20 @@ _MOST_CHECKED = 10_000
 
 
 class StochasticGradient(Stepwise, Scaled):
-    """A method that steps along the batch's gradient, or a subgradient if the loss has corners."""
+    """A method that steps along the batch's gradient, or a subgradient if the loss has corners.
+
+    An epoch is one pass, in which every row weighs the same. With replacement every batch is full,
+    so an epoch has ⌈n/b⌉·b rows and is charged for them. In the other orders the last batch may be
+    short. It then takes only its share of a step: of the move, of the prox, and of the change in
+    the moments. `step_size` is η before that share, and before a coordinate's own scaling.
+    """
 
     needs = ()
     reports = ("step_size",)
     counts = ("iterations",)
 
     batch: PositiveInt | Literal["full"] = 1
-    """b: the rows of a step, at most n. A short last batch takes its share of a step. `full` is
-    each row once, whatever the order."""
+    """b: the rows of a step, at most n. `full` takes each row once, whatever the `order`."""
     order: Order = "replacement"
     """The rows are drawn with replacement, reshuffled each epoch, shuffled once, or as stored."""
 
@@ -154,8 +159,10 @@ class Scheduled(StochasticGradient):
     """Such a method whose steps are known beforehand, and can be given as a formula."""
 
     step: PositiveFloat | str | None = None  # type: ignore[assignment]
-    """An absolute first step, in place of the one that `step_scale` multiplies. A formula that uses
-    `k` or `passes`, the steps and the passes done, is the whole schedule."""
+    """An absolute first step, in place of `step_scale`. A formula in `k` or `passes`, such as
+    `min(1/L, 2/(l2*(k + 1)))`, is the whole schedule. Those are the steps and the passes that are
+    done, and start at 0. A step may be 0, but not negative or infinite. That is checked before the
+    run if the budget is in passes alone; otherwise the trial fails on reaching such a step."""
 
     @classmethod
     def takes_as_a_schedule(cls, step: object) -> bool:
@@ -238,7 +245,9 @@ class SparseGradient(Scheduled):
     """Such a method whose step can leave alone the coordinates that its batch does not hold."""
 
     kernel: Literal["auto", "dense", "lazy"] = "auto"
-    """How a step is computed. It changes the time, and the iterates only by rounding."""
+    """A `dense` step visits every coordinate, and a `lazy` one only the nonzeros of its rows. Both
+    give the same iterates but for rounding, and `auto` chooses by the shape of the data. The lazy
+    kernel needs the `l1` penalty, which may have weights and bounds, and one margin a row."""
 
     @property
     def is_lazy(self) -> bool:

@@ -21,7 +21,8 @@ class Svrg(Unaccelerated):
         x⁺ = prox(x - ηG(x)),    G(x) = ∇f_b(x) - ∇f_b(w) + ∇f(w)
 
     With `step_rule: barzilai_borwein`, each epoch after the first takes its step from the last two
-    snapshots: η = ‖Δw‖²/(m·ΔwᵀΔ∇f), where f includes l2.
+    snapshots: η = ‖Δw‖²/(m·ΔwᵀΔ∇f), where f includes l2. That rule's theory needs l2 > 0 and long
+    epochs.
 
     Reference: Xiao and Zhang, A proximal stochastic gradient method with progressive variance
     reduction, SIAM J. Optim. 2014, https://arxiv.org/abs/1403.4699; Tan, Ma, Dai and Qian,

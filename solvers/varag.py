@@ -26,6 +26,9 @@ class Varag(VarianceReduced):
     α + ½ and, for the last, 1. Once α has fallen to min(√(mμ/3L), ½), with μ = l2, it stays there,
     and with Γ = 1 + μγ the weights are Γᵗ(1 - (½ - α)Γ) and, for the last, Γᵀ.
 
+    `step` stands for 1/3L. The first log₂m epochs are short and still cost a pass each, so give it
+    a budget well above that.
+
     Reference: Lan, Li and Zhou, A unified variance-reduced accelerated gradient method for convex
     optimization, NeurIPS 2019, https://arxiv.org/abs/1905.12412.
     """

@@ -8,17 +8,18 @@ from typing import Any
 
 from .docstrings import attribute_docstrings, docstring_of, find, item, markdown
 
-MEMBERS_ARE_LISTED = ("Problem", "Solver", "Loss", "Penalty", "Measure", "Format", "Transform")
-"""The outlines choose which members of these classes are public."""
 
+def package(path: str, listed: dict[str, str] | None = None) -> str:
+    """Return a section on each name in the __all__ of the package or module with a `path`.
 
-def package(path: str) -> str:
-    """Return a section on the package or module with a `path`, and on each name in its __all__."""
+    A class comes with its described attributes, or with the members that are `listed` for it.
+    """
     module = find(path)
-    paragraphs = [f"## {path}", markdown(docstring_of(module))]
-    for name in module.__all__:
+    listed = listed or {}
+    paragraphs = []
+    for name in dict.fromkeys([*listed, *module.__all__]):
         if not inspect.ismodule(getattr(module, name)):
-            paragraphs += [f"### {path}.{name}", *_description(module, name)]
+            paragraphs += [f"### {path}.{name}", *_description(module, name, listed.get(name))]
     return "\n\n".join(paragraphs)
 
 
@@ -28,14 +29,14 @@ def members(path: str, names: str) -> str:
     return "\n".join(_member(owner, name) for name in names.split())
 
 
-def _description(module: Any, name: str) -> Iterator[str]:
+def _description(module: Any, name: str, listed: str | None) -> Iterator[str]:
     thing = getattr(module, name)
     thing = getattr(thing, "py_func", thing)
     if inspect.isclass(thing):
         yield markdown(docstring_of(thing))
-        if name not in MEMBERS_ARE_LISTED:
-            described = [key for key in attribute_docstrings(thing) if not key.startswith("_")]
-            yield "\n".join(_member(thing, key) for key in described)
+        if listed is None:
+            listed = " ".join(key for key in attribute_docstrings(thing) if not key.startswith("_"))
+        yield "\n".join(_member(thing, key) for key in listed.split())
     elif callable(thing):
         yield f"`{_call(name, thing)}`"
         yield markdown(docstring_of(thing))

@@ -9,7 +9,7 @@ from adsg_bench.problems.losses.base import DerivativeRange, Loss
 
 
 class Absolute(Loss):
-    """|m - y|."""
+    """|m - y|, which is not smooth."""
 
     name = "absolute"
     of_residual = True

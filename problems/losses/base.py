@@ -1,4 +1,15 @@
-"""What a loss is, and how it reaches the kernels."""
+"""A loss is a subclass of `Loss` in one file, and runs in the same compiled kernels as ours.
+
+A config names it as `loss: {file: mine.py, width:
+2}`, where `width` is one of its fields. Its `value` is plain NumPy, on arrays. Its `derivative`
+takes two numbers, and numba compiles it. There `self` holds only the fields that are numbers or
+lists of numbers, and a function of yours that it calls needs the decorator
+`adsg_bench.native.helper`.
+
+Your loss or penalty is tested before any certificate rests on it. One that fails still runs, with a
+warning and without a duality gap. If it is not meant to be convex, write `convex = False` in its
+class.
+"""
 
 import math
 from abc import abstractmethod
@@ -18,11 +29,10 @@ DerivativeRange = tuple[np.ndarray | float, np.ndarray | float]
 
 
 class Loss(Term):
-    """A function φ(m, y) of a sample's margin m = aᵀx and its label y.
+    """The base of a loss φ(m, y), whose fields are its parameters.
 
     A subclass defines `value` and `derivative`, and `smoothness` if it is smooth. With `conjugate`
-    and `derivative_range` as well, its optimum can be certified. One that is not convex says
-    `convex = False`.
+    and `derivative_range` as well, its optimum can be certified.
     """
 
     _required: ClassVar[tuple[str, ...]] = ("value", "derivative")
@@ -37,7 +47,8 @@ class Loss(Term):
     binary: ClassVar[bool] = False
     """Whether the labels are two classes, which are then coded as -1 and +1."""
     curvature: ClassVar[Any] = None
-    """Optionally a method `curvature(m, y)`, which gives φ″ for arrays."""
+    """Optionally a method `curvature(m, y)`, which gives φ″ for arrays. It speeds up `adsg_plus`
+    and the search for F*."""
     conjugate: ClassVar[Any] = None
     """Optionally a method `conjugate(u, y)`, which gives φ*(u, y) for u in `derivative_range`."""
 
@@ -46,7 +57,8 @@ class Loss(Term):
     quadratic: ClassVar[bool] = False
     """Whether φ is exactly (m - y)²/2."""
     piecewise_linear: ClassVar[bool] = False
-    """Whether φ is the largest u·(m - y) for u within `derivative_range`."""
+    """Whether φ is the largest u·(m - y) for u within `derivative_range`. If it is also
+    `of_residual`, as a quantile loss is, methods smooth it as they do `absolute`."""
     has_box_dual: ClassVar[bool] = False
     """Whether it is also the SVM's loss: those u are -yβ for 0 ≤ β ≤ 1."""
 
@@ -74,7 +86,10 @@ class Loss(Term):
         """φ′ for one margin and one label. It is compiled, with `self` holding the fields alone."""
 
     def derivative_range(self, y: np.ndarray) -> DerivativeRange:
-        """The least and the greatest derivative for each label, between which φ* is finite."""
+        """The least and the greatest φ′ for each label, between which φ* is finite.
+
+        Its older name is `slopes`.
+        """
         return -math.inf, math.inf
 
     slopes: ClassVar[Any] = derivative_range
@@ -95,7 +110,7 @@ class Loss(Term):
         return self.piecewise_linear and self.of_residual
 
     def derivatives(self, m: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """φ′ for arrays of margins and labels."""
+        """φ′ for arrays of margins and labels. A subclass need not define it."""
         m, y = (np.array(each, np.float64, order="C") for each in np.broadcast_arrays(m, y))
         labels, slopes = y.ravel(), np.empty(m.shape)
         labels.flags.writeable = False  # as a problem's are, so that one kernel serves both

@@ -9,7 +9,7 @@ from adsg_bench.problems.losses.base import DerivativeRange, Loss, opposite_to
 
 
 class Hinge(Loss):
-    """max(0, 1 - y·m)."""
+    """max(0, 1 - y·m), for two classes. It is not smooth."""
 
     name = "hinge"
     binary = True

@@ -10,7 +10,10 @@ from adsg_bench.problems.losses.base import DerivativeRange, Loss
 
 
 class Huber(Loss):
-    """r²/2 for a residual r = m - y up to delta in size, and delta·(|r| - delta/2) beyond."""
+    """r²/2 for a residual r = m - y up to delta in size, and delta·(|r| - delta/2) beyond.
+
+    φ″ is at most 1.
+    """
 
     name = "huber"
     smoothness = 1.0

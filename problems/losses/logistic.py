@@ -11,7 +11,7 @@ from adsg_bench.problems.losses.base import DerivativeRange, Loss, opposite_to
 
 
 class Logistic(Loss):
-    """log(1 + exp(-y·m))."""
+    """log(1 + exp(-y·m)), for two classes. φ″ is at most ¼."""
 
     name = "logistic"
     binary = True

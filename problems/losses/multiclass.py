@@ -1,4 +1,22 @@
-"""What a loss with a margin for each class is."""
+"""Under a loss such as `multinomial`, a row has K margins Wᵀaᵢ, one for each training label.
+
+The labels are whole numbers or texts.
+
+```yaml
+dataset: {name: digits, test: 0.3}
+problem: {loss: multinomial, l1: lambda_max/20, penalty: {name: group_lasso, groups: 10}}
+solvers: [adsg, saga]
+log: [test_accuracy]
+```
+
+- x holds W feature by feature, so `x.reshape(-1, K)` has a row for each column of the data. With an
+  intercept, the last K entries are free of the penalties, and those of x* sum to 0.
+- `nnz` and a penalty's weights, bounds and groups count the entries of x. So `groups: K` selects
+  features. The `d` of a formula counts features.
+- A full gradient is one pass, and a block holds whole features.
+- Only the dense kernels run, so a step visits all K·d/B entries of its block. On wide sparse data,
+  take a batch.
+"""
 
 from abc import abstractmethod
 from typing import Any, ClassVar
@@ -11,11 +29,12 @@ from .base import Loss
 
 
 class MulticlassLoss(Loss):
-    """A convex function φ(m, y) of a sample's K margins m = Wᵀa and its class y, from 0 to K - 1.
+    """The base of a convex loss φ(m, y) of a row's K margins m and its class y, from 0 to K - 1.
 
     A subclass defines `value`, `derivative` and `smoothness`, which is the largest eigenvalue of
-    the Hessian of φ. With `conjugate(u, y)` as well, its optimum can be certified. That takes an
-    n × K array of slopes, and must be infinite for a row of them outside its domain.
+    the Hessian of φ. The search for F* needs a smooth loss. With `conjugate(u, y)` as well, F* can
+    be certified. That takes an n × K array of slopes, and must be infinite for a row of them
+    outside its domain.
     """
 
     _multiclass: ClassVar[bool] = True

@@ -9,7 +9,7 @@ from adsg_bench.problems.losses.multiclass import MulticlassLoss
 
 
 class Multinomial(MulticlassLoss):
-    """-log softmax(m) at the class y."""
+    """-log softmax(m) at the class y, where m has a margin for each class. φ″ is at most ½."""
 
     name = "multinomial"
     smoothness = 0.5

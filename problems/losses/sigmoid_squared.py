@@ -12,7 +12,10 @@ _MOST_CURVED = (15 - math.sqrt(33)) / 24
 
 
 class SigmoidSquared(Loss):
-    """(1 - σ(y·m))², where σ(t) = 1/(1 + exp(-t))."""
+    """(1 - σ(y·m))² for two classes, where σ(t) = 1/(1 + exp(-t)). |φ″| is at most about 0.154.
+
+    It is not convex, and a far too long step can end where it is flat.
+    """
 
     name = "sigmoid_squared"
     binary = True

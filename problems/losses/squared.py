@@ -9,7 +9,7 @@ from adsg_bench.problems.losses.base import Loss
 
 
 class Squared(Loss):
-    """(m - y)²/2."""
+    """(m - y)²/2. φ″ is 1."""
 
     name = "squared"
     smoothness = 1.0

@@ -9,7 +9,7 @@ from adsg_bench.problems.losses.base import DerivativeRange, Loss
 
 
 class SquaredHinge(Loss):
-    """max(0, 1 - y·m)²/2."""
+    """max(0, 1 - y·m)²/2, for two classes. φ″ is at most 1."""
 
     name = "squared_hinge"
     binary = True

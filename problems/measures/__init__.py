@@ -1,4 +1,4 @@
-"""What can be logged of an iterate beside its objective. A new measure is one file here."""
+"""A measure is a number that is logged at each point of a curve, off the clock."""
 
 from .base import Measure, Setting
 

@@ -9,7 +9,8 @@ from adsg_bench.problems.problem import Problem
 class Accuracy(Measure):
     """The share of training rows whose margin is on the side of their label.
 
-    With a margin for each class, the largest must be that of the label.
+    The two classes part halfway between their labels, and a tie goes to the lower one. With a
+    margin for each class, the largest must be that of the label.
     """
 
     name = "accuracy"

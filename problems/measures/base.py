@@ -1,4 +1,9 @@
-"""What a measure is, and what it may look at."""
+"""A measure of your own is a function of x and the problem, or a subclass of `Measure`.
+
+A config names it under `log`, as in `{file: mine.py, function: support, above:
+1e-8}`, where `above` is a further argument of the function. Only a subclass of `Measure` can see
+the test rows or x*.
+"""
 
 import math
 from typing import ClassVar, Literal, NamedTuple
@@ -10,9 +15,10 @@ from ..problem import Problem
 
 
 class Setting(NamedTuple):
-    """What an iterate is measured against."""
+    """What an iterate is measured against: `Setting(problem, test, optimum)`."""
 
     problem: Problem
+    """The objective on the training rows."""
     test: Problem | None = None
     """The same objective on the test rows, for a measure that `needs_test`."""
     optimum: np.ndarray | None = None
@@ -20,16 +26,20 @@ class Setting(NamedTuple):
 
 
 class Measure(Part):
-    """A number that is logged at each point of a curve, off the clock. Fields are parameters."""
+    """The base of a measure, whose fields are its parameters. A subclass defines `value`."""
 
     _required: ClassVar[tuple[str, ...]] = ("value",)
 
     label: ClassVar[str] = ""
     """What an axis calls it. By default its name."""
     better: ClassVar[Literal["lower", "higher"] | None] = "lower"
+    """Whether `lower` values are better, as by default, or `higher` ones."""
     scale: ClassVar[Literal["log", "linear"]] = "linear"
+    """The scale of its axis: `linear`, which is the default, or `log`."""
     needs_test: ClassVar[bool] = False
+    """Whether it reads `setting.test`."""
     from_optimum: ClassVar[bool] = False
+    """Whether it reads `setting.optimum`."""
 
     def refusal(self, problem: Problem) -> str | None:
         """Why the measure has no meaning on this problem, or None if it has one."""

@@ -8,7 +8,10 @@ from adsg_bench.problems.rank import has_dependent_columns
 
 
 class Distance(Measure):
-    """‖x − x*‖, the intercept included."""
+    """‖x − x*‖, the intercept included.
+
+    Where the optimum is not unique, x* is the one that the search for F* found.
+    """
 
     name = "distance"
     label = "distance to x*"

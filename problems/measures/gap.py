@@ -10,7 +10,7 @@ from adsg_bench.problems.problem import Problem
 
 
 class DualityGap(StandardMeasure):
-    """F(x) less a dual objective, which bounds F(x) − F* without knowing F*."""
+    """F(x) less the `dual_objective`, which is logged too. F(x) − F* is at most this."""
 
     name = "gap"
     evaluations = 5

@@ -18,7 +18,7 @@ class GradientMapping(Measure):
 
     f is all that is smooth: the mean loss, the l2 term and a smooth penalty. The prox is that of
     any other l1·P, with the step 1/L_F. As in formulas, L_F leaves out l2. Unlike `kkt`, the
-    measure does not jump where an entry of x is tiny and not exactly 0.
+    measure does not jump where an entry of x is tiny and not exactly 0. It needs a smooth loss.
     """
 
     name = "gradient_mapping"

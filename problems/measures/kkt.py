@@ -9,7 +9,7 @@ from adsg_bench.problems.problem import Problem
 
 
 class KktResidual(StandardMeasure):
-    """The length of the shortest subgradient of F."""
+    """The length of the shortest subgradient of F. It stays empty if the loss is not smooth."""
 
     name = "kkt"
     evaluations = 1.5

@@ -6,7 +6,7 @@ from adsg_bench.problems.measures.base import Setting, StandardMeasure
 
 
 class Nonzeros(StandardMeasure):
-    """The number of nonzeros of x, without the intercept."""
+    """The number of nonzeros of x, without the intercept. It is always logged."""
 
     name = "nnz"
 

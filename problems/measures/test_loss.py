@@ -7,7 +7,11 @@ from adsg_bench.problems.measures.loss import mean_loss
 
 
 class HeldOutLoss(Measure):
-    """The mean loss of the test rows, without the penalties."""
+    """The mean loss of the test rows, without the penalties.
+
+    Test labels are coded as the training labels are. Under a loss for classes, a test label that
+    the training rows lack is refused, unless `positive` says which labels count as +1.
+    """
 
     name = "test_loss"
     label = "test loss"

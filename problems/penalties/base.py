@@ -1,4 +1,26 @@
-"""What a penalty is, and how it reaches the kernels."""
+"""A penalty is a class in one file, which a config names as `penalty: {file: mine.py}`.
+
+Its `value` gives the array of its terms in NumPy, and its `prox` is compiled:
+
+```python
+import numpy as np
+
+from adsg_bench.problems import SeparablePenalty
+
+
+class Berhu(SeparablePenalty):
+    def value(self, x):
+        return np.where(np.abs(x) <= 1, np.abs(x), (x**2 + 1) / 2)
+
+    def prox(self, v, threshold, j):
+        if abs(v) > 1 + threshold:
+            return v / (1 + threshold)
+        return np.sign(v) * max(abs(v) - threshold, 0.0)
+```
+
+A penalty need not think of l2 or the intercept. For a step η, the kernels call its prox at
+v/(1 + η·l2), with the threshold η·l1/(1 + η·l2), and never for the intercept.
+"""
 
 import math
 from abc import abstractmethod
@@ -15,12 +37,11 @@ from ..term import Term
 
 
 class Penalty(Term):
-    """A function P that is a sum over coordinates, or over groups of adjacent ones.
+    """The base of a penalty P, which is a sum over coordinates or over groups of adjacent ones.
 
-    Subclass `SeparablePenalty` or `GroupPenalty`, and define `value` and `prox`. With l2 > 0 that
-    is enough to certify an optimum; without l2 it takes `dual_norm` or `conjugate` as well. No
-    method of a penalty sees the intercept, and d is the number of the other coordinates.
-    One that is not convex says `convex = False`, and `SmoothPenalty` needs no prox.
+    Subclass `SeparablePenalty`, `GroupPenalty`, `ConcavePenalty` or `SmoothPenalty`. With l2 > 0,
+    what those require is enough to certify the optimum of a convex problem. Without l2, it takes
+    `dual_norm` or `conjugate` as well. Here x has no intercept, and d is its length.
     """
 
     _required: ClassVar[tuple[str, ...]] = ("value", "prox")
@@ -30,7 +51,8 @@ class Penalty(Term):
     separable: ClassVar[bool]
     """Whether P has a term for each coordinate."""
     dual_norm: ClassVar[Any] = None
-    """If P is a norm, a method `dual_norm(v)`: the least t for which v is in t·∂P(0)."""
+    """If P is a norm, a method `dual_norm(v)`, which gives the least t for which v is in t·∂P(0).
+    λ_max needs it."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -102,9 +124,9 @@ class Penalty(Term):
         return 0.0 if self.dual_norm(v) <= l1 else math.inf
 
     def least_subgradient(self, x: np.ndarray, gradient: np.ndarray, l1: float) -> np.ndarray:
-        """The shortest vector in gradient + l1·∂P(x).
+        """The shortest vector in gradient + l1·∂P(x), which gives `kkt`.
 
-        By default it is the limit of a proximal step's move over its length, as that goes to 0.
+        By default it is estimated from a very short proximal step.
         """
         step = 1e-6 * (np.abs(x).max() or 1.0) / (np.abs(gradient).max() + l1 or 1.0)
         return (x - self.proximal_map(x - step * gradient, step * l1)) / step
@@ -133,7 +155,7 @@ _OF_THE_FORMULA = (
 
 
 class SeparablePenalty(Penalty):
-    """A penalty with a term for each coordinate."""
+    """A penalty with a term for each coordinate. A subclass defines `value` and `prox`."""
 
     separable = True
 
@@ -149,7 +171,12 @@ class SeparablePenalty(Penalty):
 
 
 class GroupPenalty(Penalty):
-    """A penalty with a term for each group of adjacent coordinates."""
+    """A penalty with a term for each group of adjacent coordinates.
+
+    A subclass defines `value` and `prox`. A penalty that does not split at all is one group as wide
+    as the data, as SLOPE is in configs/examples/slope.py. A method that moves blocks then has a
+    single block, and each of its steps costs a whole prox.
+    """
 
     separable = False
 

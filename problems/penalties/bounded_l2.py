@@ -6,7 +6,10 @@ from adsg_bench.problems.penalties.smooth import SmoothPenalty
 
 
 class BoundedL2(SmoothPenalty):
-    """Σ xⱼ²/(1 + xⱼ²)."""
+    """Σ xⱼ²/(1 + xⱼ²), which is smooth and not convex.
+
+    Methods take it by its gradient, and it adds 2·l1 to L and L_F.
+    """
 
     name = "bounded_l2"
     convex = False

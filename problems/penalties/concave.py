@@ -8,10 +8,10 @@ from .base import SeparablePenalty
 
 
 class ConcavePenalty(SeparablePenalty):
-    """A penalty that is concave in |x|, and whose `value` and `prox` can read `self.l1`.
+    """A separable penalty such as SCAD, which is concave in |x| and whose shape depends on l1.
 
-    As for any other, the objective has l1·P(x). So P is the usual formula divided by l1, and the
-    step of its prox is threshold/l1.
+    Its `value` and `prox` can read `self.l1`. As for any other, the objective has l1·P(x). So P is
+    the usual formula divided by l1, and the step of its prox is threshold/l1.
     """
 
     convex = False

@@ -17,7 +17,11 @@ Bound = float | tuple[float | None, ...] | None
 
 
 class L1(SeparablePenalty):
-    """Σ wⱼ|xⱼ|, for x between `lower` and `upper`."""
+    """Σ wⱼ|xⱼ|, for x between `lower` and `upper`.
+
+    F is infinite outside the bounds, and a run starts from the nearest point within them. They hold
+    even if l1 is 0, so the squared loss with `lower: 0` is non-negative least squares.
+    """
 
     model_config = ConfigDict(allow_inf_nan=True)
 
@@ -26,7 +30,8 @@ class L1(SeparablePenalty):
     weights: tuple[float, ...] | None = None
     """A weight of 0 or more for each column. By default each is 1."""
     lower: Bound = Field(None, examples=[0])
-    """The least value of every coordinate, or a list with one, or null, for each column."""
+    """The least value of every coordinate, or a list with one for each column. `null` and an
+    infinite value are no bound."""
     upper: Bound = None
     """The greatest value of every coordinate, or such a list."""
 

@@ -10,7 +10,12 @@ from adsg_bench.problems.penalties.concave import ConcavePenalty
 
 
 class Mcp(ConcavePenalty):
-    """The penalty whose term in F is l1·|x| - x²/2γ up to |x| = γ·l1, and γ·l1²/2 beyond."""
+    """The minimax concave penalty, which is not convex.
+
+    Each term of l1·P is l1·|x| - x²/2γ up to |x| = γ·l1, and γ·l1²/2 beyond. From a step of γ on,
+    its prox is a hard threshold. So if L_F ≤ 1/γ, the gradient mapping can stay above 0 at a
+    stationary point. The run then warns, and `kkt` is the measure to use.
+    """
 
     name = "mcp"
 

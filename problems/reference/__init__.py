@@ -1,4 +1,4 @@
-"""The optimum F*, from solvers that draw no curve, with the duality gap that certifies it."""
+"""Finds F* and the duality gap that certifies it, with solvers that draw no curve."""
 
 from collections.abc import Iterator
 from dataclasses import replace

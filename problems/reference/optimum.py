@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 AIM = 1e-10
-"""A gap of at most this share of F(0) is a certificate."""
+"""A duality gap of at most this share of F(0) counts as a certificate."""
 
 
 class Ending(StrEnum):
-    """Why the search for F* ended."""
+    """Why the search for F* ended. Its `reason` says so in words."""
 
     CERTIFIED = "certified"
     OUT_OF_TIME = "out of time"
@@ -38,7 +38,10 @@ class Ending(StrEnum):
 
 @dataclass(frozen=True)
 class Optimum:
-    """The best point found. F* lies between `value - gap` and `value`, which is F(x)."""
+    """The best point that the search found: `x`, with `value`, `gap`, `certified` and `ending`.
+
+    F* lies between `value - gap` and `value`, which is F(x).
+    """
 
     x: np.ndarray
     value: float

@@ -22,7 +22,16 @@ _SHOWN: set[str] = set()
 
 
 class Library(Solver):
-    """A library whose models have scikit-learn's interface."""
+    """A method of another library, which is given exactly our objective.
+
+    A library cannot be watched while it runs. So each point of its curve is a fit of its own from
+    0, and has the time of that fit alone. A first small fit is off the clock. `iterations` is the
+    fit's `n_iter_`, if it has one, which often counts epochs or working sets. Only `sklearn_saga`
+    counts passes. The library's warnings are shown once each, except that it has not converged.
+
+    Each takes only the plain `l1` penalty, and no `start`. `celer`, `cyanure` and `skglm` come with
+    the extra `adsg-bench[peers]`.
+    """
 
     cost = "a whole fit"
     counts = ("iterations",)
@@ -34,7 +43,7 @@ class Library(Solver):
     """Whether a model's `max_iter` is its number of passes."""
 
     tighten: float = Field(2.0, ge=1.1)
-    """Each fit's tolerance is the last one's over this."""
+    """Each fit's tolerance is this many times smaller than that of the last."""
     layout: Literal["auto", "dense", "sparse"] = "auto"
     """How the library is given the matrix. `auto` is dense if over half of it is nonzero."""
 

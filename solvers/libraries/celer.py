@@ -9,6 +9,9 @@ from adsg_bench.solvers.libraries.base import Library
 class Celer(Library):
     """Coordinate descent on working sets, which an extrapolated dual point chooses.
 
+    It needs l1 > 0. It takes the squared loss, with alpha = l1 + l2. It takes the logistic loss
+    without l2 or an intercept, with C = 1/(n·l1).
+
     Reference: Massias, Vaiter, Gramfort and Salmon, Dual extrapolation for sparse GLMs, JMLR 2020.
     """
 

@@ -15,6 +15,10 @@ _MOST_ITERATIONS = 5000
 class Cyanure(Library):
     """MISO and SVRG, alone or accelerated by Catalyst or by quasi-Newton steps.
 
+    It takes the logistic and the squared loss with l1 or l2, and no intercept. With both l1 and l2,
+    `method` must be `acc-svrg` or `qning-ista`, since the MISO of version 1.2 stops short of the
+    optimum there.
+
     Reference: Mairal, Cyanure: an open-source toolbox for empirical risk minimization, 2019.
     """
 

@@ -10,6 +10,11 @@ from adsg_bench.solvers.libraries.base import Library, logistic_regression
 class Liblinear(Library):
     """Coordinate descent on the primal or the dual problem, or a Newton method, by the problem.
 
+    It takes `logistic` and `squared_hinge` with either l1 or l2, and `squared` and `hinge` with l2,
+    all without an intercept. C is 1/(n·l1) or 1/(n·l2), and half of that for the two squared
+    losses. It runs through scikit-learn, which plans to drop its logistic regression in version
+    1.12. From that version on, the logistic loss is refused.
+
     Reference: Fan, Chang, Hsieh, Wang and Lin, LIBLINEAR: a library for large linear
     classification, JMLR 2008.
     """

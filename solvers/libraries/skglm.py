@@ -9,6 +9,8 @@ from adsg_bench.solvers.libraries.base import Library
 class Skglm(Library):
     """Coordinate descent with Anderson acceleration, on working sets.
 
+    It takes the logistic and the squared loss, with alpha = l1 + l2 > 0.
+
     Reference: Bertrand, Klopfenstein, Bannier, Gidel and Massias, Beyond L1: faster and better
     sparse models with skglm, NeurIPS 2022.
     """

@@ -9,6 +9,8 @@ from adsg_bench.solvers.libraries.base import MOST_FORMED_COLUMNS, Library
 class SklearnLasso(Library):
     """Cyclic coordinate descent, on the columns or on their Gram matrix.
 
+    It takes the squared loss with l1 > 0, and alpha is l1 + l2.
+
     Reference: Pedregosa et al., Scikit-learn: machine learning in Python, JMLR 2011.
     """
 

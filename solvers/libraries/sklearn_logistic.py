@@ -9,6 +9,8 @@ from adsg_bench.solvers.libraries.base import MOST_FORMED_COLUMNS, Library, logi
 class SklearnLogistic(Library):
     """L-BFGS, or Newton's method with conjugate gradients or with a Cholesky factor.
 
+    It takes the logistic loss without l1, and C is 1/(n·l2).
+
     Reference: Pedregosa et al., Scikit-learn: machine learning in Python, JMLR 2011.
     """
 

@@ -12,6 +12,10 @@ from adsg_bench.solvers.libraries.base import Library, growing, logistic_regress
 class SklearnSaga(Library):
     """The method of `saga`, as scikit-learn implements it.
 
+    It takes the logistic loss, with C = 1/(n(l1 + l2)). It takes the squared loss without l1 or an
+    intercept, with alpha = n·l2. On sparse data scikit-learn multiplies the intercept's step by
+    0.01, and a run warns of that.
+
     Reference: Pedregosa et al., Scikit-learn: machine learning in Python, JMLR 2011.
     """
 

@@ -5,11 +5,13 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from adsg_bench.configs.examples.slope import Slope
 from adsg_bench.native import helper
 from adsg_bench.plugins import PluginError
 from adsg_bench.problems import GroupPenalty, Problem, ProblemError, SeparablePenalty
 from adsg_bench.problems.penalties.group_lasso import GroupLasso
 from adsg_bench.problems.reference import certify
+from adsg_bench.runner import solve
 from adsg_bench.solvers import Sgd
 
 from ..solvers.cases import make_problem, points
@@ -101,3 +103,16 @@ def test_a_prox_of_one_coordinate_that_returns_an_array_is_refused():
 
     with pytest.raises(PluginError, match=r"Mine\.prox must return a number"):
         Mine().proximal_map(np.ones(2), 1.0)
+
+
+@pytest.mark.slow
+def test_the_example_of_a_penalty_that_does_not_split_is_certified_and_reached():
+    problem = make_problem(40, 9, loss="squared", penalty=Slope())
+    problem = problem.with_weights(l1=problem.lambda_max / 3, l2=0)
+    optimum = certify(problem)
+    assert optimum.certified
+    assert np.count_nonzero(optimum.x) > 1
+    terms = {"loss": "squared", "penalty": Slope(), "l1": problem.l1}
+    solution = solve(problem.A, problem.y, "apg", gap=1e-9, **terms)
+    assert solution.status == "converged"
+    assert solution.objective == pytest.approx(optimum.value, abs=2e-9)
