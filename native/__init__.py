@@ -1,8 +1,8 @@
 """The kit with which a compiled method takes every loss and penalty. Python can call all of it too.
 
 In its functions, `A` is `problem.rows`, or `problem.columns` for a column in the place of a row.
-`loss` is `problem.compiled_loss`, and `penalty` is `problem.compiled_penalty`. `adsg-bench init
-FOLDER --compiled` writes a method that uses it.
+`loss` is `problem.compiled_loss`, and `penalty` is `problem.compiled_penalty`.
+`adsg-bench init FOLDER --compiled` writes a method that uses it.
 """
 
 from importlib import import_module

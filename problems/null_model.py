@@ -4,9 +4,9 @@ The intercept and any columns or groups of weight 0 are fitted first, and λ_max
 the gradient at that model. It is 0 if no column lowers the loss. If F is not convex, it is the l1
 from which that model is stationary.
 
-A row can then lie at a corner of the hinge or the absolute loss, where it has an interval of
-slopes. A linear program finds the slopes that give the least dual norm. Under another penalty than
-`l1`, that takes a few searches for an optimum instead, which is slow on large data.
+At that model, a row can lie at a corner of the hinge or the absolute loss, where it has an interval
+of slopes. A linear program finds the slopes that give the least dual norm. Under another penalty
+than `l1`, that takes a few searches for an optimum instead, which is slow on large data.
 """
 
 from importlib import import_module

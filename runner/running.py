@@ -63,12 +63,22 @@ def run(
 ) -> pd.DataFrame:
     """Do what `adsg-bench run` does, and return the table of curves.parquet.
 
-    Bad input raises a ValueError. A trial that raises is in the table with the status `failed`.
+    A trial that raises an error is in the table with the status `failed`.
+
+    Paths in a dict start at the current folder. A dict can also hold what a script or a notebook
+    has in memory, which works with `jobs` and on a cluster too:
+
+    - A solver, a loss or a penalty can be a class, an instance, or `{"class": Mine, "step": 2}`.
+      Its trials run again after an edit to it, or to a function or a value that it uses.
+    - A measure or a transform can be a function, and a measure `{"function": f, "name": "mine"}`.
+    - A data set or its `test` can be `{"A": X, "y": y}`, with any arrays or frames, or
+      `{"A": frame, "target": "column"}`. The other keys of a data set apply, and `name` is what
+      results call it. The data is copied once to the cache.
+
+    The arguments are:
 
     Args:
-        config: A path, the name of a shipped config, or a dict with a config's keys. A dict can
-            also hold objects: solvers, losses, penalties and measures as classes, instances or
-            functions, and data as `{"A": X, "y": y}`.
+        config: A path, the name of a shipped config, or a dict with a config's keys.
         out: The result folder. By default `results/<name>`.
         dataset: Data in the place of the config's: names, files, `OLD=NEW`, or `{"A": X, "y": y}`.
         target: The column of labels, for the files of `dataset`, or else for those of the config.

@@ -1,12 +1,12 @@
 """Every method minimises F(x) = f(x) + l1·P(x) + (l2/2)·‖x‖², where f is the mean loss of n rows.
 
 In the update rules, x has d entries, a step takes a batch of b rows, and x is split into B blocks.
-L is the largest smoothness constant of one row's loss, L_F is that of f, and L_B is the largest of
-f on one block. prox is the proximal map of both penalties, so l2 is in no gradient unless a method
-says so.
+x⁺ is the next x, and f_b is the mean loss of the batch. L is the largest smoothness constant of one
+row's loss, L_F is that of f, and L_B is the largest of f on one block. prox is the proximal map of
+both penalties, so l2 is in no gradient unless a method says so.
 
-- The default steps are safe, and most of the difference between untuned methods is their step size.
-  So tune every method alike before you compare them.
+- Every method has a default step, but most of the difference between untuned methods is their step
+  size. So tune every method alike before you compare them.
 - Blocks are runs of adjacent columns of one width, of which the last may be shorter. Under a
   penalty on groups, a block is a fixed number of whole groups, and the intercept counts as a group.
 - A method computes its smoothness constants on the clock. L_F and L_B come from Lanczos iterations:

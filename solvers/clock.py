@@ -12,8 +12,8 @@ For a fair comparison by time:
   on all alike. Each trial has one thread unless its solver's `cores` says more.
 - Compile your method. The results' column `compiled` says whether a solver is, and a figure of
   times says when it mixes both kinds. A solver counts as compiled if it uses numba, JAX, ctypes or
-  an extension module of your own, or hands its work to a built-in method. `compiled:
-  ClassVar[bool] = True` in its class overrides that.
+  an extension module of your own, or hands its work to a built-in method.
+  `compiled: ClassVar[bool] = True` in its class overrides that.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,7 @@
 """A method can declare numbers of its own, and yield them in `Step.info`. Each becomes a column.
 
-With `reports = ("move",)` and `counts = ("bits",)` in its class, it may yield `Step(x, passes=1,
-info={"move": 0.3, "bits": 512})`.
+With `reports = ("move",)` and `counts = ("bits",)` in its class, it may yield
+`Step(x, passes=1, info={"move": 0.3, "bits": 512})`.
 
 - A name in `reports` is logged as it is, and may be NaN or infinite. The start has no value, and
   neither has a step that leaves it out. It can be a `y`, whose axis is logarithmic if the values

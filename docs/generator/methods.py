@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .docstrings import docstring_of, find, markdown
-from .models import described, fields_of, head
+from .models import fields_of, head, key_item
 
 _Parameter = tuple[str, str | None]
 """A parameter's name with its default, and its description."""
@@ -87,7 +87,7 @@ def _parameters(
         if parameter in places:
             known.setdefault(places[parameter], []).append(f"`{key}`")
         else:
-            items.append(described(key, field))
+            items.append(key_item(key, field))
             places[parameter] = link
     for place, keys in known.items():
         items.append(f"- {', '.join(keys)}: As {place}.")

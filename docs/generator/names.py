@@ -41,7 +41,8 @@ def _description(module: Any, name: str, listed: str | None) -> Iterator[str]:
         yield f"`{_call(name, thing)}`"
         yield markdown(docstring_of(thing))
     else:
-        yield markdown(_description_of_a_constant(name, thing))
+        own = attribute_docstrings(module).get(name)
+        yield markdown(own or _description_of_a_constant(name, thing))
 
 
 def _description_of_a_constant(name: str, value: Any) -> str:

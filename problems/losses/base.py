@@ -1,10 +1,9 @@
 """A loss is a subclass of `Loss` in one file, and runs in the same compiled kernels as ours.
 
-A config names it as `loss: {file: mine.py, width:
-2}`, where `width` is one of its fields. Its `value` is plain NumPy, on arrays. Its `derivative`
-takes two numbers, and numba compiles it. There `self` holds only the fields that are numbers or
-lists of numbers, and a function of yours that it calls needs the decorator
-`adsg_bench.native.helper`.
+A config names it as `loss: {file: mine.py, width: 2}`, where `width` is one of its fields. Its
+`value` is plain NumPy, on arrays. Its `derivative` takes two numbers, and numba compiles it. There
+`self` holds only the fields that are numbers or lists of numbers, and a function of yours that it
+calls needs the decorator `adsg_bench.native.helper`.
 
 Your loss or penalty is tested before any certificate rests on it. One that fails still runs, with a
 warning and without a duality gap. If it is not meant to be convex, write `convex = False` in its

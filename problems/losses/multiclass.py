@@ -14,8 +14,8 @@ log: [test_accuracy]
 - `nnz` and a penalty's weights, bounds and groups count the entries of x. So `groups: K` selects
   features. The `d` of a formula counts features.
 - A full gradient is one pass, and a block holds whole features.
-- Only the dense kernels run, so a step visits all K·d/B entries of its block. On wide sparse data,
-  take a batch.
+- Only the dense kernels run, so a step visits every entry of its block, for all K classes. On wide
+  sparse data, take a batch.
 """
 
 from abc import abstractmethod

@@ -1,8 +1,8 @@
 """A measure of your own is a function of x and the problem, or a subclass of `Measure`.
 
-A config names it under `log`, as in `{file: mine.py, function: support, above:
-1e-8}`, where `above` is a further argument of the function. Only a subclass of `Measure` can see
-the test rows or x*.
+A config names it under `log`, as in `{file: mine.py, function: support, above: 1e-8}`, where
+`above` is a further argument of the function. Only a subclass of `Measure` can see the test rows or
+x*.
 """
 
 import math

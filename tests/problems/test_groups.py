@@ -1,11 +1,12 @@
 """Weights of groups, and a prox that creates arrays."""
 
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from adsg_bench.configs.examples.slope import Slope
+from adsg_bench import configs
 from adsg_bench.native import helper
 from adsg_bench.plugins import PluginError
 from adsg_bench.problems import GroupPenalty, Problem, ProblemError, SeparablePenalty
@@ -107,12 +108,13 @@ def test_a_prox_of_one_coordinate_that_returns_an_array_is_refused():
 
 @pytest.mark.slow
 def test_the_example_of_a_penalty_that_does_not_split_is_certified_and_reached():
-    problem = make_problem(40, 9, loss="squared", penalty=Slope())
+    slope = {"file": Path(configs.__file__).parent / "examples" / "slope.py"}
+    problem = make_problem(40, 9, loss="squared", penalty=slope)
     problem = problem.with_weights(l1=problem.lambda_max / 3, l2=0)
     optimum = certify(problem)
     assert optimum.certified
     assert np.count_nonzero(optimum.x) > 1
-    terms = {"loss": "squared", "penalty": Slope(), "l1": problem.l1}
+    terms = {"loss": "squared", "penalty": slope, "l1": problem.l1}
     solution = solve(problem.A, problem.y, "apg", gap=1e-9, **terms)
     assert solution.status == "converged"
     assert solution.objective == pytest.approx(optimum.value, abs=2e-9)
