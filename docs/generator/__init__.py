@@ -10,7 +10,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from . import commands, configs, docstrings, models, names
+from . import commands, configs, docstrings, methods, models, names
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 _OUTLINES = Path(__file__).with_name("outlines")
@@ -30,7 +30,8 @@ def pages(wanted: Collection[str] = ()) -> dict[Path, str]:
         "attributes": docstrings.attributes,
         "keys": models.keys,
         "parts": models.parts,
-        "solvers": models.solvers,
+        "methods": methods.methods,
+        "takers": methods.takers,
         "commands": commands.commands,
         "commented_configs": configs.commented_configs,
         "package": names.package,

@@ -12,7 +12,8 @@ from .docstrings import attribute_docstrings, docstring_of, find, item, markdown
 def package(path: str, listed: dict[str, str] | None = None) -> str:
     """Return a section on each name in the __all__ of the package or module with a `path`.
 
-    A class comes with its described attributes, or with the members that are `listed` for it.
+    A class comes with its described attributes, or with the members that are `listed` for it. The
+    names in `listed` come first.
     """
     module = find(path)
     listed = listed or {}
@@ -34,6 +35,8 @@ def _description(module: Any, name: str, listed: str | None) -> Iterator[str]:
     thing = getattr(thing, "py_func", thing)
     if inspect.isclass(thing):
         yield markdown(docstring_of(thing))
+        if "Args:" in docstring_of(thing) and listed:
+            yield "It also has these members:"
         if listed is None:
             listed = " ".join(key for key in attribute_docstrings(thing) if not key.startswith("_"))
         yield "\n".join(_member(thing, key) for key in listed.split())
