@@ -32,6 +32,7 @@ class Stored:
     """The contents of a result folder."""
 
     folder: Path
+    """The folder that was read."""
     curves: pd.DataFrame
     """A row for each logged point of each reported trial."""
     metadata: dict[str, Any]
