@@ -14,11 +14,11 @@ _INT32, _INT64 = cgutils.int32_t, ir.IntType(64)
 _RECORD = ir.VectorType(ir.DoubleType(), FIELDS)
 
 
-def records(length: int) -> np.ndarray:
-    """A table of zeroed records, none of which straddles two cache lines."""
-    spare = np.zeros(FIELDS * (length + 1))
-    skip = -spare.ctypes.data // spare.itemsize % FIELDS
-    return spare[skip : skip + FIELDS * length].reshape(length, FIELDS)
+def records(length: int, fields: int = FIELDS) -> np.ndarray:
+    """A table of zeroed records that starts at a cache line, so that they straddle the fewest."""
+    spare = np.zeros(fields * length + WIDTH)
+    skip = -spare.ctypes.data // spare.itemsize % WIDTH
+    return spare[skip : skip + fields * length].reshape(length, fields)
 
 
 def _positions(builder: ir.IRBuilder, data: ir.Value, index: ir.Value, stride: int = 1) -> list:

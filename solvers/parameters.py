@@ -11,7 +11,7 @@ from ..problems import Loss, Problem
 from ..problems.blocks import Blocks
 from .base import Solver
 from .epoch_log import Stepwise
-from .kernels.variance_reduced.choice import faster_kernel
+from .kernels.variance_reduced.choice import faster_kernel, has_a_lazy_kernel
 from .sampling import Samples, batches
 from .separable import Eso, Separable
 
@@ -174,9 +174,9 @@ class VarianceReduced(Stepwise, Scaled):
     kernel: Literal["auto", "dense", "lazy"] = "auto"
     """A `dense` step visits every coordinate of its block, and a `lazy` one only the nonzeros of
     its rows. Both give the same iterates but for rounding, and `auto` chooses by the shape of the
-    data. The dense kernel is taken in any case with many classes, with any penalty but the plain
-    `l1`, and under momentum when η·l2 > 0.1, where the lazy one would lose digits. The results'
-    column `kernel` says which one ran."""
+    data. The dense kernel is taken in any case with any penalty but the plain `l1`, under momentum
+    when η·l2 > 0.1, where the lazy one would lose digits, and with many classes, except for `saga`
+    with l1 = 0. The results' column `kernel` says which one ran."""
 
     @property
     def averages(self) -> bool:
@@ -203,8 +203,7 @@ class VarianceReduced(Stepwise, Scaled):
 
     def resolve(self, problem: Problem) -> Self:
         kernel: str = self.kernel
-        # Only the plain penalty has the closed form that the lazy kernel catches up by.
-        if not problem.penalty.plain or problem.K > 1:
+        if not has_a_lazy_kernel(problem, self.layout(problem), self.refreshes):
             kernel = "dense"
         if kernel == "auto":
             traits = self.momentum, self.averages, self.refreshes

@@ -14,8 +14,8 @@ log: [test_accuracy]
 - `nnz` and a penalty's weights, bounds and groups count the entries of x. So `groups: K` selects
   features. The `d` of a formula counts features.
 - A full gradient is one pass, and a block holds whole features.
-- Only the dense kernels run, so a step visits every entry of its block, for all K classes. On wide
-  sparse data, take a batch.
+- A step visits every entry of its block, for all K classes, so on wide sparse data take a batch.
+  Only `saga` with l1 = 0 has a lazy kernel.
 """
 
 from abc import abstractmethod

@@ -43,6 +43,17 @@ def test_a_method_matches_its_twin(name, params):
         assert_same_iterates(SOLVERS[name](**params), problem, start(problem, 0), epochs=3)
 
 
+@pytest.mark.parametrize("batch", [1, 9])
+@pytest.mark.parametrize("intercept", [False, True])
+@pytest.mark.parametrize("l2", [0, 0.03, 1e9])
+def test_saga_without_l1_matches_its_twin_on_the_lazy_kernel(l2, intercept, batch):
+    """Under the largest l2, the factor of z would underflow within an epoch."""
+    problem = make_problem(13, 7, 0.4, "multinomial", 0.0, l2, intercept=intercept, K=11)
+    solver = SOLVERS["saga"](batch=batch, steps=50)
+    assert solver.resolve(problem).kernel == "lazy"
+    assert_same_iterates(solver, problem, start(problem, 0), epochs=3)
+
+
 def test_every_method_that_takes_classes_is_tested():
     taking = {name for name, kind in SOLVERS.items() if "multinomial" in kind.losses}
     assert taking == {name for name, _ in SETTINGS} | {"lbfgs"}

@@ -8,10 +8,19 @@ CACHED = 2**18
 """The columns up to which the dense kernel's vectors stay in the processor's cache."""
 
 
+def has_a_lazy_kernel(problem: Problem, blocks: Blocks, refresh: bool) -> bool:
+    """Only the plain penalty has a closed form to catch up by. For many classes, see affine.py."""
+    if problem.K > 1:
+        return problem.penalty.plain and problem.l1 == 0 and refresh and len(blocks) == 1
+    return problem.penalty.plain
+
+
 def faster_kernel(
     problem: Problem, blocks: Blocks, batch: int, momentum: bool, mean: bool, refresh: bool
 ) -> str:
     """Weigh what each kernel alone does in a step. The costs are nanoseconds on one machine."""
+    if problem.K > 1:
+        return "lazy"  # It reads a row once more, and a row is at most as long as a sweep.
     cached, width = problem.d <= CACHED, blocks.width
     if len(blocks) > 1 and not refresh:
         share = share_of_dense_cost(problem, blocks, batch)

@@ -15,8 +15,9 @@ from ....problems.gradient import Linearisation
 from ...base import Step
 from ...epoch_log import EpochLog, without_points
 from ...sampling import Samples
+from .affine import affine_steps
 from .blockwise import blockwise_steps
-from .choice import CACHED
+from .choice import CACHED, has_a_lazy_kernel
 from .closed_form import idle_step
 from .deferred import defer_mean
 from .dense import dense_steps
@@ -77,7 +78,8 @@ class InnerLoop:
     def kernel(self) -> str:
         """The kernel in use. It is the dense one where the lazy form fails or would lose digits."""
         problem = self._problem
-        possible = problem.penalty.plain and problem.K == 1 and is_stable(self._rule, problem.l2)
+        possible = has_a_lazy_kernel(problem, self._blocks, self._rule.refresh)
+        possible = possible and is_stable(self._rule, problem.l2)
         return "lazy" if self._asked == "lazy" and possible else "dense"
 
     @property
@@ -254,10 +256,12 @@ class InnerLoop:
         problem, size = self._problem, draws.rows.shape[1]
         start, stop = np.zeros((2, size), np.int64)
         batch = Batch(start, stop, np.zeros((size, 2, problem.K)))
-        shared = problem.rows, problem.y, self._rule, self._state, draws, omega, batch
-        class_steps(
-            *shared, problem.compiled_penalty, self._blocks.edges, np.empty(self._rule.width)
-        )
+        shared = problem.rows, problem.y, self._rule, self._state
+        penalty, room = problem.compiled_penalty, np.empty(self._rule.width)
+        if self.kernel == "lazy":
+            affine_steps(*shared, draws.rows, penalty)
+        else:
+            class_steps(*shared, draws, omega, batch, penalty, self._blocks.edges, room)
 
     def _advance_blockwise(
         self, draws: Samples, omega: np.ndarray, batch: Batch, lazy: LazyState

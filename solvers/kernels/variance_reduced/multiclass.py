@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....native.jit import kernel
+from ....native.jit import inline, kernel
 from ....native.loads import prefetch
 from ....native.matrix import Matrix, extent, prefetch_row, window
 from ....native.multiclass import add_margins, add_outer
@@ -35,11 +35,8 @@ def class_steps(
         beta = decay(rule, beta, xi, k)
         first, last = edges[draws.blocks[k]], edges[draws.blocks[k] + 1]
         for t in range(size):
-            i, ahead = rows[k * size + t], rows[min(k * size + t + 2, len(rows) - 1)]
-            prefetch_row(A, ahead)
-            prefetch(y, ahead)
-            for c in range(0, 2 * K, 8):
-                prefetch(samples, 2 * K * ahead + c)
+            prefetch_class_samples(A, y, samples, rows, k * size + t)
+            i = rows[k * size + t]
             start, stop = extent(A, i)
             batch.start[t], batch.stop[t] = window(A, start, stop, first // K, last // K)
             if batch.start[t] == batch.stop[t] and not rule.refresh:
@@ -84,3 +81,17 @@ def class_steps(
             add_outer(A, start, stop, 1 / len(samples), difference, g)
     if rule.momentum:
         fold(beta, xi)
+
+
+@inline
+def prefetch_class_samples(
+    A: Matrix, y: np.ndarray, samples: np.ndarray, rows: np.ndarray, position: int
+) -> None:
+    """Fetch rows ahead of their turn: first where they are, later what they hold."""
+    far, near = rows[min(position + 6, len(rows) - 1)], rows[min(position + 2, len(rows) - 1)]
+    prefetch(A.indptr, far)
+    prefetch_row(A, near)
+    prefetch(y, near)
+    length = 2 * samples.shape[2]
+    for c in range(0, length, 8):
+        prefetch(samples, length * near + c)
