@@ -1,14 +1,9 @@
 """Notes in brown tell what a reader must know before trusting a figure or a table.
 
-No key turns them off. If a note holds for only some panels, a mark such as † shows which. They tell
-of:
-
-- stand-in or synthetic data, and an F* that is not certified;
-- a run that was cut short, and trials that diverged, failed or did not finish;
-- solvers that are left out, since they lack the count or the number that is shown;
-- times that are not comparable, since they come from several hosts, from different loads, or from
-  compiled methods beside plain Python ones, or since a solver's CPU time was under 80% of a wall
-  time of 0.5 s or more.
+No key turns them off. They tell of stand-in or synthetic data, an F* that is not certified, a run
+that was cut short, trials that went wrong, and times that are not comparable. Times get a note if
+they come from several hosts or loads, or from compiled methods beside plain Python ones, or if a
+solver's CPU time was under 80% of a wall time of 0.5 s or more.
 """
 
 from collections import Counter

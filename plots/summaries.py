@@ -1,20 +1,19 @@
 """Curves, tables and profiles show the median over all trials, and no trial is left out.
 
 - A trial that diverged, or failed with an error, is worse than all others, even if it had reached a
-  level before. A note says `2 of 5 diverged`. If half of the trials or more did, there is no
-  median.
+  level before. If half of the trials or more did, there is no median.
 - One that ended before a level or the stopping rule is slower than all that got there, so trials of
-  4, 4, 4, 4 and over 30 passes have the median 4. A note says `1 of 5 fell short`. If half or more
-  did, the median is a bound such as `>30`.
-- One that reached a level and ended above it counts from its first arrival. A note says
-  `1 of 5 did not stay there`. A cell is bold only if most of its trials end at the level.
-- One that timed out ends at its last logged point, and gets a note too.
+  4, 4, 4, 4 and over 30 passes have the median 4. If half or more fell short, the median is a bound
+  such as `>30`.
+- One that reached a level and ended above it counts from its first arrival. A cell is bold only if
+  most of its trials end at the level.
+- One that timed out ends at its last logged point.
+
+Each of these gets a note such as `2 of 5 diverged`, or a `*` in the terminal. With `average: mean`,
+a table or a sweep has no number if any trial diverged or failed, and a bound if any fell short.
 
 A level counts as reached only where the duality gap of F* proves it. On a path the work adds up, a
 level must be reached at the last λ, and a curve is averaged at each λ by itself.
-
-With `average: mean`, a table or a sweep has no number if any trial diverged or failed, and a bound
-if any fell short. The table that ends a run has medians, and a `*` in place of a note.
 """
 
 from collections.abc import Sequence

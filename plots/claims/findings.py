@@ -1,10 +1,4 @@
-"""`findings.txt` sums up the verdicts for a reader.
-
-Claims with the same `says` become one entry, with their joint verdict and the range of their
-ratios. A mixed verdict has the shortest true description of where the claim holds or fails. If
-there is none, it has the ratios of the first, the worst and the best reading. Low, medium and high
-accuracy stand for a claim's levels, from the first to the last.
-"""
+"""`findings.txt` sums up the verdicts in words. Claims with the same `says` become one entry."""
 
 from collections import Counter
 from collections.abc import Iterable

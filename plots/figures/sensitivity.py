@@ -71,9 +71,6 @@ class SensitivityPanel(Panel):
     """`kind: sensitivity` has a panel for each parameter that is tuned or on a grid.
 
     It shows y after the work that all trials have done or, with a `level`, the work to that level.
-    Points are medians, and bars run from the least to the most. The legend explains the marks for a
-    value that tuning chose or stopped early, that diverged or failed, or that missed the level.
-
     A tuned parameter is shown on the tuning's own trials and budget, and at the best values of the
     other tuned parameters.
     """

@@ -47,15 +47,13 @@ class SweepPanel(SensitivityPanel):
     """In a sweep each problem, data set or λ of a path is one point on the x axis.
 
     - `x: l1` and `x: l2` show the weight. On a path, `x: l1` shows the work of each λ alone, from
-      its warm start. A weight of 0 stands to the left of a logarithmic axis.
-    - `x: kappa` shows L / l2, where L is the largest smoothness constant of one sample's loss. A
-      problem with no l2, or with a loss that is not smooth, is left out with a note.
+      its warm start.
+    - `x: kappa` shows L / l2, where L is the largest smoothness constant of one sample's loss.
     - `x: rows` shows the number of training rows.
 
-    With a `level`, a point is the work until `y` is at that level. An arrow marks a lower bound,
-    where the level was not reached. Without a level, a point is `y` at the end of the trials. If
-    that `y` is a unit of work, it is the work until the stopping rule, or all the work if there is
-    no rule. Bars run from the least to the most.
+    A point is the work until `y` is at the `level`, or without a level `y` at the end of the
+    trials. A unit of work as `y` is counted until the stopping rule, or to the end if there is no
+    rule.
 
     ```yaml
     dataset:

@@ -19,7 +19,7 @@ class View(Selection):
     """Panels of one kind, for the data sets, problems and solvers that it names."""
 
     kind: Annotated[Literal["curves", "sensitivity", "profile"], AnyCase] = "curves"
-    """Whether the panels show curves, the sensitivity to a parameter, or a performance profile."""
+    """What the panels show."""
     x: XAxis | Annotated[list[XAxis], Field(min_length=1)] = "passes"
     """How work is counted: in `passes`, in `time`, or in a method's count such as `iterations`. A
     list gives a panel for each. `l1`, `l2`, `kappa` and `rows` make a sweep. `path_index`, with a
@@ -35,7 +35,8 @@ class View(Selection):
     zoom: bool = False
     """Leave the first twentieth of the run out of the y range."""
     band: bool = True
-    """Draw the spread of the trials. For curves it runs from the 10th to the 90th percentile."""
+    """Draw the spread of the trials: a band from the 10th to the 90th percentile for curves, and
+    bars from the least to the most for points."""
     xlim: Limits = (None, None)
     """The ends of the x axis, as `[lowest, highest]`. An end that is `null` follows the curves."""
     ylim: Limits = (None, None)
@@ -147,13 +148,7 @@ class View(Selection):
 class Figure(View, Style):
     """A grid of panels, with a column for each data set and a row for each problem and x axis.
 
-    With one data set the panels fill rows instead. Several readings stand side by side. What all
-    panels have in common is said once, under the title.
-
-    ```yaml
-    figures:
-      - {name: convergence, x: [passes, time], ylim: [1e-8, null]}
-    ```
+    With one data set the panels fill rows instead. Several readings stand side by side.
     """
 
     name: str = Field(min_length=1)

@@ -30,7 +30,5 @@ def _is_safe(name: str) -> str:
 
 
 FileName = Annotated[str, AfterValidator(_is_safe)]
-"""The usual name of a file lists its data, so it changes when a data set is added. A name given as
-`file` stays, so that a paper can refer to it. It has no folder and no ending, and no two figures or
-tables can share it. If a later drawing does not write such a file again, as when its data is left
-out, it warns that the file is out of date."""
+"""The usual name of a file changes when a data set is added, but a name given as `file` stays. If a
+later drawing does not write that file again, it warns that the file is out of date."""

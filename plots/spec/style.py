@@ -140,9 +140,8 @@ class Style(Keys):
     """
 
     size: tuple[Inches, Inches] | None = None
-    """`[width, height]` in inches, which is exact in every format. Default: what suits the panels,
-    and at most 7.2 inches wide for four columns. A size that leaves no room for the panels gets a
-    warning and the default."""
+    """`[width, height]` in inches, which is exact in every format. By default four columns are 7.2
+    inches wide."""
     font: str | None = None
     """`sans-serif` (the default), `serif`, which suits Times, or the name of an installed font.
     Fonts are embedded as TrueType."""

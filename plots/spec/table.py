@@ -19,11 +19,6 @@ class Table(Selection):
     """A table of the work to some `levels`, of `facts`, or of the `tuned` parameters.
 
     With none of these keys it shows y after the most work that all solvers have done.
-
-    ```yaml
-    tables:
-      - {name: work, levels: [1e-2, 1e-4], spread: true}
-    ```
     """
 
     name: str = Field(min_length=1)

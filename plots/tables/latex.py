@@ -1,17 +1,9 @@
-r"""A table's `.tex` file needs the package booktabs, and fits the line on which it is put.
+r"""A table's `.tex` file is for `\input` inside a `table` environment, and needs booktabs.
 
-```latex
-\begin{table}
-  \centering
-  \caption{Passes to each level; medians of five trials.}
-  \input{results/study/tables/levels_a9a.tex}
-\end{table}
-```
-
-It takes tighter and smaller type as needed. If that is not enough it is scaled, which needs
-graphicx. More than six solvers are continued in a block below. The words for a caption are in
-comments at the top of the file. Greek letters work with pdflatex, but other scripts need an engine
-that has them.
+It takes tighter and smaller type until it fits the line. If that is not enough it is scaled, which
+needs graphicx. More than six solvers are continued in a block below. Comments at the top of the
+file have the words for a caption. Greek letters work with pdflatex, but other scripts need an
+engine that has them.
 """
 
 import re

@@ -1,8 +1,7 @@
 """The cells of a table say no more than the trials prove.
 
-`>60` means that the median trial did not reach the level, or meet the stopping rule, in 60 passes.
-`<1e-9` means that the gap of F* proves only this bound. `under the floor` and `not proven` mean
-that the gap is too wide to tell.
+`>60` means that the median trial was not there after 60 passes, and `<1e-9` that the gap of F*
+proves only this bound. `under the floor` and `not proven` mean that the gap is too wide to tell.
 
 The Parquet and CSV files have a row for each cell, with these columns:
 
