@@ -175,10 +175,10 @@ def row_prefetch(A: Matrix, i: int) -> None:
 
 
 @inline
-def prefetch_row(A: Matrix, i: int) -> None:
-    """Fetch the start of a row; the processor follows a long one by itself."""
+def prefetch_row(A: Matrix, i: int, most: int = 128) -> None:
+    """Fetch the `most` first entries of a row; the processor follows a long one by itself."""
     start, stop = extent(A, i)
-    for k in range(start, min(stop, start + 128), 2 * WIDTH):
+    for k in range(start, min(stop, start + most), 2 * WIDTH):
         prefetch(A.data, k)
         prefetch(A.data, min(k + WIDTH, stop - 1))
         prefetch(A.indices, k)

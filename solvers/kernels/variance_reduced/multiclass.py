@@ -90,7 +90,7 @@ def prefetch_class_samples(
     """Fetch rows ahead of their turn: first where they are, later what they hold."""
     far, near = rows[min(position + 6, len(rows) - 1)], rows[min(position + 2, len(rows) - 1)]
     prefetch(A.indptr, far)
-    prefetch_row(A, near)
+    prefetch_row(A, near, 320)
     prefetch(y, near)
     length = 2 * samples.shape[2]
     for c in range(0, length, 8):
