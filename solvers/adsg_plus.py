@@ -30,17 +30,22 @@ _HESSIANS = 4
 
 
 class AdsgPlus(Solver):
-    """One Newton model after another on a working set, each minimised by the cheapest means.
+    """Newton's method on a working set, with the cheapest inner solver. It is in no paper.
 
-    With g the gradient and H a cautious Hessian of the loss on the working set:
+    The working set holds the nonzeros of x, and the zeros that violate optimality most, or nearly
+    do. With g the gradient and H an estimate of the Hessian of the loss on that set:
 
         h ≈ the minimiser of ⟨g, h⟩ + hᵀHh/2 + the penalties at x + h,    x⁺ = c·(x + t·h)
 
-    ADSG, coordinate descent, conjugate gradients or a formed H give h. Line searches on F give t,
-    and then c ≥ 1. With l2 alone and an H that is costly to form, coordinate ascent on the dual
-    goes first, for as long as it converges quickly.
+    Line searches on F give t, which is the `step_size`, and then c ≥ 1, so no such step raises F. c
+    is 1 if the loss is squared or x has bounds. A shortened step damps the next model. With l2
+    alone, an H that is costly to form and the start 0, `auto` first runs SDCA on the dual, for as
+    long as that converges quickly. On wide data this is usually the whole run. Each of its epochs
+    is an iteration, with the `step_size` 1.
 
-    The method is this project's own, and is in no paper. docs/methods.md describes it.
+    A sweep over a working set of s columns is s/d of a pass. If the data has fewer than d/2
+    nonzeros, its empty columns are dropped first. The set has the fullest columns, so passes
+    flatter this method. Compare it by time.
     """
 
     name = "adsg_plus"
@@ -51,7 +56,18 @@ class AdsgPlus(Solver):
     reports = ("step_size",)
 
     inner: Literal["auto", "adsg", "gram", "cg", "cd"] = "auto"
-    """What minimises a model. The results' `kernel` column says what `auto` ended with."""
+    """What finds h. `auto` takes the first of these that suits, by counts of operations and never
+    by a timing. The results' column `kernel` names the last one taken, or `dual`.
+
+    - `gram` forms H, and later renews only the rows whose curvature has moved. Coordinate descent
+      finds the support, and Cholesky steps find the values. It suits if that costs at most 12
+      sweeps of the set, or once the run has cost as much as it would.
+    - `cg` is preconditioned conjugate gradients. It needs l1 = 0 and no bounds.
+    - `adsg` is ADSG's step with one block, scaled by the diagonal of H, with rows drawn by their
+      smoothness. An epoch that raises the model is dropped. It suits a large set with at least
+      three rows to a column.
+    - `cd` is coordinate descent in a random order. Four sweeps in five skip the zeros.
+    """
 
     @property
     def random(self) -> bool:

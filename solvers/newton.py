@@ -27,6 +27,11 @@ class Newton(Solver):
     descent. After a shortened step the samples' curvatures get a floor, which then fades: a loss
     such as Huber's may have none where x stands.
 
+    The inner iterations stop at a relative tolerance that falls from 0.1 to 1e-4 as x nears the
+    optimum, or after 200 products, 50 sweeps of the data or 1,000 sweeps of a formed H. The line
+    search gives t, which is the `step_size`. It reads no data, and is charged nothing. Passes say
+    little about the cost of a factorisation, so compare this method by time too.
+
     Reference: Lee, Sun and Saunders, Proximal Newton-type methods for minimizing composite
     functions, SIAM J. Optim. 2014, https://arxiv.org/abs/1206.1623.
     """
@@ -39,7 +44,9 @@ class Newton(Solver):
     reports = ("step_size",)
 
     hessian: Literal["auto", "formed", "products"] = "auto"
-    """Whether H is formed as a d × d matrix or only multiplied by. `auto` forms a small one."""
+    """A `formed` H takes 8d² bytes, and is charged as many passes as the average row has nonzeros.
+    Under `products`, each product with H is charged a pass, and each sweep its share of the
+    columns. `auto` forms H up to 500 columns and 50 nonzeros in the average row."""
 
     @property
     def random(self) -> bool:

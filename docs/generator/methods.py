@@ -18,8 +18,8 @@ def methods(shared: list[str], families: dict[str, str | None]) -> str:
         families: The path of each family's base class, by its heading. None is all other methods.
     """
     places: dict[_Parameter, str] = {}
-    for path in shared:
-        for key, field in fields_of(find(path)).items():
+    for shared_path in shared:
+        for key, field in fields_of(find(shared_path)).items():
             places[_identity(key, field)] = "[above](#shared-parameters)"
     paragraphs = []
     for heading, path in families.items():
