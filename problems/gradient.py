@@ -8,7 +8,7 @@ from ..native.jit import kernel
 from ..native.lanes import WIDTH
 from ..native.loads import load, store
 from ..native.matrix import Matrix, add, dot, extent
-from ..native.multiclass import row_add_outer, row_margins
+from ..native.multiclass import add_margins, add_outer
 from ..native.parts import class_slopes, slope
 
 _GROUP = 16
@@ -64,10 +64,17 @@ def fill_class_slopes(loss: Any, m: np.ndarray, y: np.ndarray) -> None:
 @kernel
 def fill_class_linearisation(A: Matrix, loss: Any, y: np.ndarray, at: Linearisation) -> None:
     """`fill_linearisation` for rows of K margins."""
+    is_zero = True  # The usual start needs no products.
+    for entry in at.x:
+        is_zero &= entry == 0
     for i in range(len(y)):
         margins, slopes = at.margins[i], at.slopes[i]
-        row_margins(A, i, at.x, margins)
+        start, stop = extent(A, i)
+        for k in range(len(margins)):
+            margins[k] = 0.0
+        if not is_zero:
+            add_margins(A, start, stop, 1.0, at.x, margins)
         for k in range(len(margins)):
             slopes[k] = margins[k]
         class_slopes(loss, slopes, y[i])
-        row_add_outer(A, i, 1 / len(y), slopes, at.gradient)
+        add_outer(A, start, stop, 1 / len(y), slopes, at.gradient)

@@ -88,7 +88,7 @@ def prefetch_class_samples(
     A: Matrix, y: np.ndarray, samples: np.ndarray, rows: np.ndarray, position: int
 ) -> None:
     """Fetch rows ahead of their turn: first where they are, later what they hold."""
-    far, near = rows[min(position + 6, len(rows) - 1)], rows[min(position + 2, len(rows) - 1)]
+    far, near = rows[min(position + 8, len(rows) - 1)], rows[min(position + 3, len(rows) - 1)]
     prefetch(A.indptr, far)
     prefetch_row(A, near, 320)
     prefetch(y, near)
