@@ -201,6 +201,8 @@ def save(baseline: Baseline, path: Path) -> None:
     head = _HEAD
     if any(problem.optimum is None for problem in baseline.problems):
         head += "# A problem without an optimum has the relative gradient mapping in its place.\n"
+    if any(problem.span for problem in baseline.problems):
+        head += "# One with a span has its objective, scaled to be 0 and 1 at those two values.\n"
     text = yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10**6)
     with writing(path) as file:
         file.write((head + text).encode())

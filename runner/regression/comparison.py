@@ -11,6 +11,8 @@ and the order of the draws stay the same.
 Nothing is compared below the floor, which is the duality gap of F*, or the level at which a
 stopping rule ended a trial. Close to the floor the allowance widens by up to 0.3 decades. On a
 problem without F*, the error is the gradient mapping over that at the start, with a floor of 1e-11.
+If its loss is not smooth, the error is the objective, on a scale that has 0 at the baseline's
+lowest value and 1 at its start, with a floor of 1e-3.
 """
 
 from itertools import product
@@ -120,7 +122,8 @@ def _pairs(
     pairs: list[tuple[Subject, dict[str, CheckedCurve], dict[str, ExpectedCurve]]] = []
     for place, entry in enumerate(baseline.problems):
         if place in partners:
-            pairs.append((partners[place].subject, partners[place].curves, entry.solvers))
+            partner = partners[place]
+            pairs.append((partner.subject, partner.curves_in_units_of(entry), entry.solvers))
         else:
             pairs.append((entry, {}, entry.solvers))
     for problem in unpaired.values():

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +25,9 @@ _NOISE = 10 * ROUNDING
 """The share of F by which the objectives of two machines may differ."""
 _GRADIENT_NOISE = 1e-11
 """The same for a gradient mapping, as a share of that at the start."""
+_OBJECTIVE_FLOOR = 1e-3
+"""The floor of a relative objective. Closer to the lowest value, it would show only by what chance
+some trial came to that value."""
 _PLAIN = "the plain problem from 0"
 
 
@@ -41,6 +44,9 @@ class Subject(BaseModel):
     l2: float
     optimum: float | None = None
     """F*. Without one, the error of a curve is its gradient mapping over that at its start."""
+    span: tuple[float, float] | None = None
+    """Without a gradient mapping either, the objectives at which the error is 0 and 1. They are the
+    lowest of the run, and the highest at a start."""
     uncertainty: float
     """How far the optimum may be off, by its duality gap and by rounding."""
     terms: str = ""
@@ -54,6 +60,8 @@ class Subject(BaseModel):
     @property
     def error_name(self) -> str:
         """What its curves are compared by."""
+        if self.span:
+            return "relative objective"
         return "relative gradient mapping" if self.optimum is None else "relative suboptimality"
 
     def differences(self, run: "CheckedProblem") -> list[str]:
@@ -89,7 +97,7 @@ class TrialCurve(NamedTuple):
     epochs: np.ndarray
     passes: np.ndarray
     errors: np.ndarray
-    """The relative suboptimality, or without F* the relative gradient mapping."""
+    """The relative suboptimality, or without F* the relative gradient mapping or objective."""
     stopped: bool
     """Whether a stopping rule ended it, so that it may be shorter than the budget."""
     seed: int = 0
@@ -135,6 +143,20 @@ class CheckedProblem(NamedTuple):
     terms: set[str]
     """Likewise the words for its terms."""
 
+    def curves_in_units_of(self, baseline: Subject) -> dict[str, CheckedCurve]:
+        """Return its curves, with a relative objective measured on the span of a `baseline`."""
+        if not (self.subject.span and baseline.span):
+            return self.curves
+        lowest, start = self.subject.span
+        curves = {}
+        for label, curve in self.curves.items():
+            trials = []
+            for trial in curve.trials:
+                objectives = lowest + trial.errors * (start - lowest)
+                trials.append(trial._replace(errors=_relative(objectives, baseline.span)))
+            curves[label] = replace(curve, trials=trials)
+        return curves
+
 
 def measure(folder: Path) -> list[CheckedProblem]:
     """Read the problems of the finished run in a `folder`."""
@@ -146,8 +168,12 @@ def measure(folder: Path) -> list[CheckedProblem]:
     for case, about in zip(results.cases, results.metadata["cases"], strict=True):
         for index, rows in _with_errors(case).groupby("path_index"):
             name = f"{case.problem} at λ {index}" if case.is_path else case.problem
-            curves = dict(_curves(rows, about, case.is_path))
             subject = _subject(rows, about, name)
+            if case.progress == ["objective"]:
+                span = _span(rows)
+                subject = subject.model_copy(update={"span": span})
+                rows = rows.assign(_error=_relative(rows["objective"].to_numpy(), span))
+            curves = dict(_curves(rows, about, subject, case.is_path))
             terms = set(map(_terms, formulations_of(about)))
             problems.append(
                 CheckedProblem(subject, case.budget, curves, checksums_of(about), terms)
@@ -160,16 +186,27 @@ def _with_errors(case: CaseResults) -> pd.DataFrame:
     curves = case.curves
     if case.reference == "search":
         return curves.assign(_error=curves["relative_suboptimality"])
-    # The best value seen moves with the methods that are checked, so it cannot serve.
-    if STATIONARITY not in case.progress and (curves["status"] != Status.FAILED).any():
-        raise ConfigError(
-            f"{case.dataset}, {case.problem} cannot be compared: it has no F*, and no gradient "
-            "mapping, which needs a smooth loss. If it is convex, run it without `reference`"
-        )
+    # The errors of `reference: best_seen` move with the methods that are checked.
     curves = curves.assign(_error=case.column(STATIONARITY), optimum=np.nan, suboptimality=np.nan)
     at_the_starts = curves["_error"].where(curves["epoch"] == 0)
     scale = at_the_starts.groupby([curves["solver"], curves["trial"]]).transform("max")
     return curves.assign(_error=curves["_error"] / scale.where(scale > 0, 1.0))
+
+
+def _span(rows: pd.DataFrame) -> tuple[float, float]:
+    """The lowest objective, and the highest at a start. They differ, and are finite."""
+    finite = rows[np.isfinite(rows["objective"])]
+    if finite.empty:
+        return 0.0, 1.0
+    lowest, start = finite["objective"].min(), finite["objective"][finite["epoch"] == 0].max()
+    if not start - lowest > _NOISE / _OBJECTIVE_FLOOR * abs(lowest):
+        start = lowest + (abs(lowest) or 1.0)
+    return float(lowest), float(start)
+
+
+def _relative(objectives: np.ndarray, span: tuple[float, float]) -> np.ndarray:
+    lowest, start = span
+    return (objectives - lowest) / (start - lowest)
 
 
 def _subject(rows: pd.DataFrame, about: dict[str, Any], problem: str) -> Subject:
@@ -211,9 +248,9 @@ def _uncertainty(rows: pd.DataFrame) -> pd.Series:
 
 
 def _curves(
-    rows: pd.DataFrame, about: dict[str, Any], on_path: bool
+    rows: pd.DataFrame, about: dict[str, Any], subject: Subject, on_path: bool
 ) -> Iterator[tuple[str, CheckedCurve]]:
-    floor = _GRADIENT_NOISE
+    floor = _OBJECTIVE_FLOOR if subject.span else _GRADIENT_NOISE
     if about["reference"] == "search":
         starts = rows[(rows["epoch"] == 0) & (rows["_error"] > 0)]
         relative = _uncertainty(starts) * starts["_error"] / starts["suboptimality"]

@@ -76,6 +76,24 @@ def test_merge_and_check_go_by_the_gradient_mapping(study):
     assert (status, out.count("fell behind")) == (1, 1)
 
 
+def test_check_goes_by_the_objective_if_the_loss_is_not_smooth(study):
+    def run(**solver):
+        problem = {"loss": "hinge", "l2": 0.01}
+        study.run(reference="none", problem=problem, solvers=[{"name": "cd", **solver}])
+
+    def check():
+        return study.cli("check", study.out, "--against", "baseline.yaml")
+
+    run(step_scale=0.01)
+    assert study.cli("baseline", study.out, "--out", "baseline.yaml").status == 0
+    assert "1 curve: 1 ok" in check().out
+    # The only method sets the lowest value of its run, but is measured from the baseline's.
+    run(step_scale=0.005)
+    assert "fell behind" in check().out
+    run(step_scale=0.02)
+    assert "1 curve: 1 better" in check().out
+
+
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
