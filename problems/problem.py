@@ -41,7 +41,7 @@ class Problem(Composite):
             return None
         text = f"{fault}. So nothing is certified, and the duality gap is infinite"
         if "is not convex" in fault:
-            text += ". With `convex = False` in its class, a run seeks no F*"
+            text += ". With `convex = False` in its class, and no annotation, a run seeks no F*"
         return text
 
     @property

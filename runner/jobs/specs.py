@@ -20,6 +20,7 @@ from ...problems.measures.base import MEASURE, Measure, Setting, StandardMeasure
 from ...schema import MEASURES, MeasureInfo
 from ...schema.store import key_of
 from ...solvers import Solver
+from ...solvers.accepts import unaccepted
 from ...solvers.libraries.base import Library
 
 _LARGEST_COUNT = 10**12
@@ -78,7 +79,9 @@ class Spec:
     def refusal_of(self, formulation: Formulation) -> str | None:
         """Return why this solver cannot take a problem with this `formulation`, or None."""
         with active(self.origin):
-            return self.sample.refusal_of(formulation)
+            # A solver's own `refusal_of` may be older than the kinds that it has to opt in to.
+            reason = unaccepted(type(self.sample), formulation)
+            return reason or self.sample.refusal_of(formulation)
 
     def on(self, problem: Problem) -> "Spec":
         """Return the same with each formula's value on a `problem`, or raise a ProblemError."""

@@ -128,6 +128,19 @@ def test_a_further_kind_of_problem_is_given_only_to_a_solver_that_accepts_it():
         assert "'multi_class'" in Mistyped().refusal_of(Formulation(loss))
 
 
+def test_a_solver_with_its_own_refusal_of_must_opt_in_too():
+    class Older(Open):
+        def refusal_of(self, asked):
+            return None
+
+        def iterate(self, problem, x, rng):
+            yield Step(x - problem.gradient(x), 1)
+
+    data = [[1.0], [2.0]], [1.0, -1.0]
+    with pytest.raises(ValueError, match=r'accepts = \("nonconvex", "smooth_penalty"\)'):
+        solve(*data, Older, loss="squared", l1=0.1, penalty="bounded_l2")
+
+
 @pytest.mark.parametrize(
     "line", ["accepts: int = 3", "accepts: ClassVar = ('csr',)", "def accepts(self): return True"]
 )
