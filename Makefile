@@ -8,7 +8,7 @@ PAPERS := $(sort $(wildcard configs/*_fig*.yaml configs/*_table*.yaml))
 # The install compiles no bytecode, so each new process would otherwise compile numba and pandas anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow lint regression baseline figures reproduction bench
+.PHONY: run test test-slow lint regression baseline figures reproduction reference docs bench
 
 run: .venv/runnable
 	$(BIN)/adsg-bench run configs/l1_logreg.yaml $(ARGS)
@@ -32,6 +32,12 @@ endif
 # The README's table of claims, and the tables and pictures of docs/reproduction.md.
 reproduction: .venv/runnable
 	$(BIN)/python docs/reproduction.py
+
+reference: .venv/runnable
+	$(BIN)/python -m docs.generator
+
+docs: .venv/installed
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . build/site
 
 regression: results/regression
 	$(BIN)/adsg-bench check $< --against tests/baselines/regression.yaml --junit $</junit.xml

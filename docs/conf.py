@@ -27,7 +27,8 @@ def setup(app: Any) -> None:
 def _add_the_contents(app: Any, name: str, source: list[str]) -> None:
     """Give the site the README's list of pages, so that no file holds Sphinx's own markup."""
     if name == root_doc:
-        pages = _PAGE.findall(source[0].partition("## The manual")[2])
+        section = source[0].partition("## The manual")[2].partition("\n## ")[0]
+        pages = _PAGE.findall(section)
         source[0] += "\n```{toctree}\n:hidden:\n\n" + "\n".join(pages) + "\n```\n"
 
 

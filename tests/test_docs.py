@@ -5,11 +5,15 @@
 - Any other Python block is executed.
 - `adsg-bench` commands are run with a small budget; those on other data than the
   examples' own, or for a cluster, get --dry-run.
-- `make`, `dask` and `python script.py` commands are checked without being carried out.
+- `python script.py` runs a script that the page has saved. Other such commands, and those of `make`
+  and `dask`, are checked without being carried out.
+
+tests/test_guide.py follows the guide, whose fragments change its own study.
 """
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -21,20 +25,19 @@ import yaml
 
 from adsg_bench.configs import shipped_configs
 from adsg_bench.datasets import names
-from adsg_bench.runner.config import model
-from adsg_bench.runner.config.model import Options
-from adsg_bench.schema.columns import CURVES
+from docs import generator
 
 from .runner.studies import Study
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+GUIDE = ROOT / "docs" / "guide.md"
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 DATA_FILE = re.compile(r"(?<![\w/$.-])\w[\w/-]*\.svm(?:\.\w+)?")
 SMALL = {"--trials": "2", "--passes": "4"}
 AROUND_A_FRAGMENT = {"dataset": "digits-sparse", "problem": {"l1": 1e-4}, "solvers": ["svrg"]}
 READERS = ("plot", "report", "check", "baseline")
-NOT_OURS = ("cd", "git", "pip", "pipx", "source", "export", "uv")
+NOT_OURS = ("cd", "git", "mkdir", "pip", "pipx", "source", "export", "uv")
 
 
 class Reader:
@@ -93,7 +96,9 @@ class Reader:
                 case "dask":
                     module = pytest.importorskip(f"distributed.cli.dask_{arguments[0]}")
                     module.main.make_context(arguments[0], arguments[1:])
-                case "python" | "pytest":
+                case "python" if Path(arguments[0]).is_file():
+                    runpy.run_path(arguments[0])
+                case "python" | "python3" | "pytest":
                     scripts = [word for word in arguments if word.endswith(".py")]
                     assert all((ROOT / script).is_file() for script in scripts)
                 case _:
@@ -135,7 +140,8 @@ class Reader:
         return [*words, *(word for pair in SMALL.items() for word in pair)]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
+@pytest.mark.parametrize("page", sorted(set(PAGES) - {GUIDE}), ids=lambda page: page.name)
 def test_the_examples_work(page, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     reader = Reader(Study(tmp_path, capfd), monkeypatch)
@@ -158,10 +164,7 @@ def test_the_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
-def test_every_key_flag_and_column_is_documented():
-    config = (ROOT / "docs" / "config.md").read_text(encoding="utf-8")
-    sections = model.Config, model.DataEntry, model.ProblemEntry, model.Budget, model.Tuning
-    assert not [key for each in sections for key in each.model_fields if f"`{key}`" not in config]
-    assert not [flag for flag in Options.model_fields if not re.search(f"`--(no-)?{flag}", config)]
-    results = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    assert not [column for column in CURVES if f"`{column}`" not in results]
+def test_the_reference_is_up_to_date():
+    """If it is not, `make reference` writes it again."""
+    stored = {file: file.read_text(encoding="utf-8") for file in generator.REFERENCE.iterdir()}
+    assert stored == generator.pages()

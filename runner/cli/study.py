@@ -1,6 +1,8 @@
 """The commands that help to write a config or a method."""
 
+import inspect
 import json
+import re
 import shutil
 import textwrap
 from pathlib import Path
@@ -103,10 +105,10 @@ def _describe_solver(name: str) -> None:
 
     solver = SOLVER.named(name).load()
     print(f"{solver.name or name}: {solver.paper}".removesuffix(": "))
-    _print_paragraph(vars(solver).get("__doc__"))
-    print(f"Losses: {', '.join(solver.losses)}")
+    _print_text(vars(solver).get("__doc__"))
+    print(f"\nLosses: {', '.join(solver.losses)}")
     if solver.cost:
-        _print_paragraph(f"Cost of a step: {solver.cost}")
+        _print_text(f"Cost of a step: {solver.cost}")
     if not solver.model_fields:
         print("\nNo parameters.")
         return
@@ -118,15 +120,26 @@ def _describe_solver(name: str) -> None:
         if "enum" in described[key]:
             line += f"   [{' | '.join(map(_as_yaml, described[key]['enum']))}]"
         print(line)
-        _print_paragraph(described[key].get("description"), indent=" " * 6)
+        _print_text(described[key].get("description"), indent=" " * 6)
 
 
 def _as_yaml(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, default=str)
 
 
-def _print_paragraph(text: str | None, indent: str = "") -> None:
+def _print_text(text: str | None, indent: str = "") -> None:
+    """Print a docstring at the terminal's width. Its formulas and examples keep their lines."""
     width = min(shutil.get_terminal_size((100, 0)).columns, 100)
-    words = " ".join((text or "").split())
-    for line in textwrap.wrap(words, width, initial_indent=indent, subsequent_indent=indent):
-        print(line)
+    for number, paragraph in enumerate(inspect.cleandoc(text or "").split("\n\n")):
+        if number:
+            print()
+        if paragraph.startswith(("    ", "```")):
+            print(textwrap.indent(paragraph, indent))
+            continue
+        for item in re.split(r"\n(?=- )", paragraph):
+            hanging = indent + "  " if item.startswith("- ") else indent
+            words = " ".join(item.split())
+            for line in textwrap.wrap(
+                words, width, initial_indent=indent, subsequent_indent=hanging
+            ):
+                print(line)

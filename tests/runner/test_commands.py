@@ -65,6 +65,7 @@ def test_solvers_lists_every_method_and_parameter(study):
         own = study.cli("solvers", name.upper()).out
         assert solver.paper in own
         assert all(f"\n  {key}: " in own for key in solver.model_fields)
+    assert "\n\n    x⁺ = prox(x - ηG(x))," in study.cli("solvers", "svrg").out
     status, _, err = study.cli("solvers", "svgr")
     assert (status, "did you mean 'svrg'" in err) == (2, True)
 

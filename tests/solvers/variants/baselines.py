@@ -1,4 +1,4 @@
-"""The field's usual rivals, which docs/baselines.md describes."""
+"""The field's usual rivals."""
 
 from hypothesis import strategies as st
 
