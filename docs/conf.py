@@ -11,6 +11,7 @@ root_doc = "README"
 include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/reference/*.md"]
 exclude_patterns = [".*", "build", "results"]
 myst_heading_anchors = 4
+smartquotes = False  # It would turn the -- of a flag into a dash.
 html_theme = "furo"
 html_title = project
 html_show_copyright = False
