@@ -65,13 +65,24 @@ def prepare(venv: Path) -> None:
     if venv.is_symlink() or (any(venv.glob("*")) and not (venv / "pyvenv.cfg").exists()):
         sys.exit(f"error: {venv} cannot be used, and is not one that this script made. Move it.")
     if venv.exists():
-        print(f"{venv} is unfinished, or its Python is too old or gone. It is made again.")
-        shutil.rmtree(venv)
+        # It may hold packages of the user's own, and its Python may only be out of reach for now.
+        kept = unused_name_beside(venv)
+        venv.rename(kept)
+        print(f"{venv} is unfinished, or its Python is too old or does not run. It is made again.")
+        print(f"The old one is now {kept}. Delete that if you need nothing from it.")
     made = succeeds(python, "-m", "venv", venv)
     if venv.exists():
         (venv / _UNFINISHED).touch()
     if not made:
         sys.exit(f"error: {python} cannot make an environment. Debian has that in python3-venv.")
+
+
+def unused_name_beside(venv: Path) -> Path:
+    """Return the first of .venv-old-1, .venv-old-2 and so on that does not exist."""
+    number = 1
+    while os.path.lexists(f"{venv}-old-{number}"):
+        number += 1
+    return Path(f"{venv}-old-{number}")
 
 
 def is_usable(venv: Path) -> bool:

@@ -82,7 +82,18 @@ def test_an_environment_is_made_again_only_if_it_is_faulty(install, fault, monke
     Path(".venv/earlier").touch()
     install.main()
     assert Path(".venv/earlier").exists() == (fault is None)
+    assert Path(".venv-old-1/earlier").exists() == (fault is not None)
     assert install.is_usable(install.VENV)
+
+
+def test_no_environment_that_was_set_aside_is_overwritten(install):
+    for name in ("first", "second"):
+        install.main()
+        script(Path(".venv/bin/python"), "exit 127")  # as on a cluster before `module load`
+        Path(".venv", name).touch()
+    install.main()
+    assert Path(".venv-old-1/first").exists()
+    assert Path(".venv-old-2/second").exists()
 
 
 def test_a_folder_that_is_no_environment_is_left_alone(install):
