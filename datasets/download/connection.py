@@ -4,10 +4,11 @@ An entry's `fallback` is used if no address of the host, or of the proxy, accept
 within 8 seconds. Any later fault, such as a proxy's refusal or an untrusted certificate, is an
 error. `--offline` then gets you the fallback.
 
-Certificates are always verified, against the system's roots and certifi's. For the LIBSVM site
-alone, Python 3.13's strict check of their form is turned off.
+Certificates are always verified, against the system's roots and those of `SSL_CERT_FILE` or else
+of certifi. For the LIBSVM site alone, Python 3.13's strict check of their form is turned off.
 """
 
+import os
 import re
 import socket
 import ssl
@@ -17,6 +18,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from email.message import Message
 from http.client import HTTPException, InvalidURL
+from pathlib import Path
 from threading import Thread
 from typing import Any
 from urllib.error import HTTPError, URLError
@@ -42,10 +44,12 @@ _MOST_REDIRECTS = 10
 def tls_context(host: str | None) -> ssl.SSLContext:
     """Return the TLS settings for a connection to this `host`.
 
-    They trust the system's root certificates and certifi's, since some Pythons find none.
+    They trust the system's root certificates and certifi's, since some Pythons find none. A user
+    who names a file of roots does not get certifi's beside it.
     """
     context = ssl.create_default_context()
-    context.load_verify_locations(certifi.where())
+    if not Path(os.environ.get("SSL_CERT_FILE", "")).is_file():
+        context.load_verify_locations(certifi.where())
     if host == LIBSVM_HOST:
         # Its chain fails the strict form checks that Python 3.13 added. It is still verified.
         context.verify_flags &= ~ssl.VERIFY_X509_STRICT

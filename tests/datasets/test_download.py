@@ -371,6 +371,13 @@ def test_a_python_without_root_certificates_has_certifis(certificate, tmp_path, 
     assert_arrives()
 
 
+def test_a_users_own_file_of_roots_is_not_widened(certificate, tmp_path, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path / "none"))
+    monkeypatch.setattr(certifi, "where", Mock(side_effect=AssertionError))
+    assert_arrives()
+
+
 def test_a_tunnel_through_a_proxy_is_verified_too(site, certificate, monkeypatch):
     asked = []
 
