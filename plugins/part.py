@@ -29,7 +29,7 @@ from pydantic import (
 from pydantic.json_schema import SkipJsonSchema
 from pydantic_core import PydanticUndefined
 
-from ..schema.documented import Documented
+from ..schema.documented import FOR_A_RUN, Documented
 from ..schema.names import match_case, nearest
 from .code import Code
 from .errors import PluginError
@@ -54,6 +54,12 @@ class Part(Documented):
     """What configs and results call it. By default that is the name of its class."""
     _required: ClassVar[tuple[str, ...]] = ()
     """The methods that a subclass must define, as the base of each kind lists them."""
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        # Building a validator for each of our base classes would slow the start of a run.
+        is_our_base = cls.__module__.startswith(f"{PACKAGE}.") and "name" not in vars(cls)
+        cls.model_config["defer_build"] = is_our_base and FOR_A_RUN.get()
 
     @classmethod
     def _missing(cls) -> list[str]:

@@ -153,10 +153,12 @@ def _followed_imports(file: Path) -> list[Path]:
 
 
 def _is_followed(importer: Path, file: Path) -> bool:
-    for left_out, imported_from in _NOT_FOLLOWED.items():
-        if _is_in(file, left_out) and _is_in(importer, imported_from):
-            return False
-    return True
+    return not any(_is_in(importer, place) for place in _not_followed_from(file))
+
+
+@cache
+def _not_followed_from(file: Path) -> list[str]:
+    return [place for left_out, place in _NOT_FOLLOWED.items() if _is_in(file, left_out)]
 
 
 def _is_in(path: Path, place: str) -> bool:
@@ -172,7 +174,7 @@ def _parts_of(place: str) -> tuple[str, ...]:
 
 def _imported_files(file: Path) -> Iterator[Path]:
     """The files that one imports relatively, or from adsg-bench by its name."""
-    folders = list(file.parents)
+    folders = _with_parents(file.parent)
     for level, module, name in _outline(file).imports:
         if level:
             source = _source_of_import(folders[level - 1], *module, name)
@@ -182,6 +184,11 @@ def _imported_files(file: Path) -> Iterator[Path]:
             continue
         if source:
             yield source
+
+
+@cache
+def _with_parents(folder: Path) -> list[Path]:
+    return [folder, *folder.parents]
 
 
 def _source_of_import(folder: Path, *names: str) -> Path | None:
@@ -221,7 +228,7 @@ def _outline(file: Path) -> _Outline:
     content = file.read_bytes()
     if file.suffix != ".py":
         return _Outline(content_digest(file.name, content), [])
-    store = Store(kernel_folder())
+    store = _outlines()
     name = f"stamp-{digest(hashlib.sha256(content).hexdigest(), _RULES)}.json"
     outline = store.read_json(name, lambda fields: _Outline(**fields))
     if outline:
@@ -233,6 +240,11 @@ def _outline(file: Path) -> _Outline:
     with suppress(OSError):
         store.write_json(name, outline._asdict())
     return outline
+
+
+@cache
+def _outlines() -> Store:
+    return Store(kernel_folder())
 
 
 def _imports(tree: ast.Module) -> list[tuple[int, list[str], str]]:

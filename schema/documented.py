@@ -4,6 +4,9 @@ import ast
 import inspect
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -14,18 +17,28 @@ from pydantic import BaseModel, GetJsonSchemaHandler
 
 _OURS = __name__.partition(".")[0] + "."
 
+FOR_A_RUN = ContextVar("for_a_run", default=False)
+"""Whether the models that are made now serve the command `run` alone, which never inspects them."""
+
 
 class Documented(BaseModel):
-    """A model whose JSON Schema has those docstrings.
+    """A model whose fields and JSON Schema have those docstrings.
 
-    Pydantic reads the source of a user's class as it is made. For ours that would slow every
-    command, so `descriptions` reads them when they are asked for.
+    Pydantic reads the source of a user's class. It would parse a file once for each class, so ours
+    are read by `descriptions`.
     """
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
         is_users = not cls.__module__.startswith(_OURS)
         cls.model_config["use_attribute_docstrings"] = is_users and not _lacks_its_source(cls)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
+        if cls.__module__.startswith(_OURS) and not FOR_A_RUN.get():
+            for name, text in descriptions(cls).items():
+                cls.model_fields[name].description = text
 
     @classmethod
     def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> Any:
@@ -36,6 +49,19 @@ class Documented(BaseModel):
             if key in properties:
                 properties[key]["description"] = text
         return schema
+
+
+@contextmanager
+def models_for_a_run() -> Iterator[None]:
+    """Parse no source for the models of ours that are made in this block.
+
+    Their fields then have no `description`, but `descriptions` and the JSON Schema still give it.
+    """
+    token = FOR_A_RUN.set(True)
+    try:
+        yield
+    finally:
+        FOR_A_RUN.reset(token)
 
 
 def descriptions(model: type[BaseModel]) -> dict[str, str]:

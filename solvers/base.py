@@ -134,6 +134,7 @@ class Solver(Part):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        super().__pydantic_init_subclass__(**keywords)
         own = set(vars(cls))  # `_read_needs` adds to them.
         cls._numbers = declared_by(cls)
         if "iterate" in own and Origin.is_built_in(cls):

@@ -16,6 +16,7 @@ and no intercept.
 """
 
 from collections.abc import Callable, Iterable
+from functools import cache
 
 from ..problems import LOSSES, Formulation, Loss
 from .accepts import kinds_of
@@ -58,9 +59,15 @@ def built_in_losses(needs: Iterable[str], accepts: Iterable[str] = ()) -> tuple[
     """The names of the built-in losses that meet the needs, and are of no kind but the accepted."""
     names = []
     for name, loss in LOSSES.items():
-        if suits(loss, needs) and set(kinds_of(Formulation(loss))) <= set(accepts):
+        if suits(loss, needs) and _kinds_of_loss(name) <= set(accepts):
             names.append(name)
     return tuple(names)
+
+
+@cache
+def _kinds_of_loss(name: str) -> frozenset[str]:
+    """Every solver's class asks this of every built-in loss as it is made."""
+    return frozenset(kinds_of(Formulation(LOSSES[name])))
 
 
 def unmet(needs: Iterable[str], asked: Formulation) -> str | None:

@@ -14,6 +14,7 @@ Progress and notices go to standard error, and tables to standard output.
 import os
 import sys
 from collections.abc import Sequence
+from copy import copy
 from typing import Annotated
 
 import typer
@@ -67,13 +68,26 @@ def main(arguments: Sequence[str] | None = None) -> None:
     os.environ.update(thread_variables())
     spell_out_what_cannot_be_printed()
     try:
-        app(arguments, prog_name="adsg-bench")
+        _app_for(arguments)(arguments, prog_name="adsg-bench")
     except (ValueError, OSError, MemoryError) as error:
         cause = _cause(error)
         if cause is None:
             raise
         print(f"error: {cause}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+
+
+def _app_for(arguments: Sequence[str] | None) -> typer.Typer:
+    """Typer builds the options of every command at each start, which a run need not wait for."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+    if not arguments or arguments[0] != "run":
+        return app
+    only_run = copy(app)
+    only_run.registered_commands = []
+    only_run.registered_groups = []
+    only_run.command()(run.run)
+    return only_run
 
 
 def _cause(error: Exception) -> str | None:

@@ -32,3 +32,15 @@ def test_it_imports_nothing_heavy_and_parses_no_source(study):
     assert [name for name in UNWANTED if name in report["modules"]] == []
     # Python parses the signatures of built-in functions, which are short.
     assert [length for length in report["parsed"] if length > 1000] == []
+
+
+def test_a_program_still_finds_the_description_of_each_field():
+    program = """from adsg_bench.datasets import Source
+from adsg_bench.solvers.parameters import Scaled
+class Mine(Scaled): pass
+print(Source.model_fields["name"].description)
+print(Mine.model_fields["step_scale"].description)
+"""
+    output = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert "adsg-bench data list" in output
+    assert "The factor by which the step" in output
