@@ -11,6 +11,8 @@ from adsg_bench.runner.config.model import Options
 from adsg_bench.runner.planning import load_experiments
 from adsg_bench.schema.names import as_list, pick
 
+pytestmark = pytest.mark.slow
+
 SHIPPED = sorted((Path(__file__).parents[1] / "configs").glob("*.yaml"))
 PAPERS = [file for file in SHIPPED if file.match("*_fig*") or file.match("*_table*")]
 PROFILES = ["full", "paper", "medium", "quick"]

@@ -11,6 +11,8 @@ from adsg_bench.runner.config.model import Options
 from adsg_bench.runner.planning import load_experiments
 from adsg_bench.runner.redraw import differs
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 SCRIPT = runpy.run_path(str(ROOT / "docs" / "reproduction.py"))
 PAPERS = [*ROOT.glob("configs/*_fig*.yaml"), *ROOT.glob("configs/*_table*.yaml")]

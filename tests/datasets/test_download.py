@@ -27,6 +27,8 @@ from adsg_bench.datasets.formats.libsvm import reader
 
 from .server import Site
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _served(site, tiny):

@@ -12,6 +12,8 @@ from adsg_bench.datasets import DataError, streams
 
 from . import plain
 
+pytestmark = pytest.mark.slow
+
 numbers = st.one_of(
     st.floats(allow_nan=False, allow_infinity=False).map(repr),
     st.integers(-3, 3).map(str),

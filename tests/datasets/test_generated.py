@@ -10,6 +10,8 @@ from sklearn.linear_model import LogisticRegression
 from adsg_bench.datasets import DataError, Source, describe, load, standins
 from adsg_bench.datasets.catalogue import CATALOGUE
 
+pytestmark = pytest.mark.slow
+
 
 def test_digits_sparse_follows_its_definition():
     source, digits = Source(name="digits-sparse"), load_digits()

@@ -8,6 +8,8 @@ import pytest
 
 from adsg_bench.datasets import DataError, Source, load, streams
 
+pytestmark = pytest.mark.slow
+
 CLEAN = "1 1:0.5 3:0.001\n-1 2:2\n1\n-1 1:-1 3:1\n"
 MATRIX = [[0.5, 0, 0.001], [0, 2, 0], [0, 0, 0], [-1, 0, 1]]
 HALVES = CLEAN[:9].encode(), CLEAN[9:].encode()

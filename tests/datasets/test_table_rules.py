@@ -13,6 +13,8 @@ from adsg_bench.datasets import DataError, Source, describe, keep, load
 
 from .savers import MATRIX_SAVERS, SAVERS
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):

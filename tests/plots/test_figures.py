@@ -19,6 +19,8 @@ from adsg_bench.solvers import SOLVERS
 
 from .folders import decays, save, trial, words
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def painted(tmp_path):

@@ -8,6 +8,8 @@ from adsg_bench.plots.canvas import paper_style
 
 from .folders import decays, save, trial, words
 
+pytestmark = pytest.mark.slow
+
 ROLES = ["news20", "kdd2010", "avazu", "url"]
 SOLVERS = {"ADSG": 0.3, "Katyusha": 0.2, "SVRG": 0.1, "MRBCD": 0.11}
 

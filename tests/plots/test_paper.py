@@ -22,6 +22,8 @@ from adsg_bench.plots.text import MathText
 
 from .folders import decays, save, words
 
+pytestmark = pytest.mark.slow
+
 STAND_IN = {"dataset": "synthetic-rcv1", "role": "rcv1", "data_kind": "synthetic stand-in"}
 ETA = {"math": r"SVRG, $\eta=1/L$"}
 ARTICLE = r"""\documentclass[twocolumn]{article}

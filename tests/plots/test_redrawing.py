@@ -14,6 +14,8 @@ from adsg_bench.runner import run
 from ..runner.studies import Study
 from .folders import decays, save
 
+pytestmark = pytest.mark.slow
+
 ONE = [{"name": "f"}]
 
 

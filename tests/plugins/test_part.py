@@ -19,6 +19,8 @@ from adsg_bench.problems.penalties import PENALTY
 from adsg_bench.runner import run, solve
 from adsg_bench.solvers.base import SOLVER
 
+pytestmark = pytest.mark.slow
+
 KINDS = {kind.noun: kind for kind in (SOLVER, LOSS, PENALTY, MEASURE, TRANSFORM, FORMAT)}
 FILES = {
     "solver": """

@@ -4,6 +4,8 @@ import pytest
 
 from adsg_bench.plugins.stamp import ROOT, source_digest, stamped_files
 
+pytestmark = pytest.mark.slow
+
 SOURCE = """
 def refusal(loss):
     if loss == "hinge":

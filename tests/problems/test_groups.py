@@ -17,6 +17,8 @@ from adsg_bench.solvers import Sgd
 
 from ..solvers.cases import make_problem, points
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_weight_is_the_same_as_dividing_the_groups_columns_by_it():
     weights = np.array([2, 0.5, 3])
@@ -106,7 +108,6 @@ def test_a_prox_of_one_coordinate_that_returns_an_array_is_refused():
         Mine().proximal_map(np.ones(2), 1.0)
 
 
-@pytest.mark.slow
 def test_the_example_of_a_penalty_that_does_not_split_is_certified_and_reached():
     slope = {"file": Path(configs.__file__).parent / "examples" / "slope.py"}
     problem = make_problem(40, 9, loss="squared", penalty=slope)

@@ -20,6 +20,8 @@ from adsg_bench.solvers import SOLVERS
 
 from ..solvers.cases import EVERY_LOSS, every_penalty, make_problem, points
 
+pytestmark = pytest.mark.slow
+
 D = 7
 PENALTIES = every_penalty(D)
 every_loss = pytest.mark.parametrize("loss", EVERY_LOSS, ids=lambda loss: loss.name)

@@ -24,6 +24,8 @@ from adsg_bench.problems.reference.newton import ProximalNewton
 
 from ..solvers.cases import make_problem, problems
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("name", "loss", "l1", "l2", "value", "tolerance"),

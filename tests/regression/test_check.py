@@ -11,6 +11,8 @@ from adsg_bench.runner.regression.curves import CheckedCurve, TrialCurve
 
 from .conftest import CONFIG
 
+pytestmark = pytest.mark.slow
+
 
 def row(output, label):
     return next(line for line in output.out.splitlines() if re.search(rf"  {label}  ", line))

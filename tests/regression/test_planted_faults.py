@@ -12,6 +12,8 @@ from adsg_bench.runner.regression.curves import measure
 from adsg_bench.solvers import LIBRARIES, SOLVERS
 from adsg_bench.solvers.kernels.variance_reduced.loop import InnerLoop
 
+pytestmark = pytest.mark.slow
+
 CONFIG = Path(__file__).parents[2] / "configs/regression.yaml"
 BASELINE = Path(__file__).parents[1] / "baselines/regression.yaml"
 

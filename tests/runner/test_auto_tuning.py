@@ -18,6 +18,8 @@ from adsg_bench.solvers import Solver, Step
 
 from .studies import BASE, assert_same
 
+pytestmark = pytest.mark.slow
+
 AUTO = {"tune": "auto"}
 UNIT = {
     "dataset": "unit.svm",

@@ -8,6 +8,8 @@ from adsg_bench.runner.experiment import FIRST_TUNING_TRIAL
 
 from .test_auto_tuning import AUTO, UNIT
 
+pytestmark = pytest.mark.slow
+
 LIST = {"tune": [0.5, 1, 2, 4, 8]}
 STEADY = "0.5 ** (k * self.knob / 16)"
 """A distance to the optimum that falls the faster, the greater the knob is."""

@@ -17,6 +17,8 @@ from adsg_bench.solvers import SOLVERS
 
 from .studies import BASE
 
+pytestmark = pytest.mark.slow
+
 
 def commands(command=None, words=()):
     command = command or typer.main.get_command(app)

@@ -11,6 +11,8 @@ from adsg_bench.runner.planning import load_experiments
 
 from .studies import assert_same
 
+pytestmark = pytest.mark.slow
+
 CLEAN = """\
 dataset: small.svm
 problem:

@@ -10,6 +10,8 @@ from adsg_bench.runner.jobs import loop, stopping
 
 from .studies import RANDOM_WALK, assert_same, ends, small_data
 
+pytestmark = pytest.mark.slow
+
 PROMISED = """dataset problem solver algorithm params kernel trial seed epoch passes time objective
 suboptimality relative_suboptimality optimum optimum_gap gap kkt dual_objective l1 l2 path_index
 instance nnz status"""

@@ -13,6 +13,8 @@ from adsg_bench.runner import run
 
 from .studies import RANDOM_WALK, ends, small_data
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("compiled", [False, True])
 def test_init_writes_a_study_that_runs_and_is_fair(study, compiled):

@@ -12,6 +12,8 @@ from adsg_bench.runner.config.formulas import OF_THE_PROBLEM, Formula, FormulaEr
 
 from .studies import RANDOM_WALK, assert_same, small_data
 
+pytestmark = pytest.mark.slow
+
 QUANTITIES = {"n": 100.0, "d": 7.0, "L": 0.25, "L_F": 0.1, "lambda_max": 2.0, "l1": 0.0, "l2": 0.5}
 
 

@@ -13,6 +13,8 @@ from adsg_bench.solvers import Solver, Step
 
 from .studies import HANGS_IN_C, ends, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _impatient(monkeypatch):

@@ -19,6 +19,8 @@ from adsg_bench.solvers import SOLVERS
 
 from .studies import BASE, ends, small_data
 
+pytestmark = pytest.mark.slow
+
 JUMP = "while True: yield Step(np.array([self.knob, 0]), 1)"
 
 

@@ -13,6 +13,8 @@ from adsg_bench.solvers.kernels.variance_reduced.loop import InnerLoop
 
 from .studies import assert_same, small_data
 
+pytestmark = pytest.mark.slow
+
 A, Y = small_data()
 
 

@@ -15,6 +15,8 @@ from adsg_bench.solvers import SOLVERS
 
 from .studies import BASE, ends
 
+pytestmark = pytest.mark.slow
+
 CELL = """
 import numpy as np
 from adsg_bench.solvers import Solver, Step

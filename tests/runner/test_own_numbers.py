@@ -18,6 +18,8 @@ from adsg_bench.solvers import SOLVERS, Solver, Step
 
 from .studies import assert_same, ends, small_data
 
+pytestmark = pytest.mark.slow
+
 TALKER = """
     import itertools
     from adsg_bench.solvers import Solver, Step

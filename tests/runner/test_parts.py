@@ -12,6 +12,8 @@ from adsg_bench.runner import run, solve
 
 from .studies import BASE, RANDOM_WALK, assert_same, ends, small_data
 
+pytestmark = pytest.mark.slow
+
 LOSS = """
     import numpy as np
     from adsg_bench.problems import Loss

@@ -18,6 +18,8 @@ from adsg_bench.solvers import Solver, Step
 
 from .studies import BASE, HANGS_IN_C, RANDOM_WALK, assert_same, ends, small_data, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 def test_workers_give_the_serial_result_with_one_thread_each(study):
     first_is_slow = """
@@ -195,7 +197,6 @@ def test_a_cluster_takes_objects_and_outlasts_hangs_and_pauses(study, cluster, m
             run(config, seed=1, **flags)
 
 
-@pytest.mark.slow
 def test_a_run_takes_a_client_and_stops_once_every_worker_has_left(study, cluster, monkeypatch):
     from distributed import Client
 
@@ -211,7 +212,6 @@ def test_a_run_takes_a_client_and_stops_once_every_worker_has_left(study, cluste
         run("study.yaml", scheduler=client)
 
 
-@pytest.mark.slow
 def test_apples_blas_is_told_of_one_thread_before_numpy_is_imported(study, monkeypatch):
     monkeypatch.delenv("VECLIB_MAXIMUM_THREADS", raising=False)
     script = """

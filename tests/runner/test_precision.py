@@ -9,6 +9,8 @@ from adsg_bench.runner import precision
 
 from .studies import assert_same
 
+pytestmark = pytest.mark.slow
+
 # F(x) = ((x₁ - 3)² + (x₂ - 1)²)/4 + ‖x‖₁/2, so F(0) = 2.5, and F(2 + e, 0) = 1.5 + e²/4.
 UNIT = {"dataset": "unit.svm", "problem": {"loss": "squared", "l1": 0.5}, "trials": 1}
 NEAR = "while True: yield Step(np.array([2 + self.knob, 0]), 1)"

@@ -8,6 +8,8 @@ import pytest
 
 from .studies import RANDOM_WALK
 
+pytestmark = pytest.mark.slow
+
 
 def test_results_keep_each_file_of_the_users_that_ran(study):
     study.write("helper.py", "STEP = 1")

@@ -18,6 +18,8 @@ from adsg_bench.runner import binding
 
 from .studies import RANDOM_WALK, assert_same, ends, wait_until
 
+pytestmark = pytest.mark.slow
+
 # Its last trial can be held up, so that a run cannot end before it is killed.
 SLOW_WALK = """
     while rng.bit_generator.seed_seq.spawn_key == (24,) and os.path.exists("hold"):

@@ -10,6 +10,8 @@ import pytest
 
 from .studies import ends
 
+pytestmark = pytest.mark.slow
+
 HOLD = "while True: yield Step(x + {}, 1)"
 
 

@@ -10,6 +10,8 @@ from adsg_bench.runner.jobs.optimum import OptimumJob
 
 from .studies import assert_same, ends, small_data
 
+pytestmark = pytest.mark.slow
+
 MCP = {"loss": "squared", "l1": 0.01, "penalty": "mcp"}
 TUNED = {"name": "svrg", "step_scale": {"tune": [0.01, 1, 300]}}
 

@@ -90,6 +90,7 @@ def test_it_reaches_the_optimum_past_empty_rows_and_columns(solver, variant):
             np.testing.assert_array_equal(old, new)
 
 
+@pytest.mark.slow
 @each_variant()
 def test_it_reaches_the_optimum_with_every_part_that_it_takes(solver, variant):
     pairs = accepted_pairs(solver, 9)
@@ -99,6 +100,7 @@ def test_it_reaches_the_optimum_with_every_part_that_it_takes(solver, variant):
         assert_converges(solver, make_problem(60, 9, 0.45, *asked, gaps=True), variant.accuracy)
 
 
+@pytest.mark.slow
 @each_variant()
 def test_it_solves_dense_data(solver, variant):
     assert_converges(solver, make_problem(40, 10, 1.0, *accepted(solver)[0]), variant.accuracy)
@@ -139,6 +141,7 @@ def test_no_kernel_of_ours_unpickles_its_result_where_ctrl_c_would_crash_numba(s
 
 
 # The first refuses one row, and the second one class.
+@pytest.mark.slow
 @each_variant(lambda solver: solver.name not in ("cyanure", "sklearn_logistic"))
 def test_it_survives_one_row(solver, variant):
     problems = [Problem([[0.6, 0.0, -0.8]], [1.0], *asked) for asked in accepted(solver)]

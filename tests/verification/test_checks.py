@@ -28,6 +28,8 @@ from .specimens import (
     under_test,
 )
 
+pytestmark = pytest.mark.slow
+
 IN_BOTH_FORMS = [
     *("full uncharged", "two as one", "cumulative", "samples", "l2 twice", "no prox", "threshold"),
     *("np.random", "fixed seed", "state", "index", "empty row"),
@@ -273,7 +275,6 @@ def test_the_last_line_claims_no_more_than_is_known(check, outcome, start):
     assert report.splitlines()[-1].startswith(start)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gradient", "outcome"), [("smooth_gradient", Outcome.OK), ("gradient", Outcome.FAULT)]
 )

@@ -8,6 +8,8 @@ from adsg_bench.solvers import Svrg
 
 from ..runner.studies import Study
 
+pytestmark = pytest.mark.slow
+
 DESCENT = """
     import signal
 
