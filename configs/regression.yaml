@@ -53,6 +53,23 @@ dataset:
           apg: *smoothed
           cd: *smoothed
           cd anderson: *smoothed
+  # These two compile kernels of their own, so they have only a few methods.
+  - name: digits
+    rows: 200
+    normalize: rows
+    problem:
+      name: ten classes
+      loss: multinomial
+      l2: 1e-3
+      solvers:
+        <<: &few {<<: *nonsmooth, approx, approx τ=8, pcdm, sdca, sgd, sps, adagrad, cd,
+                  cd anderson, apg: {}}
+        adsg dense: {}
+        svrg dense: {}
+  - name: synthetic-a9a
+    rows: 200
+    normalize: rows
+    problem: {name: not convex, loss: logistic, penalty: bounded_l2, l1: 1e-2, solvers: *few}
 
 solvers:
   - &adsg {name: adsg, blocks: 4, batch: 8, kernel: lazy, step_scale: 0.125}
