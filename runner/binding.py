@@ -81,7 +81,7 @@ def bind_group(experiment: Experiment, group: CaseGroup, dataset: Dataset) -> No
         if is_restored:
             return
     with waiting(f"Checking the problems on {dataset.name}"):
-        _bind_every_instance(group, dataset, positive, experiment.measures)
+        _bind_every_instance(experiment, group, dataset, positive)
     if name:
         with suppress(OSError):  # That only costs the next run some time.
             checked.write_json(name, [_outcome(case) for case in group.cases])
@@ -185,7 +185,7 @@ def _kind(data: DataInRole, dataset: Dataset) -> DataKind:
 
 
 def _bind_every_instance(
-    group: CaseGroup, dataset: Dataset, positive: Positive, measures: Sequence[MeasureSpec]
+    experiment: Experiment, group: CaseGroup, dataset: Dataset, positive: Positive
 ) -> None:
     source = group.data.source
     cases_by_instance: dict[int, list[Case]] = {}
@@ -198,6 +198,7 @@ def _bind_every_instance(
         workspace = Workspace(dataset)
         data = DataReference.to(dataset, source, instance)
         for case in cases:
+            measures = experiment.measures_of(case)
             problem = bind(case, workspace, data, positive, measures, group.data.node)
             if problem.loss.smooth and case.curves:
                 with active(*case.terms.origins):
@@ -380,12 +381,12 @@ def _key_of_the_checks(
             solvers += [spec.digest for spec in curve.candidates]
         problem = case.terms.digest, repr(case.l1), repr(case.l2), case.start.digest
         tuning = case.tuned_by and case.tuned_by.spec.digest, case.holdout
-        cases.append([problem, case.budget.model_dump(), solvers, case.instances, tuning])
+        measures = [measure.spec.digest for measure in experiment.measures_of(case)]
+        cases.append([problem, case.budget.model_dump(), solvers, case.instances, tuning, measures])
     config = Path(__file__).with_name("config")
     checks = file_digest(Path(__file__))
     code = checks, stamp(config / "weights.py")
-    measures = [measure.spec.digest for measure in experiment.measures]
-    return key_of(code, dataset.checksum, positive, measures, cases)
+    return key_of(code, dataset.checksum, positive, cases)
 
 
 def _outcome(case: Case) -> dict[str, Any]:

@@ -249,6 +249,8 @@ class Experiment:
     """The names that its solvers report and count, each of which is a column."""
     unusable: tuple[UnusableName, ...] = ()
     """The names that they declare and that cannot be columns."""
+    asks_for_stationarity: bool = True
+    """Whether its `log`, figures, tables or claims name the gradient mapping."""
     groups: list[CaseGroup] = field(default_factory=list)
     published: list[dict[str, Any]] = field(default_factory=list)
     """The reference curves, as `read_published` gives them."""
@@ -275,6 +277,12 @@ class Experiment:
         """The limits of the search for F*, in the cases that have one."""
         reference = self.config.reference
         return reference if isinstance(reference, Reference) else Reference()
+
+    def measures_of(self, case: Case) -> tuple[MeasureSpec, ...]:
+        """Return those of its `measures` that the reported trials of a `case` log."""
+        if self.asks_for_stationarity or case.needs_stationarity:
+            return self.measures
+        return tuple(measure for measure in self.measures if measure.name != STATIONARITY)
 
     def tuning_measures(self, case: Case) -> tuple[MeasureSpec, ...]:
         """Return what the tuning trials of a `case` log, beyond the standard measures of a rule."""

@@ -261,7 +261,8 @@ class Schedule:
         for number in case.trials:
             run_as = number if must_repeat else 0
             title = f"{case}: trial {run_as} of {curve.label}"
-            job = self._trial_job(case, case.budget, experiment.measures, title, solver, run_as)
+            measures = experiment.measures_of(case)
+            job = self._trial_job(case, case.budget, measures, title, solver, run_as)
             keeps_solution = experiment.config.save_solutions
             jobs[number] = replace(
                 job, bottom=bottom, keeps_solution=keeps_solution, winner_of=winner_of

@@ -21,6 +21,7 @@ from ...plots.tables.sheet import NumberFormat
 from ...plots.text import number, one_line
 from ...plots.trials import Trace, compared_traces
 from ...schema import MEASURES
+from ...schema.measures import STATIONARITY
 from ...schema.proofs import has_a_rule
 from ...schema.selection import WORK, Selection, unit_of
 from ..console import plural, settings_in_words, show_table
@@ -104,6 +105,8 @@ def _show_columns(case: CaseResults, columns: list[Column], notes: list[str]) ->
 
 def _measure_columns(case: CaseResults) -> Iterator[Column]:
     for name, measure in case.measures.items():
+        if name == STATIONARITY and np.isnan(case.column(name)).all():
+            continue  # Only another problem of the run has logged it.
         if name not in MEASURES and not measure.is_a_methods_own:
             head = f"final {one_line(measure.label)}".replace(" ", "\n", 2)
             yield head, list(map(_final, _traces(case, "time", name)))

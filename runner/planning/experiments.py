@@ -127,9 +127,11 @@ def _load(source: ConfigLike, options: Options, to_run: bool) -> Experiment:
     planner = _Planner(config, folder, options)
     declared = all_declared([*as_written.declarations, *planner.declarations])
     needed = list(_measures_shown(config))
-    if planner.needs_stationarity(roles):
-        needed.append((STATIONARITY, config.node))
     measures = measures_to_log(config.log, needed, folder, declared.names)
+    is_asked_for = any(measure.name == STATIONARITY for measure in measures)
+    if not is_asked_for and planner.needs_stationarity(roles):
+        needed.append((STATIONARITY, config.node))
+        measures = measures_to_log(config.log, needed, folder, declared.names)
     tuned_by = measure_to_tune_by(config, folder, declared.names)
     every_measure = [*measures, tuned_by] if tuned_by else measures
     numbers, unusable = joined_numbers(planner.declarations, every_measure)
@@ -137,6 +139,7 @@ def _load(source: ConfigLike, options: Options, to_run: bool) -> Experiment:
     check_units(config, profile, declared)
     check_budget_keys(written, profile, declared)
     experiment = Experiment(name, config, options, folder, known, measures, numbers, unusable)
+    experiment.asks_for_stationarity = is_asked_for
     if not config.solvers and not experiment.facts:
         raise config.node.error("the config needs the key 'solvers'")
     experiment.groups = planner.checked_groups(roles)

@@ -51,6 +51,18 @@ def test_a_budget_stops_at_either_and_cuts_a_longer_trial(study, key, level):
     assert len(found.curve) == (curves["trial"] == 0).sum()
 
 
+def test_only_the_problems_that_need_it_log_the_gradient_mapping_unasked(study):
+    svm = {"name": "svm", "loss": "hinge", "l2": 0.01}
+    study.run(reference="none", problem=svm, solvers=["cd"])
+    kept = study.kept()
+    lasso = {"name": "lasso", "loss": "squared", "l1": 0.01}
+    curves = study.run(reference="none", problem=[svm, lasso], solvers=["cd"])
+    assert "warning" not in study.last.err
+    assert study.last.out.count("final") == 3
+    assert curves["gradient_mapping"].notna().tolist() == (curves["problem"] == "lasso").tolist()
+    assert kept < study.kept()
+
+
 def test_an_error_from_the_best_value_seen_says_so(study):
     claim = {"says": "SVRG wins", "solvers": "svrg", "than": "pg", "reach": 0.5}
     figures = [{"name": "error", "y": "suboptimality"}]
