@@ -12,7 +12,9 @@ pytestmark = pytest.mark.slow
 
 
 class GuideReader(Reader):
-    """Once study.yaml is there, each fragment is run and drawn in a copy of it."""
+    """Once study.yaml is complete, each fragment is run and drawn in a copy of it."""
+
+    is_complete = False
 
     def config(self, text, name):
         study = Path("study.yaml")
@@ -20,7 +22,8 @@ class GuideReader(Reader):
             return  # A command of the guide runs it.
         if text.startswith("# added to study.yaml"):
             study.write_text(study.read_text(encoding="utf-8") + text, encoding="utf-8")
-        elif study.exists():
+            self.is_complete = True
+        elif self.is_complete:
             keys = yaml.safe_load(study.read_text(encoding="utf-8")) | yaml.safe_load(text)
             keys["style"]["formats"] = ["png"]
             self.study.write("copy.yaml", yaml.safe_dump(keys, sort_keys=False))
