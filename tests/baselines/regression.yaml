@@ -1,5 +1,6 @@
 # A baseline for `adsg-bench check`. Renew it with `adsg-bench baseline`, not by hand.
 # A point is [epoch, passes, [log10 of each trial's relative suboptimality]].
+# A problem without an optimum has the relative gradient mapping in its place.
 baseline_format: 1
 problems:
 - dataset: digits-sparse
@@ -8,7 +9,7 @@ problems:
   loss: logistic
   l1: 0.001
   l2: 0.0
-  optimum: 0.6415917982166325
+  optimum: 0.6415917982166324
   uncertainty: 7.4e-14
   solvers:
     adsg:
@@ -632,8 +633,8 @@ problems:
   loss: logistic
   l1: 0.0
   l2: 0.0001
-  optimum: 0.2812251859561625
-  uncertainty: 7.4e-14
+  optimum: 0.28122518595616247
+  uncertainty: 7.3e-14
   solvers:
     approx:
       floor: 1.8e-13
@@ -1359,7 +1360,7 @@ problems:
   loss: logistic
   l1: 0.001
   l2: 0.001
-  optimum: 0.4554991162368163
+  optimum: 0.45549911623681627
   uncertainty: 7.4e-14
   solvers:
     adsg:
@@ -2093,3 +2094,63 @@ problems:
       - [11, 13.0, [-0.632]]
       - [14, 16.0, [-0.68]]
       - [17, 20.0, [-1.041]]
+- dataset: digits-first-200
+  problem: ten classes
+  checksum: 85943dd6f5c11be8ac4dd714474d072bee1e829e515e16a3a373a7db6afff240
+  loss: multinomial
+  l1: 0.0
+  l2: 0.001
+  optimum: 0.6677635232155681
+  uncertainty: 2.4e-13
+  solvers:
+    adsg dense:
+      floor: 1.5e-13
+      points:
+      - [1, 2.0, [0.0, -0.02, -0.01, -0.04, -0.02, -0.05, -0.06, -0.05]]
+      - [2, 4.0, [-0.07, -0.12, -0.08, -0.13, -0.11, -0.14, -0.12, -0.1]]
+      - [3, 6.0, [-0.16, -0.2, -0.22, -0.22, -0.2, -0.24, -0.21, -0.24]]
+      - [5, 10.0, [-0.53, -0.51, -0.48, -0.47, -0.52, -0.51, -0.52, -0.54]]
+      - [7, 14.0, [-0.88, -0.83, -0.8, -0.82, -0.82, -0.83, -0.77, -0.84]]
+      - [8, 16.0, [-1.04, -1.01, -0.93, -1.02, -0.99, -0.98, -0.96, -1.0]]
+      - [10, 20.0, [-1.34, -1.33, -1.29, -1.31, -1.27, -1.23, -1.22, -1.28]]
+    svrg dense:
+      floor: 1.5e-13
+      points:
+      - [1, 2.0, [-0.23, -0.23, -0.23, -0.23, -0.23, -0.23, -0.23, -0.23]]
+      - [2, 4.0, [-0.46, -0.46, -0.46, -0.46, -0.46, -0.46, -0.46, -0.46]]
+      - [3, 6.0, [-0.68, -0.68, -0.68, -0.68, -0.68, -0.68, -0.68, -0.68]]
+      - [5, 10.0, [-1.06, -1.06, -1.06, -1.06, -1.06, -1.06, -1.06, -1.06]]
+      - [7, 14.0, [-1.39, -1.38, -1.39, -1.39, -1.39, -1.38, -1.39, -1.39]]
+      - [8, 16.0, [-1.54, -1.53, -1.54, -1.54, -1.54, -1.53, -1.53, -1.53]]
+      - [10, 20.0, [-1.81, -1.81, -1.81, -1.81, -1.81, -1.81, -1.81, -1.81]]
+    apg:
+      deterministic: true
+      floor: 1.5e-13
+      points:
+      - [1, 1.0, [-0.014]]
+      - [3, 3.0, [-0.046]]
+      - [7, 7.0, [-0.157]]
+      - [10, 10.0, [-0.282]]
+      - [13, 13.0, [-0.444]]
+      - [17, 17.0, [-0.71]]
+      - [20, 20.0, [-0.941]]
+- dataset: synthetic-a9a
+  problem: not convex
+  checksum: bd65f29ba8ef915b02873081971037155cb026215079f4a239a391c5b41330f9
+  loss: logistic
+  l1: 0.01
+  l2: 0.0
+  uncertainty: 0.0
+  terms: 'penalty {"name": "bounded_l2"}'
+  solvers:
+    apg:
+      deterministic: true
+      floor: 1.0e-11
+      points:
+      - [1, 1.0, [-0.09]]
+      - [3, 3.0, [-0.265]]
+      - [7, 7.0, [-0.542]]
+      - [10, 10.0, [-0.57]]
+      - [13, 13.0, [-0.583]]
+      - [17, 17.0, [-0.605]]
+      - [20, 20.0, [-0.647]]
