@@ -1,3 +1,4 @@
+import ast
 import re
 import subprocess
 import sys
@@ -211,7 +212,8 @@ def test_the_plots_import_only_the_schema_and_the_stamp():
     home = Path(plots.__file__).parent
     for file in home.rglob("*.py"):
         up = r"\." * (len(file.relative_to(home).parts) + 1)
-        parts = re.findall(
-            rf"from (?:{up}|adsg_bench\.?)(?: import )?(plugins\.\w+|\w+)", file.read_text("utf-8")
-        )
+        # The examples in docstrings import other parts too, so only real statements count.
+        nodes = ast.walk(ast.parse(file.read_text("utf-8")))
+        imports = "\n".join(ast.unparse(node) for node in nodes if isinstance(node, ast.ImportFrom))
+        parts = re.findall(rf"from (?:{up}|adsg_bench\.?)(?: import )?(plugins\.\w+|\w+)", imports)
         assert set(parts) <= {"schema", "plugins.stamp"}, file
