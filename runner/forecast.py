@@ -102,6 +102,7 @@ def show_forecast(experiments: Sequence[Experiment], options: Options, several: 
     lines = []
     downloads = {}
     to_be_read = set()
+    of_unknown_shape = []
     lowered = []
     peak = 0.0
     total = 0.0
@@ -119,7 +120,11 @@ def show_forecast(experiments: Sequence[Experiment], options: Options, several: 
             lowered.append(lowered_jobs(group, shape, options))
             if data.download_bytes != 0:
                 downloads[data.name] = data.download_bytes
-            sides = f"{data.rows:,} x {data.columns:,}" if data.rows else "not read yet"
+            if data.rows:
+                sides = f"{data.rows:,} x {data.columns:,}"
+            else:
+                sides = "not read yet"
+                of_unknown_shape.append(data.name)
             figures = _download(data), f"{forecast.trials:,}", in_units(memory), _duration(seconds)
             lines.append([experiment.name, _name(group, data), sides, *figures])
     heads = ["config", "data", "shape", "download", "trials left", "memory", "rough time"]
@@ -132,6 +137,12 @@ def show_forecast(experiments: Sequence[Experiment], options: Options, several: 
     for text in dict.fromkeys(filter(None, lowered)):
         print(text)
     print(f"Time: roughly {_duration(total)} on {plural(options.jobs or 1, 'core')}")
+    if of_unknown_shape:
+        names = ", ".join(dict.fromkeys(of_unknown_shape))
+        print(
+            f"These figures can be far too low, since the shape of {names} is not known yet. "
+            "Read the data once with `adsg-bench data info`, or start the run, and ask again."
+        )
 
 
 def show_settings(experiments: Sequence[Experiment]) -> None:

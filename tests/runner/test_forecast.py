@@ -83,7 +83,10 @@ def test_a_dry_run_beside_results_parses_nothing_and_refuses_clearly(study, monk
     study.run()
     before = set(study.folder.glob("cache/**/*"))
     study.data("new.svm", seed=1)
-    assert "not read yet" in study.attempt("--dry-run", "--dataset", "new.svm").out
+    out = study.attempt("--dry-run", "--dataset", "new.svm").out
+    assert "not read yet" in out
+    assert "can be far too low, since the shape of new is not known" in out
+    assert "far too low" not in study.attempt("--dry-run").out
     assert set(study.folder.glob("cache/**/*")) == before
     study.config(log=["test_loss"])
     status, _, err = study.attempt("--dry-run")
