@@ -70,11 +70,12 @@ def prepare(venv: Path) -> None:
         venv.rename(kept)
         print(f"{venv} is unfinished, or its Python is too old or does not run. It is made again.")
         print(f"The old one is now {kept}. Delete that if you need nothing from it.")
-    made = succeeds(python, "-m", "venv", venv)
+    # Python takes seconds to put pip in, and uv next to no time.
+    made = succeeds(python, "-m", "venv", "--without-pip", venv)
     if venv.exists():
         (venv / _UNFINISHED).touch()
     if not made:
-        sys.exit(f"error: {python} cannot make an environment. Debian has that in python3-venv.")
+        sys.exit(f"error: {python} cannot make the environment {venv}.")
 
 
 def unused_name_beside(venv: Path) -> Path:
@@ -93,6 +94,11 @@ def is_usable(venv: Path) -> bool:
     python = program(venv, "python")
     if (venv / _UNFINISHED).exists() or version_of(python) < OLDEST_PYTHON:
         return False
+    return provide_pip(python)
+
+
+def provide_pip(python: Path) -> bool:
+    """Give a `python` pip if it has none, and return whether it now has it."""
     if output_of(python, "-c", "import pip") is not None:
         return True
     return output_of(python, "-m", "ensurepip", "--default-pip") is not None
@@ -133,7 +139,12 @@ def version_of(python: Path) -> "tuple[int, ...]":
 
 def install_with_uv(python: Path, project: str) -> bool:
     """Try to install a `project` with uv, which is several times as fast as pip."""
-    listing = output_of(python, "-m", "pip", "config", "list")
+    # A new environment has no pip yet, so that of this Python works for it if it can.
+    pip = [sys.executable, "-m", "pip", "--python", python]
+    listing = output_of(*pip, "config", "list")
+    if listing is None and provide_pip(python):
+        pip = [python, "-m", "pip"]
+        listing = output_of(*pip, "config", "list")
     if listing is None:
         return False
     variables = uv_variables(pip_settings(listing))
@@ -141,15 +152,17 @@ def install_with_uv(python: Path, project: str) -> bool:
         return False
     uv = shutil.which("uv") or program(VENV, "uv")
     if not Path(uv).exists():
-        output_of(python, "-m", "pip", "install", "--only-binary", ":all:", "--no-compile", "uv")
+        output_of(*pip, "install", "--only-binary", ":all:", "--no-compile", "uv")
     # Like pip, it is to take the best version of all indexes, and trust the system's certificates.
     variables.update(UV_INDEX_STRATEGY="unsafe-best-match", UV_SYSTEM_CERTS="true")
-    command = [uv, "pip", "install", "--python", python, "--only-binary", ":all:", "-e", project]
-    return output_of(*command, variables=variables) is not None
+    command = [uv, "pip", "install", "--python", python, "--only-binary", ":all:"]
+    return output_of(*command, "pip", "--editable", project, variables=variables) is not None
 
 
 def install_with_pip(python: Path, project: str) -> bool:
     """Try to install a `project` with pip."""
+    if not provide_pip(python):
+        sys.exit(f"error: {python} cannot be given pip. On Debian, install python3-venv.")
     print("uv cannot be used here, so pip is. That takes a minute or two.", flush=True)
     # Most modules are never imported, and compiling them all would double the time.
     options = ["--quiet", "--no-compile", "--prefer-binary", "--only-binary", "numba,llvmlite"]

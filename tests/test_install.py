@@ -14,7 +14,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="its programs ar
 PYTHON = """
 case "$*" in
     *version_info*) echo {version} ;;
-    "-m venv "*) /bin/mkdir -p "$3/bin"; /bin/cp "$0" "$3/bin/python"; : > "$3/pyvenv.cfg" ;;
+    "-m venv "*) /bin/mkdir -p "$4/bin"; /bin/cp "$0" "$4/bin/python"; : > "$4/pyvenv.cfg" ;;
+    "-m pip --python"*) echo "$PIP_LISTING"; exit ${{OUTER_PIP_STATUS:-0}} ;;
     "-m pip config list") echo "$PIP_LISTING" ;;
     "-m pip install"*--editable*) echo pip >> "$LOG"; exit ${{PIP_STATUS:-0}} ;;
 esac
@@ -107,6 +108,7 @@ def test_a_folder_that_is_no_environment_is_left_alone(install):
     ("variables", "calls"),
     [
         ({"PIP_LISTING": "global.index-url='file:///ours'"}, ["uv file:///ours"]),
+        ({"PIP_LISTING": "global.index-url='/a'", "OUTER_PIP_STATUS": "2"}, ["uv /a"]),
         ({"UV_STATUS": "1"}, ["uv ", "pip"]),
         ({"PIP_LISTING": "global.no-index='true'"}, ["pip"]),
     ],
