@@ -9,8 +9,10 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib import font_manager
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from .spec import Style
@@ -20,8 +22,8 @@ WARNING = "#9A3B00"
 """The colour of notes."""
 SMALL = 0.82
 """The size of notes, as a share of the font's."""
-LINE_PITCH = 1.22
-"""The distance between two lines of text, in the same unit."""
+_LINE_PITCH = 1.22
+"""The usual distance between two lines of text, in the same unit."""
 
 _DOTS_AN_INCH = 200
 _OURS: dict[str, Any] = {
@@ -144,6 +146,17 @@ def width_in_points(text: str, font: FontProperties) -> float:
     is_math = isinstance(text, MathText)
     shown = text if is_math else one_line(text)
     return text_to_path.get_text_width_height_descent(shown, font, is_math)[0]
+
+
+def height_in_points(text: str, font: FontProperties) -> float:
+    """Return the room that the lines of a fitted `text` take in this `font`."""
+    lines = len(text.splitlines())
+    usual = _LINE_PITCH * font.get_size() * lines
+    if lines < 2:
+        return usual
+    # Some fonts, such as our serif, set their lines farther apart.
+    sample = Text(text=text, fontproperties=font, figure=Figure(dpi=72))
+    return max(usual, sample.get_window_extent(RendererAgg(1, 1, 72)).height)
 
 
 def fitted(text: str, inches: float, font: FontProperties) -> str:

@@ -12,7 +12,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-from ..canvas import LINE_PITCH, fitted
+from ..canvas import fitted, height_in_points
 from ..wording import printed
 from .grid import Grid
 from .layout import GridPlace, Layout
@@ -130,7 +130,7 @@ class Labels:
             label.set(rotation=-90, ha="left", va="center", ma="center", fontproperties=font)
             label.set_in_layout(False)
             self._row_labels.append((label, panels))
-            points = _GAP + LINE_PITCH * font.get_size() * len(lines.splitlines())
+            points = _GAP + height_in_points(lines, font)
             self.right = max(self.right, points / 72)
 
     def _runs(

@@ -65,7 +65,7 @@ _METHODS = {
     "lkatyusha": ("#0099BB", "p", 2),
     "varag": ("#882255", "v", 2),
     "liblinear": ("#332288", "P", 2),
-    "sklearn_saga": ("#8C510A", ">", 2),
+    "sklearn_saga": ("#CC6677", ">", 2),
     "skglm": ("#56B4E9", "d", 2),
     "celer": ("#CC79A7", "o", 2),
     "cyanure": ("#0099BB", "D", 3),

@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import ScalarFormatter
 
 from ...schema import ResultsError
-from ..canvas import LINE_PITCH, SMALL, WARNING, Canvas, fitted, is_set, styled
+from ..canvas import SMALL, WARNING, Canvas, fitted, height_in_points, is_set, styled
 from .grid import NO_ROOM, Grid
 from .headings import Heading, Headings
 from .labels import LabelledLayout, Labels
@@ -193,7 +193,7 @@ def _write_small_lines(axes: Axes, heading: Heading, width: float) -> float:
             fontproperties=font,
             color=colour,
         )
-        offset += LINE_PITCH * font.get_size() * len(text.splitlines())
+        offset += height_in_points(text, font)
     return offset / 72
 
 
@@ -204,7 +204,7 @@ def _write_title(axes: Axes, text: str, width: float, lift: float) -> float:
     font = FontProperties(size=rcParams["axes.titlesize"])
     title = fitted(text, width, font)
     axes.set_title(title, pad=72 * lift + 1.5, y=1, loc="center")
-    return LINE_PITCH * font.get_size() * len(title.splitlines()) / 72
+    return height_in_points(title, font) / 72
 
 
 def _arrange(canvas: Canvas, layout: Layout, margins: Margins, grid: Grid, labels: Labels) -> None:

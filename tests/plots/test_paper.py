@@ -13,6 +13,7 @@ from PIL import Image
 from pydantic import ValidationError
 
 from adsg_bench.plots import ResultsError, draw, figure
+from adsg_bench.plots.canvas import height_in_points, styled
 from adsg_bench.plots.figures.lines import styles
 from adsg_bench.plots.spec import Figure, Style, Table
 from adsg_bench.plots.tables.latex import as_latex, latex
@@ -258,3 +259,12 @@ def test_the_best_is_bold_and_the_spread_is_there_if_asked(tmp_path):
     ]
     tex = as_latex(tabulate(results, Table(name="t", levels=[2e-2])))
     assert r"$16$ & \textbf{\boldmath $10$} & ${>}40$ \\" in tex
+
+
+@pytest.mark.parametrize("font", ["serif", "sans-serif"])
+def test_the_room_for_several_lines_is_what_they_take(font):
+    with styled(Style(font=font)):
+        canvas = MatplotlibFigure(dpi=72)
+        text = canvas.text(0, 0, "real stand-in for rcv1\nonly 10 of 200 passes\na third line")
+        room = height_in_points(text.get_text(), text.get_fontproperties())
+        assert room == pytest.approx(text.get_window_extent().height, rel=0.1)
