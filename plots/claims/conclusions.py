@@ -257,9 +257,11 @@ def _overview(rulings: list[Ruling]) -> str:
     stages = _stages(main)
     words = _figures(main)
     if words and stages["at high accuracy"]:
-        early = _figures(stages["at low and medium accuracy"])
+        stage = "at low and medium accuracy"
+        if len(stages[stage]) == len(stages["at low accuracy"]):
+            stage = "at low accuracy"  # There are only two levels.
         late = _ratios(stages["at high accuracy"])
-        words = f"{early} at low and medium accuracy and {late} at high accuracy"
+        words = f"{_figures(stages[stage])} {stage} and {late} at high accuracy"
     if not (words and others):
         return words
     phrases = [f"{_any_of(main, 'reading')}, {words}"]

@@ -152,6 +152,12 @@ def test_a_verdict_without_a_short_condition_gives_the_first_worst_and_best_read
     )
 
 
+def test_a_verdict_on_two_levels_names_no_medium_accuracy():
+    ratios = {"a": [0.5, 3], "b": [4, 0.1], "c": [0.7, 9], "d": [2, 0.6]}
+    parts = [race(ratio, reading=name) for name, by_level in ratios.items() for ratio in by_level]
+    assert "0.5× as fast at low accuracy and 3× at high accuracy" in str(conclusion(parts))
+
+
 def test_an_inconclusive_verdict_sets_apart_what_stands_in_the_way():
     parts = [race(0.8, OPEN, reading="a"), race(2, reading="a"), race(3, reading="a")]
     assert str(conclusion(parts)) == (
