@@ -1,5 +1,6 @@
 """Faults in a user's code, reported from the first line that is the user's."""
 
+import re
 import textwrap
 import traceback
 from collections.abc import Iterator
@@ -45,4 +46,18 @@ def users_code(what: str) -> Iterator[None]:
     except PluginError:
         raise
     except (Exception, SystemExit) as error:
-        raise PluginError(f"{what} could not be loaded:\n{users_traceback(error)}") from None
+        cause = _missing_type(error) or f"\n{users_traceback(error)}"
+        raise PluginError(f"{what} could not be loaded:{cause}") from None
+
+
+def _missing_type(error: BaseException) -> str:
+    """Plain words for pydantic's error about a field without a type, and nothing for any other."""
+    codes = "model-field-missing-annotation", "model-field-overridden"
+    if getattr(error, "code", None) not in codes:
+        return ""
+    field = re.search(r"[`'](\w+)", str(error))
+    name = field[1] if field else "batch"
+    return (
+        f" `{name}` has no type. A parameter needs one, as in `{name}: int = 32` or "
+        f"`{name}: float = 0.5`. An attribute that is no parameter starts with an underscore"
+    )

@@ -217,3 +217,16 @@ def test_a_package_keeps_a_name_that_it_may_have_had_before_us(noun, newer, olde
     points = f"[adsg_bench.{group}]\n{newer} = {theirs}\n{older} = {theirs}\n"
     Path("my_parts-1.dist-info/entry_points.txt").write_text(points)
     assert (kind.named(newer).built_in, kind.named(older).built_in) == (False, True)
+
+
+@pytest.mark.parametrize(("base", "field"), [("Solver", "momentum"), ("WithBatch", "batch")])
+def test_a_parameter_without_a_type_gets_plain_advice(tmp_path, base, field):
+    file = tmp_path / "untyped.py"
+    file.write_text(
+        "from adsg_bench.solvers import Solver\n"
+        "class WithBatch(Solver):\n    batch: int = 1\n"
+        f"class Mine({base}):\n    {field} = 16\n"
+    )
+    config = {"dataset": "digits-sparse", "problem": {"loss": "logistic"}}
+    with pytest.raises(ValueError, match=f"`{field}` has no type.*`{field}: int = 32`"):
+        run(config | {"solvers": [{"file": str(file)}]}, out=tmp_path / "out")
