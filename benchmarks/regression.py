@@ -28,7 +28,10 @@ def config(step: float) -> dict[str, Any]:
     content = read_document(ROOT / "configs/regression.yaml").plain()
     entries = [{"name": each} if isinstance(each, str) else each for each in content["solvers"]]
     for entry in entries:
-        if field := SOLVERS[entry["name"]].model_fields.get("step_scale"):
+        field = SOLVERS[entry["name"]].model_fields.get("step_scale")
+        if "step" in entry:
+            entry["step"] = f"{step} * ({entry['step']})"
+        elif field:
             entry["step_scale"] = step * entry.get("step_scale", field.default)
     return content | {"solvers": entries}
 
