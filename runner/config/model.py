@@ -130,7 +130,8 @@ class DataEntry(Section, Source):
     fallback: "DataEntry | None" = None
     """Another entry, which is used only when this set is not cached and the network is off or
     unreachable. It inherits this entry's settings, and its `normalize`, `transform` and `test`. A
-    named test set becomes a split of 0.2."""
+    named test set becomes a split of 0.2. A file in place of a file also inherits `missing`, and
+    with the same suffix `format`, `target`, `ignore` and `matrix`."""
 
     @model_validator(mode="before")
     @classmethod
