@@ -9,6 +9,8 @@ locks. No data is ever pruned, but each of its folders may be deleted while noth
   adds 8 bytes a nonzero, and a method that needs a large set by columns adds 12. A split or a
   transform is stored as a further set.
 - `memory/` holds the data that came from Python, as through `keep`.
+- `optima-v1/` holds each F* and x*, and is the slowest to make again.
+- `checked/` records which problems have passed their checks on which data.
 
 A file is parsed again when its size, its times, its first megabyte or its parser changes. Your own
 format or transform runs at every load. `run --force` makes damaged arrays again. The checksum in

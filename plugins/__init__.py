@@ -20,8 +20,8 @@ heavy_ball = "my_package.heavy:HeavyBall"
 ```
 
 The groups `adsg_bench.losses`, `.penalties`, `.measures`, `.transforms` and `.formats` work alike.
-If a later release of adsg-bench has added a part of the same name, as it did `sarah`, the name
-still means the package's part.
+If a later release of adsg-bench adds a part of the same name, the name still means the package's
+part.
 """
 
 from .code import Code

@@ -21,7 +21,7 @@ class Adagrad(SparseGradient):
     The coordinates of a group share the mean of their S.
 
     η is a length in x, and does not follow the scale of the data, so tune it or standardise the
-    data. A formula for `step` rules out the lazy kernel.
+    data. A `step` that is a formula in `k` or `passes` rules out the lazy kernel.
 
     Reference: Duchi, Hazan and Singer, Adaptive subgradient methods for online learning and
     stochastic optimization, JMLR 2011, https://jmlr.org/papers/v12/duchi11a.html.

@@ -28,7 +28,7 @@ class Approx(Pcdm):
     The constants v allow for the coordinates that share a row, and `eso` chooses them.
 
     Reference: Fercoq and Richtárik, Accelerated, parallel, and proximal coordinate descent, SIAM J.
-    Optim. 2015, https://arxiv.org/abs/1312.5799.
+    Optim. 2015, https://arxiv.org/abs/1312.5799. We follow its version in SIAM Review 2016.
     """
 
     name = "approx"

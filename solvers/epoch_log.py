@@ -40,9 +40,9 @@ class Stepwise(Solver):
         with off_the_clock():
             yield Step(total / k, passes_since_the_last_point, inner=True)
 
-    If a subclass of a built-in method replaces `iterate`, only a `log_every` in its own entry
-    reaches it. It can then pass on the built-in steps as they are, or yield inner points itself. A
-    `log_every` that a class declares itself keeps its own meaning.
+    A subclass of a built-in method that replaces `iterate` does not get the config's `log_every`,
+    so give the key in that solver's own entry. Its `iterate` can then pass on the built-in steps,
+    or yield inner points itself. If your class declares a field of this name, we leave it alone.
     """
 
     log_every: PositiveFloat | None = None

@@ -18,7 +18,8 @@ class Budget(Section):
     """A trial stops at the end of the first epoch that meets one of these limits.
 
     A limit on work ends it with the status `budget`, and one on accuracy with `converged`. With
-    neither `passes` nor `seconds`, a trial stops after 10,000 passes at the latest.
+    neither `passes` nor `seconds`, a trial stops after 10,000 passes at the latest. A limit on
+    accuracy is tested only at logged points, which after 500 epochs are 1% apart.
 
     Any further key limits one of the methods' own counts, as in `iterations: 5000`. A solver that
     lacks the count stops by the other keys, so the budget must then have another.

@@ -1,4 +1,6 @@
-"""Which data fills each role: the config's own, a profile's, a flag's, or a fallback.
+"""A profile, a flag or a fallback can put other data in the place of a config's data set.
+
+That place is called a role, and keeps the name that the config gave it.
 
 - `--dataset DATA` puts a name or a file in the place of all the config's data. It keeps the
   settings of the config's entry of that name, or of its only entry.

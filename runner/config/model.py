@@ -426,9 +426,9 @@ class Config(Settings):
     solvers: [katyusha, {name: adsg, label: ADSG, blocks: 10, batch: 8}]
     ```
 
-    Keys and names can be in any letter case, `1e-5` is a number, one item can stand for a list of
-    one, and anchors and `<<:` work. Relative paths start at the config's folder. The file can be
-    UTF-8, UTF-16 or UTF-32.
+    Outside formulas, keys and names can be in any letter case. `1e-5` is a number, one item can
+    stand for a list of one, and anchors and `<<:` work. Relative paths start at the config's
+    folder. The file can be UTF-8, UTF-16 or UTF-32.
 
     A config that names a Python `file` runs that file's code, so read it first, as you would a
     script.

@@ -43,10 +43,10 @@ _SAME_PASSES = 1e-6
 _SAME_LEVEL = 1e-5
 """In decades. Under one seed, only the same steps lead to errors that are so close."""
 _BORDERLINE_WORK = 0.02
-"""The share by which the passes of such a method may move if it took the very same steps, since
-rounding may decide a coordinate at the edge of an active set. The steps count as the same if the
-first trial has the same seed, and the same error at the baseline's `exact` point. Renew a baseline
-that lacks this point."""
+"""The share by which the passes of a method with an active set or varying passes may move if it
+took the very same steps, since rounding may decide a coordinate at the edge of the set. The steps
+count as the same if the first trial has the same seed, and the same error at the baseline's `exact`
+point. Renew a baseline that lacks this point."""
 
 
 class Judgement(NamedTuple):

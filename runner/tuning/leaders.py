@@ -5,9 +5,9 @@ on most others. A candidate whose trials cannot differ gets no further seeds.
 
 - Another candidate takes the lead, and gets the next trial, if its mean is better or if it is half
   a decade ahead of the leader's worst trial.
-- A candidate that has had fewer seeds than another wins only by that half decade, or if the other
-  diverged. Where each trial has its own instance of the data, only the latter counts. So the winner
-  need not have the lowest `suboptimality` in the table.
+- A candidate beats one that has had more seeds only if it is half a decade ahead, or if the other
+  has diverged. So the winner need not have the lowest `suboptimality` in the table. Where each
+  trial has its own instance of the data, half a decade is not enough either.
 - The first further trial is always run. Another is started only if all of them should fit in half
   the passes that the tuning had spent before.
 """

@@ -6,7 +6,7 @@ solvers:
   - {name: adam, step_scale: {tune: auto, start: 0.25}}
 ```
 
-1. The values are powers of 2, which close in on a bound of the parameter by halving the distance.
+1. The values are powers of 2. Near a bound of the parameter, each halves the distance to it.
 2. Probes with an eighth of the budget move outward from the start, until the best has a worse value
    on either side. They go by F, even if the tuning has a `by`.
 3. Trials with the whole budget then do the same, one value apart. They begin at or above the best
