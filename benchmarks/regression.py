@@ -61,9 +61,12 @@ def false_alarms(out: Path, seeds: range) -> None:
 
 def slow_downs(out: Path, steps: list[float]) -> None:
     for step in steps:
+        algorithms = {}
+        for entry in config(step)["solvers"]:
+            algorithms[entry.get("label", entry["name"])] = entry["name"]
         caught = defaultdict(list)
         for each in findings(out / f"step-{step}", 1000, step):
-            algorithm = each.solver.split()[0]
+            algorithm = algorithms[each.solver]
             if "step_scale" in SOLVERS[algorithm].model_fields:
                 caught[algorithm].append(each.verdict.failed)
         curves = [failed for each in caught.values() for failed in each]
